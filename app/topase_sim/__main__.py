@@ -1,0 +1,3 @@
+from topase_sim.cli import main
+
+main()

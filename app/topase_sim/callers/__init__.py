@@ -1,0 +1,1 @@
+"""Who is calling, in which sandbox and with which roles."""

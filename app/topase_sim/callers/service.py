@@ -1,0 +1,80 @@
+"""Which certificate stands for whom. It is looked up at every request, not every connection."""
+
+from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy.exc import IntegrityError
+
+from topase_sim.callers.model import Caller
+from topase_sim.callers.tables import certificates
+from topase_sim.errors import ConflictError, UnauthenticatedError
+from topase_sim.gipse.model import Participant
+from topase_sim.gipse.service import participant_named, registry_of
+from topase_sim.pki.certificates import KeyPair, client_certificate, fingerprint
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.service import Sandboxes, load
+
+_HOLDER = select(certificates).where(certificates.c.fingerprint == bindparam("fingerprint"))
+
+
+def by_certificate(sandboxes: Sandboxes, presented: str | None) -> Caller:
+    if presented is None:
+        raise UnauthenticatedError("No client certificate was presented.")
+    with sandboxes.database.reading() as connection:
+        holder = connection.execute(_HOLDER, {"fingerprint": presented}).first()
+        if holder is None:
+            raise UnauthenticatedError(
+                f"The certificate {presented} belongs to no sandbox: "
+                "it was revoked, or never registered."
+            )
+        sandbox = load(connection, holder.sandbox_key)
+        participant = registry_of(sandbox).participant(holder.participant)
+    if participant is None:
+        raise UnauthenticatedError(
+            f"The certificate is {holder.participant}'s, who is no longer in the registry."
+        )
+    return Caller(sandbox.key, sandbox.id, participant, sandbox.now)
+
+
+def by_name(sandboxes: Sandboxes, sandbox_id: str, name: str) -> Caller:
+    """For the control port, whose users may act as anyone."""
+    with sandboxes.database.reading() as connection:
+        sandbox = load(connection, sandbox_id)
+        return Caller(sandbox.key, sandbox.id, participant_named(sandbox, name), sandbox.now)
+
+
+def issue(sandbox: Sandbox, participant: Participant, authority: KeyPair) -> KeyPair:
+    pair = client_certificate(authority, sandbox.id, participant.name)
+    register(sandbox, participant, fingerprint(pair.certificate))
+    return pair
+
+
+def register(
+    sandbox: Sandbox, participant: Participant, digest: str, *, move: bool = False
+) -> None:
+    """Within a sandbox a certificate changes hands freely. It leaves another only by `move`."""
+    earlier = delete(certificates).where(certificates.c.fingerprint == digest)
+    sandbox.connection.execute(earlier if move else earlier.where(sandbox.owns(certificates)))
+    row = {"fingerprint": digest, "sandbox_key": sandbox.key, "participant": participant.key}
+    try:
+        with sandbox.connection.begin_nested():
+            sandbox.connection.execute(insert(certificates), row)
+    except IntegrityError:
+        raise ConflictError(
+            f"Another sandbox has the certificate {digest}. Revoke it there, or register it "
+            f'with "move": true at /sim/v1/sandboxes/{sandbox.id}/participants/'
+            f"{participant.name}/certificates."
+        ) from None
+
+
+def revoke(sandbox: Sandbox, digest: str) -> bool:
+    """False if this sandbox has no such certificate."""
+    query = delete(certificates).where(
+        sandbox.owns(certificates), certificates.c.fingerprint == digest
+    )
+    return sandbox.connection.execute(query).rowcount > 0
+
+
+def holders(sandbox: Sandbox) -> dict[str, str]:
+    """The key of the participant behind each fingerprint."""
+    query = select(certificates).where(sandbox.owns(certificates))
+    rows = sandbox.connection.execute(query.order_by(certificates.c.fingerprint))
+    return {row.fingerprint: row.participant for row in rows}

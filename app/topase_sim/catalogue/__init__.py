@@ -1,0 +1,1 @@
+"""What the simulator knows of each kind of document: its rules and its samples."""

@@ -1,0 +1,94 @@
+import logging
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from topase_sim.cli.options import AsJson, ControlToken, option
+from topase_sim.limits import Limits
+
+_LIMITS = Limits()
+
+
+class ControlAuth(StrEnum):
+    AUTO = "auto"
+    OFF = "off"
+
+
+def serve(
+    host: Annotated[
+        str, option("host", "The address to listen on.", metavar="ADDRESS")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, option("port", "The mutual-TLS port. 0 takes a free one.", min=0, max=65535)
+    ] = 8443,
+    control_port: Annotated[
+        int, option("control-port", "The plain HTTP port. 0 takes a free one.", min=0, max=65535)
+    ] = 8080,
+    data_dir: Annotated[
+        Path, option("data-dir", "Where the SQLite database is kept.", metavar="DIR")
+    ] = Path(".topase-sim"),
+    certs_dir: Annotated[
+        Path | None,
+        option("certs-dir", "Where certificates are written, ./certs by default.", metavar="DIR"),
+    ] = None,
+    database_url: Annotated[
+        str | None,
+        option("database-url", "A PostgreSQL database, in place of SQLite.", metavar="URL"),
+    ] = None,
+    scenario: Annotated[
+        Path | None,
+        option("scenario", "The YAML or JSON scenario of the sandbox `default`.", metavar="FILE"),
+    ] = None,
+    reset: Annotated[
+        bool, option("reset", "Make `default` anew, from --scenario or the demo registry.")
+    ] = False,
+    hostname: Annotated[
+        list[str] | None,
+        option("hostname", "Another name or address of the server. Repeatable.", metavar="NAME"),
+    ] = None,
+    public_url: Annotated[
+        str | None,
+        option("public-url", "The control port's address behind a proxy.", metavar="URL"),
+    ] = None,
+    trust_ca: Annotated[
+        list[Path] | None,
+        option("trust-ca", "The CA of your own client certificates. Repeatable.", metavar="FILE"),
+    ] = None,
+    control_token: ControlToken = None,
+    control_auth: Annotated[
+        ControlAuth,
+        option("control-auth", "`off` leaves the control port open, even beyond loopback."),
+    ] = ControlAuth.AUTO,
+    max_body_bytes: Annotated[
+        int, option("max-body-bytes", "The largest request body.", min=1)
+    ] = _LIMITS.body_bytes,
+    max_bids: Annotated[
+        int, option("max-bids", "The most bids in a document.", min=1)
+    ] = _LIMITS.bids,
+    max_xml_depth: Annotated[
+        int, option("max-xml-depth", "The deepest nesting of XML elements.", min=1, max=250)
+    ] = _LIMITS.xml_depth,
+    as_json: AsJson = False,
+) -> None:
+    """Start the simulator."""
+    from topase_sim.server.serve import serve as run
+    from topase_sim.server.settings import ServerSettings
+
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
+    settings = ServerSettings(
+        host=host,
+        port=port,
+        control_port=control_port,
+        data_dir=data_dir,
+        certs_dir=certs_dir or Path.cwd() / "certs",
+        database_url=database_url,
+        scenario=scenario,
+        reset=reset,
+        hostnames=tuple(name for names in hostname or () for name in names.split(",") if name),
+        public_url=public_url,
+        trust_cas=tuple(trust_ca or ()),
+        control_token=control_token,
+        control_auth=control_auth is ControlAuth.AUTO,
+        limits=Limits(body_bytes=max_body_bytes, bids=max_bids, xml_depth=max_xml_depth),
+    )
+    run(settings, lambda it: print(it.as_json() if as_json else it.as_text(), flush=True))

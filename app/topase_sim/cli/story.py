@@ -1,0 +1,128 @@
+"""The demo's steps. Each checks its answer, so the demo is also a test of an installation."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import httpx
+from lxml import etree
+
+from topase_sim.errors import SimulatorError
+from topase_sim.testing.tls import client_context
+
+_API = "/topase-api/api/v1"
+_START = "2027-03-10T09:00:00Z"
+_DAY = {"startTime": "2027-03-10T00:00Z", "endTime": "2027-03-11T00:00Z"}
+
+
+class Step(NamedTuple):
+    title: str
+    request: str
+    result: str
+
+
+class DemoError(SimulatorError):
+    pass
+
+
+def story(control_url: str, tls_url: str | None, token: str | None) -> Iterator[Step]:
+    headers = {"Authorization": f"Bearer {token}"} if token else {}
+    try:
+        with httpx.Client(base_url=control_url, headers=headers, trust_env=False) as control:
+            made = _call(control, "POST", "/sim/v1/sandboxes", json={"clock": {"now": _START}})
+            sandbox = f"/sim/v1/sandboxes/{made.json()['id']}"
+            try:
+                yield _step("Make a sandbox with a frozen clock", made, f"it is {_START}")
+                yield from _in_sandbox(control, sandbox, tls_url)
+            finally:
+                control.delete(sandbox)
+    except httpx.RequestError as error:
+        raise DemoError(f"{error.request.url} does not answer: {error}") from None
+    except httpx.InvalidURL as error:
+        raise DemoError(f"The address is not a URL: {error}") from None
+
+
+def _in_sandbox(control: httpx.Client, sandbox: str, tls_url: str | None) -> Iterator[Step]:
+    issued = _call(control, "POST", f"{sandbox}/participants/ACME/certificates", json={})
+    pair = issued.json()
+    yield _step("Get a certificate for the BSP ACME", issued, f"SHA-256 {pair['fingerprint']}")
+    ca = _call(control, "GET", "/sim/v1/ca.pem").text
+    context = client_context(ca, pair["certificate_pem"], pair["private_key_pem"])
+    port = _call(control, "GET", "/sim/v1/server").json()["port"]
+    url = tls_url or httpx.URL(scheme="https", host=control.base_url.host, port=port)
+    with httpx.Client(base_url=url, verify=context, trust_env=False) as acme:
+        yield from _rr_bids(control, sandbox, acme)
+    reset = _call(control, "POST", f"{sandbox}/reset")
+    yield _step("Put the clock back", reset, _expect(reset.json()["clock"]["now"], _START))
+
+
+def _rr_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+    sample = _call(acme, "GET", "/sim/v1/me/samples/rr-bids")
+    count = len(_xml(sample).findall("{*}Bid_TimeSeries"))
+    yield _step("Fetch a sample", sample, f"{_text(sample, 'mRID')}, with {count} bids")
+
+    filed, ticket = _file(acme, "offers", sample.content)
+    yield _step("File it over mutual TLS", filed, f"ticket {ticket}, {_text(filed, 'status')}")
+    status = _call(acme, "GET", f"{_API}/submission/status/{ticket}")
+    yield _step("Poll the ticket", status, _expect(_text(status, "status"), "DONE"))
+    yield _acknowledgement("Read the acknowledgement", acme, ticket, "A01")
+    yield _report("See the bids APPROVED", acme, f"{count} x A73 Prise en compte")
+
+    moved = _call(control, "POST", f"{sandbox}/clock/advance", json={"by": "PT1H"})
+    yield _step("Advance the clock to the gate", moved, f"it is {moved.json()['now']}")
+    yield _report("See the bids CLOSED", acme, f"{count} x Z21 Ferme")
+
+    revised = sample.content.replace(b"<revisionNumber>1<", b"<revisionNumber>2<")
+    _, ticket = _file(acme, "offers", revised)
+    yield _acknowledgement("File a late revision, and read its answer", acme, ticket, "A57")
+    why = _call(control, "GET", f"{sandbox}/exchanges", params={"ticket": ticket})
+    yield _step("Ask the simulator why", why, why.json()["items"][0]["findings"][0]["message"])
+
+
+def _file(client: httpx.Client, service: str, document: bytes) -> tuple[httpx.Response, str]:
+    headers = {"Content-Type": "application/xml"}
+    filed = _call(client, "POST", f"{_API}/documents/{service}", content=document, headers=headers)
+    return filed, _text(filed, "ticketNumber")
+
+
+def _acknowledgement(title: str, client: httpx.Client, ticket: str, code: str) -> Step:
+    answer = _call(client, "GET", f"{_API}/submission/ack/{ticket}")
+    _expect(_text(answer, "Reason/{*}code"), code)
+    return _step(title, answer, f"{code} {_text(answer, 'Reason/{*}text')}".strip())
+
+
+def _report(title: str, client: httpx.Client, expected: str) -> Step:
+    report = _call(client, "GET", f"{_API}/offer-report", params=_DAY)
+    states = Counter(
+        f"{bid.findtext('{*}Reason/{*}code')} {bid.findtext('{*}Reason/{*}text')}"
+        for bid in _xml(report).iterfind("{*}Bid_TimeSeries")
+    )
+    found = ", ".join(f"{count} x {state}" for state, count in sorted(states.items()))
+    return _step(title, report, _expect(found, expected))
+
+
+def _call(client: httpx.Client, method: str, path: str, **options: Any) -> httpx.Response:
+    response = client.request(method, path, **options)
+    if not response.is_success:
+        body = " ".join(response.text[:400].split())
+        raise DemoError(f"{method} {response.url} answers {response.status_code}: {body}")
+    return response
+
+
+def _expect(found: str, expected: str) -> str:
+    if found != expected:
+        raise DemoError(f"The demo expected {expected!r}, and the server answered {found!r}.")
+    return found
+
+
+def _step(title: str, response: httpx.Response, result: str) -> Step:
+    request = response.request
+    return Step(title, f"{request.method} {request.url.copy_with(query=None)}", result)
+
+
+def _xml(response: httpx.Response) -> etree._Element:
+    return etree.fromstring(response.content)
+
+
+def _text(response: httpx.Response, path: str) -> str:
+    return _xml(response).findtext("{*}" + path) or ""

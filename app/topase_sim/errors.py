@@ -1,0 +1,47 @@
+"""Failures that a user can act on. Each says what was wrong and, where it can, what to do."""
+
+from typing import ClassVar
+
+
+class SimulatorError(Exception):
+    """Shown to the user as it is: as an error body, or as one line by the command."""
+
+    status: ClassVar[int] = 500
+
+
+class BadRequestError(SimulatorError):
+    status = 400
+
+
+class UnauthenticatedError(SimulatorError):
+    status = 401
+
+
+class ForbiddenError(SimulatorError):
+    status = 403
+
+
+class NotFoundError(SimulatorError):
+    status = 404
+
+
+class ConflictError(SimulatorError):
+    status = 409
+
+
+class TooLargeError(SimulatorError):
+    status = 413
+
+
+class InvalidError(SimulatorError):
+    """Well-formed input to the control API, with a value that cannot be used."""
+
+    status = 422
+
+
+class UnavailableError(SimulatorError):
+    status = 503
+
+
+class StartupError(SimulatorError):
+    """The server cannot start."""

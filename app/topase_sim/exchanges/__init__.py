@@ -1,0 +1,1 @@
+"""The record of every document, with its answer and its findings."""

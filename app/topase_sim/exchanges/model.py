@@ -1,0 +1,43 @@
+from typing import Literal, Self
+
+from topase_sim.findings import Finding, Severity
+from topase_sim.formats.values import Shape, UtcTime
+
+Outcome = Literal["accepted", "partial", "refused"]
+
+
+class FindingView(Shape):
+    rule: str
+    severity: Severity
+    code: str | None
+    """RTE's reason code. Null for a note, which no answer of RTE's carries."""
+    line: int | None
+    item: str | None
+    """The mRID of the bid or schedule concerned. Null for the document as a whole."""
+    message: str
+
+    @classmethod
+    def of(cls, finding: Finding) -> Self:
+        return cls(
+            rule=finding.rule.id,
+            severity=finding.severity,
+            code=finding.rule.code if finding.severity == "error" else None,
+            line=finding.line,
+            item=finding.item,
+            message=finding.message,
+        )
+
+
+class Exchange(Shape):
+    id: int
+    at: UtcTime
+    participant: str
+    kind: str
+    ticket: str | None
+    mrid: str | None
+    revision: int | None
+    delivery_start: UtcTime | None
+    outcome: Outcome
+    codes: list[str]
+    """The reasons that the answer gives for the document as a whole."""
+    findings: list[FindingView]

@@ -1,0 +1,58 @@
+from typing import Literal
+
+from sqlalchemy import insert, select
+
+from topase_sim.errors import NotFoundError
+from topase_sim.exchanges.model import Exchange
+from topase_sim.exchanges.tables import exchange_bodies, exchanges
+from topase_sim.sandboxes.model import Sandbox
+
+Part = Literal["document", "answer"]
+
+_FIELDS = select(*(exchanges.c[name] for name in Exchange.model_fields))
+
+
+def next_id(sandbox: Sandbox) -> int:
+    return sandbox.last(exchanges.c.id) + 1
+
+
+def record(sandbox: Sandbox, exchange: Exchange, document: bytes, answer: bytes) -> None:
+    owner = {"sandbox_key": sandbox.key}
+    sandbox.connection.execute(insert(exchanges), owner | exchange.model_dump())
+    sandbox.connection.execute(
+        insert(exchange_bodies),
+        {**owner, "id": exchange.id, "document": document, "answer": answer},
+    )
+
+
+def search(sandbox: Sandbox, *, after: int, limit: int, **equal: str | None) -> list[Exchange]:
+    """Oldest first. A criterion that is None is not applied."""
+    query = _FIELDS.where(
+        sandbox.owns(exchanges),
+        exchanges.c.id > after,
+        *(exchanges.c[name] == value for name, value in equal.items() if value is not None),
+    )
+    rows = sandbox.connection.execute(query.order_by(exchanges.c.id).limit(limit))
+    return [Exchange.model_validate(row._asdict()) for row in rows]
+
+
+def get(sandbox: Sandbox, exchange_id: int) -> Exchange:
+    query = _FIELDS.where(sandbox.owns(exchanges), exchanges.c.id == exchange_id)
+    row = sandbox.connection.execute(query).first()
+    if row is None:
+        raise _unknown(sandbox, exchange_id)
+    return Exchange.model_validate(row._asdict())
+
+
+def body(sandbox: Sandbox, exchange_id: int, part: Part) -> bytes:
+    query = select(exchange_bodies.c[part]).where(
+        sandbox.owns(exchange_bodies), exchange_bodies.c.id == exchange_id
+    )
+    content: bytes | None = sandbox.connection.scalar(query)
+    if content is None:
+        raise _unknown(sandbox, exchange_id)
+    return content
+
+
+def _unknown(sandbox: Sandbox, exchange_id: int) -> NotFoundError:
+    return NotFoundError(f"The sandbox {sandbox.id!r} has no exchange {exchange_id}.")

@@ -1,0 +1,92 @@
+"""A rule is declared once. A finding is one breach of it in one document."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Literal
+
+Severity = Literal["error", "note"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rule:
+    id: str
+    kind: str
+    """The kind of document that it judges."""
+    requires: str
+    """What a document must do, in our words."""
+    section: str
+    code: str | None = None
+    """RTE's reason code. A rule without one can only ever be a note."""
+    text: str | None = None
+    """RTE's reason text, with `{names}` for the values that it quotes."""
+    inferred: bool = False
+    """RTE states the requirement, or implies it, but lists no code for it."""
+    tolerated: bool = False
+    """A form that RTE does not promise to take: a note, and an error under `settings.strict`."""
+    essential: bool = False
+    """Nothing can be judged without it, so `settings.disabled_rules` cannot name it."""
+
+    @property
+    def severity(self) -> Severity:
+        return "note" if self.code is None or self.tolerated else "error"
+
+    def broken(
+        self, message: str, *, line: int | None = None, item: str | None = None, **quoted: object
+    ) -> "Finding":
+        """`message` says what was found and what was expected. `quoted` fills RTE's text."""
+        text = self.text and self.text.format(line=line, **quoted)
+        return Finding(self, self.severity, message, text, line, item)
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    rule: Rule
+    severity: Severity
+    message: str
+    text: str | None
+    line: int | None
+    item: str | None
+    """The bid or schedule concerned. None for the document as a whole."""
+
+
+@dataclass(frozen=True, slots=True)
+class Policy:
+    """How a sandbox departs from the rules as declared."""
+
+    strict: bool = False
+    disabled: Collection[str] = ()
+
+    def apply(self, findings: Iterable[Finding]) -> list[Finding]:
+        return [
+            replace(finding, severity="error")
+            if self.strict and finding.rule.tolerated
+            else finding
+            for finding in findings
+            if finding.rule.id not in self.disabled
+        ]
+
+
+class RuleBook:
+    """The rules of one kind of document, in the order in which they are declared."""
+
+    def __init__(self) -> None:
+        self.rules: list[Rule] = []
+
+    def add(self, rule: Rule) -> Rule:
+        self.rules.append(rule)
+        return rule
+
+
+def errors(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity == "error"]
+
+
+def shown(value: object, limit: int = 80) -> str:
+    """A user's value as a message quotes it: on one line, and short."""
+    if value is None:
+        return "missing"
+    text = format(value, "f") if isinstance(value, Decimal) else str(value)
+    if isinstance(value, Decimal) and len(text) <= limit:
+        return text
+    return repr(text) if len(text) <= limit else f"{text[:limit]!r}... ({len(text)} characters)"

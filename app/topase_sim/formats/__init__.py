@@ -1,0 +1,1 @@
+"""XML, and the values that JSON and YAML carry."""

@@ -1,0 +1,100 @@
+"""The values of the control API and of scenarios: instants, durations, days and strict objects."""
+
+import re
+import reprlib
+from collections.abc import Mapping, Sequence
+from datetime import UTC, date, datetime, timedelta
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    WithJsonSchema,
+)
+
+from topase_sim.market_time import MILLISECOND, to_text
+
+EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
+LATEST = datetime(2200, 1, 1, tzinfo=UTC)
+
+
+class Shape(BaseModel):
+    """A JSON object in which an unknown key is an error."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, serialize_by_alias=True, use_attribute_docstrings=True
+    )
+
+
+def _written(kind: type, start: str, example: str) -> BeforeValidator:
+    """Pydantic would also take a bare number, and guess its unit."""
+
+    def check(value: object) -> object:
+        if isinstance(value, kind) or (isinstance(value, str) and re.match(start, value)):
+            return value
+        raise ValueError(f"expected {example}")
+
+    return BeforeValidator(check)
+
+
+def _supported(instant: datetime) -> datetime:
+    if not EARLIEST <= instant <= LATEST:
+        raise ValueError(f"expected an instant from {to_text(EARLIEST)} to {to_text(LATEST)}")
+    return instant.astimezone(UTC).replace(microsecond=instant.microsecond // 1000 * 1000)
+
+
+def _whole_milliseconds(duration: timedelta) -> timedelta:
+    return duration // MILLISECOND * MILLISECOND
+
+
+UtcTime = Annotated[
+    datetime,
+    PlainSerializer(to_text, when_used="json"),
+    WithJsonSchema({"type": "string", "format": "date-time"}),
+]
+"""An instant that we write."""
+
+Instant = Annotated[
+    AwareDatetime,
+    _written(datetime, r"\d{4}-\d\d-\d\d[T ]", "an instant such as 2027-03-10T09:00:00Z"),
+    AfterValidator(_supported),
+    PlainSerializer(to_text, when_used="json"),
+]
+"""An instant that a user gives."""
+
+Duration = Annotated[
+    timedelta,
+    _written(timedelta, r"-?P.*\d", "an ISO 8601 duration such as PT90M or P2D"),
+    AfterValidator(_whole_milliseconds),
+]
+Day = Annotated[date, _written(date, r"\d{4}-\d\d-\d\d$", "a day such as 2027-03-10")]
+
+_short = reprlib.Repr()
+_short.maxstring = _short.maxother = 80
+_short.maxlevel = 2
+
+
+def key_path(location: Sequence[int | str]) -> str:
+    """`participants[0].eic`"""
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step[:80]}" for step in location)
+    return "".join(steps).removeprefix(".")
+
+
+def explain(error: Mapping[str, Any], location: Sequence[int | str]) -> str:
+    """One of pydantic's errors as a line that names the key, its value and the cause."""
+    key = key_path(location)
+    cause = str(error["msg"]).removeprefix("Value error, ")
+    value = _short.repr(error.get("input"))
+    if error["type"] == "missing":
+        return f"{key or 'a JSON body'} is required"
+    if error["type"] == "extra_forbidden":
+        return f"{key} is not a known key (its value is {value})"
+    if error["type"] in ("model_type", "model_attributes_type"):
+        return f"{key or 'the document'} is {value}: expected an object with keys"
+    if error["type"] == "value_error" and isinstance(error.get("input"), dict):
+        return f"{key}: {cause}" if key else cause  # a check across keys, which names them itself
+    return f"{key} is {value}: {cause[0].lower()}{cause[1:]}"

@@ -1,0 +1,252 @@
+"""Parsing and validating untrusted XML, in time linear in its size. Nothing is fetched or expanded.
+
+Validation streams, and stops at the first error. Validating a tree would list every error, at a
+cost that grows with the square of their number.
+"""
+
+import re
+import threading
+from dataclasses import dataclass
+from functools import reduce
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from topase_sim.findings import shown
+from topase_sim.formats.xml_encoding import UnreadableError
+
+Element = etree._Element
+
+SCHEMAS = Path(__file__).with_name("schemas")
+
+_CHUNK = 32 * 1024
+_DOCTYPE = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
+_UP_TO_A_TAG_END = re.compile(rb"[^>]*>|[^>]+")
+_MAX_ATTRIBUTES = 1000
+_CROWDED_TAG = re.compile(
+    rb"""<[^\s<>!?]++(?:\s++[^\s<>=]++\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+')){%d}"""
+    % (_MAX_ATTRIBUTES + 1)
+)
+_LAST_EXACT_LINE = 65534
+
+
+class TooDeepError(UnreadableError):
+    pass
+
+
+class InvalidXmlError(UnreadableError):
+    """XML that its schema refuses. `root` holds the document up to the error, at least."""
+
+    def __init__(self, message: str, line: int, root: Element) -> None:
+        super().__init__(message, line)
+        self.root = root
+
+
+class Schema:
+    """An XSD and the root element that it describes."""
+
+    def __init__(self, path: Path, namespace: str, root: str) -> None:
+        self.path = path
+        self.namespace = namespace
+        self.root = root
+        self._compiled = threading.local()
+
+    def validator(self) -> etree.XMLSchema:
+        """One for each thread, since lxml keeps the error log on the object."""
+        if not hasattr(self._compiled, "schema"):
+            self._compiled.schema = etree.XMLSchema(file=str(self.path))
+        validator: etree.XMLSchema = self._compiled.schema
+        return validator
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a value was read. Lines are looked up only when a finding needs one."""
+
+    element: Element | None = None
+
+    def child(self, name: str, index: int = 0) -> "Place":
+        """That child, or this place itself if there is none."""
+        if self.element is None:
+            return self
+        children = islice(self.element.iterchildren(f"{{*}}{name}"), index, None)
+        return Place(next(children, self.element))
+
+    def line(self, *path: str) -> int | None:
+        """The line of the descendant at `path`, or of its nearest ancestor that exists."""
+        element = reduce(Place.child, path, self).element
+        return None if element is None else line_of(element)
+
+
+NOWHERE = Place()
+
+
+def line_of(element: Element) -> int:
+    line = element.sourceline or 1
+    if line > _LAST_EXACT_LINE and element.text:
+        return line - element.text.count("\n")  # libxml2 gives the line where that text ends
+    return line
+
+
+def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
+    """The root of a valid document. Raises `UnreadableError` with the first thing wrong."""
+    _refuse_doctype(utf8)
+    _refuse_crowded_tags(utf8)
+    scan = _scan(utf8, schema)
+    if scan.message is None:
+        root = _well_formed(utf8, max_depth)
+        # The streaming pass can give up on input that a whole parse takes. That is no verdict.
+        if not scan.complete and not (validator := schema.validator()).validate(root):
+            first = validator.error_log[0]
+            raise InvalidXmlError(_plain(first.message), first.line, root)
+        return root
+    root = _start_of(utf8, scan.offset + _CHUNK, max_depth)
+    line = utf8.count(b"\n", 0, scan.offset) + 1
+    raise InvalidXmlError(_wrong_root(root, schema) or _plain(scan.message), line, root)
+
+
+def _refuse_doctype(utf8: bytes) -> None:
+    if doctype := _DOCTYPE.match(utf8):
+        raise UnreadableError(
+            "The document has a DOCTYPE. Remove it: entities are never expanded.",
+            utf8.count(b"\n", 0, doctype.end()) + 1,
+        )
+
+
+def _refuse_crowded_tags(utf8: bytes) -> None:
+    """The validator reports every attribute of a tag before it can be stopped.
+
+    Only a tag that crosses the end of a chunk can be long enough to matter.
+    """
+    for start in range(0, len(utf8) - _CHUNK, _CHUNK):
+        tag = utf8.rfind(b"<", start, start + _CHUNK)
+        if tag >= 0 and _CROWDED_TAG.match(utf8, tag):
+            raise UnreadableError(
+                f"An element has more than {_MAX_ATTRIBUTES} attributes.",
+                utf8.count(b"\n", 0, tag) + 1,
+            )
+
+
+def _parser(**options: Any) -> "etree.XMLParser[Any]":
+    parser: etree.XMLParser[Any] = etree.XMLParser(
+        encoding="utf-8",
+        resolve_entities="internal",
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        collect_ids=False,
+        **options,
+    )
+    return parser
+
+
+class _NoTree:
+    def close(self) -> None:
+        return None
+
+
+@dataclass(frozen=True, slots=True)
+class _Scan:
+    offset: int
+    """Where the first schema error was met, or where the scan stopped."""
+    message: str | None = None
+    complete: bool = False
+
+
+def _scan(utf8: bytes, schema: Schema) -> _Scan:
+    """A streaming validator gives no line, so the failing chunk is fed again, tag by tag."""
+    ends = [*range(_CHUNK, len(utf8), _CHUNK), len(utf8)]
+    coarse = _feed(utf8, ends, schema)
+    if coarse.message is None:
+        return coarse
+    passed = ends[: ends.index(coarse.offset)]
+    tags = _UP_TO_A_TAG_END.finditer(utf8, passed[-1] if passed else 0, coarse.offset)
+    fine = _feed(utf8, passed + [tag.end() for tag in tags], schema)
+    return coarse if fine.message is None else fine
+
+
+def _feed(utf8: bytes, ends: list[int], schema: Schema) -> _Scan:
+    parser = _parser(schema=schema.validator(), target=_NoTree())
+    start, complete = 0, True
+    for end in ends:
+        try:
+            parser.feed(utf8[start:end])
+            if end == len(utf8):
+                parser.close()
+        except etree.XMLSyntaxError:
+            complete = False
+        for entry in parser.feed_error_log:
+            if entry.domain == etree.ErrorDomains.SCHEMASV:
+                return _Scan(end, entry.message)
+        if not complete:
+            break
+        start = end
+    return _Scan(start, complete=complete)
+
+
+def _well_formed(utf8: bytes, max_depth: int) -> Element:
+    parser = _parser()
+    try:
+        root: Element = etree.fromstring(utf8, parser)
+    except etree.XMLSyntaxError:
+        first = parser.error_log.filter_from_errors()[0]
+        if "depth" in first.message and first.type_name == "ERR_RESOURCE_LIMIT":
+            raise _too_deep(max_depth, first.line) from None
+        cause = first.message.strip()[:300].rstrip(".")
+        raise UnreadableError(f"The XML is malformed: {cause}.", first.line) from None
+    _refuse_depth(root, max_depth)
+    return root
+
+
+def _start_of(utf8: bytes, length: int, max_depth: int) -> Element:
+    """As much of an invalid document as it takes to explain it."""
+    root: Element | None = etree.fromstring(utf8[:length], _parser(recover=True))
+    if root is None:
+        return _well_formed(utf8, max_depth)
+    _refuse_depth(root, max_depth)
+    return root
+
+
+def _refuse_depth(root: Element, max_depth: int) -> None:
+    deeper = root.xpath(f"({'/*' * (max_depth + 1)})[1]")
+    if deeper:
+        raise _too_deep(max_depth, line_of(deeper[0]))
+
+
+def _too_deep(max_depth: int, line: int) -> TooDeepError:
+    return TooDeepError(
+        f"Elements are nested more than {max_depth} deep, the simulator's limit (--max-xml-depth).",
+        line,
+    )
+
+
+def _wrong_root(root: Element, schema: Schema) -> str | None:
+    namespace, _, name = str(root.tag).removeprefix("{").rpartition("}")
+    if (namespace, name) == (schema.namespace, schema.root):
+        return None
+    found = f"namespace {shown(namespace, 200)}" if namespace else "no namespace"
+    return (
+        f"The root element is {shown(name)} in {found}. "
+        f"Expected {schema.root!r} in namespace {schema.namespace!r}."
+    )
+
+
+def _plain(message: str) -> str:
+    """libxml2's message without the namespaces and patterns that bury its sense."""
+    message = re.sub(r"\{urn:[^}]*\}|\[facet '\w+'\] ", "", message.strip())
+    message = message.replace("is not a valid value of the atomic type", "is not a valid")
+    if pattern := re.search(r"is not accepted by the pattern '(.*)'", message, re.DOTALL):
+        message = message[: pattern.start()] + _instead_of(pattern[1])
+    return message if len(message) <= 500 else f"{message[:250]}...{message[-250:]}"
+
+
+def _instead_of(pattern: str) -> str:
+    """Our schemas' patterns are code lists, instants and version numbers."""
+    if "T([01][0-9]|2[0-3])" in pattern:
+        seconds = ":ss" if pattern.count(":") == 2 else ""
+        return f"is not a UTC instant written YYYY-MM-DDThh:mm{seconds}Z."
+    if pattern == "[1-9][0-9]{0,2}":
+        return "is not a number from 1 to 999."
+    return "is not in this field's code list."

@@ -1,0 +1,1 @@
+"""GIPSE, RTE's registry of participants and entities."""

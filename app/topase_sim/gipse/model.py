@@ -1,0 +1,198 @@
+"""The registry: who takes part, with which entities, and from when to when."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+from cryptography import x509
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from topase_sim.formats.values import Day, Shape
+from topase_sim.gipse import eic
+
+
+def _certificate(pem: str) -> str:
+    if "PRIVATE KEY" in pem:
+        raise ValueError("it holds a private key. Give the certificate alone")
+    try:
+        x509.load_pem_x509_certificate(pem.encode())
+    except (ValueError, x509.InvalidVersion):
+        raise ValueError("expected a certificate as PEM: -----BEGIN CERTIFICATE-----...") from None
+    return pem
+
+
+def _number(value: object) -> object:
+    """A scenario file's values arrive as text."""
+    return int(value) if value in ("5", "15", "30") else value
+
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,13}$")]
+EntityCode = Annotated[str, Field(pattern=r"^[A-Z0-9 ._-]{1,8}$")]
+Eic = Annotated[str, AfterValidator(eic.checked)]
+CertificatePem = Annotated[str, Field(max_length=65_536), AfterValidator(_certificate)]
+Resolution = Annotated[Literal[5, 15, 30], BeforeValidator(_number)]
+
+
+class Role(StrEnum):
+    BSP = "bsp"
+    SCHEDULING_AGENT = "scheduling_agent"
+    DSO = "dso"
+    SUPPLIER = "supplier"
+
+
+class DateRange(Shape):
+    """Paris days, both ends included. An end that is null is open."""
+
+    first: Day | None = Field(default=None, alias="from")
+    last: Day | None = Field(default=None, alias="to")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first and self.last and self.last < self.first:
+            raise ValueError(f"`to` is {self.last}, before `from`, {self.first}")
+        return self
+
+    def __contains__(self, day: date) -> bool:
+        return (self.first or day) <= day <= (self.last or day)
+
+    def __str__(self) -> str:
+        ends = (("from", self.first), ("until", self.last))
+        return " ".join(f"{word} {day}" for word, day in ends if day) or "at all times"
+
+
+class Participant(Shape):
+    name: Name
+    """The short name that RTE assigns. It matches in any letter case."""
+    eic: Eic = Field(default_factory=str)
+    """Generated from the name if absent."""
+    roles: tuple[Role, ...] = (Role.BSP, Role.SCHEDULING_AGENT)
+    """What it may do."""
+    agreement: DateRange | None = DateRange()
+    """When its participation agreement is in force. Always by default, and never if null."""
+    certificates: tuple[CertificatePem, ...] = ()
+    """Its own certificates, as PEM."""
+
+    @property
+    def key(self) -> str:
+        """The name as tables store it."""
+        return self.name.upper()
+
+    def is_named(self, name: str) -> bool:
+        return name.isascii() and name.upper() == self.key
+
+    def has_agreement(self, day: date) -> bool:
+        return self.agreement is not None and day in self.agreement
+
+
+class BalancingEntity(Shape):
+    """An EDA."""
+
+    code: EntityCode
+    """As in `registeredResource.mRID`."""
+    provider: Name
+    """The BSP that it belongs to."""
+    kind: Literal["generation", "remotely_read", "profiled", "exchange_point"] = "generation"
+    """Its type in GIPSE."""
+    brittany: bool = False
+    """Eligible for the Brittany experiment."""
+    valid: DateRange = DateRange()
+    """The delivery days on which it exists."""
+    rr: bool = True
+    """Declared for the standard RR product."""
+    order_recipient: Literal["accept", "refuse", "manual", "none"] = "accept"
+    """How its order recipient answers. With `none` it has no recipient, and bids are refused."""
+    returns_dispatch_schedule: bool = False
+    """Declared as returning a final dispatch schedule."""
+    scheduling_entities: tuple[EntityCode, ...] = ()
+    """The EDPs that it is made of."""
+
+
+class SchedulingEntity(Shape):
+    """An EDP."""
+
+    code: EntityCode
+    """As in `registeredResource.mRID`."""
+    agent: Name
+    """The scheduling agent that it belongs to."""
+    resolution: Resolution = 5
+    """The step of its schedules, in minutes."""
+
+
+class Registry(Shape):
+    participants: tuple[Participant, ...] = ()
+    """The companies. If absent: ACME, BOREAL and their entities."""
+    balancing_entities: tuple[BalancingEntity, ...] = ()
+    """The EDAs."""
+    scheduling_entities: tuple[SchedulingEntity, ...] = ()
+    """The EDPs."""
+
+    def participant(self, name: str) -> Participant | None:
+        return self._participants.get(name.upper()) if name.isascii() else None
+
+    def balancing_entity(self, code: str) -> BalancingEntity | None:
+        return self._balancing_entities.get(code)
+
+    def scheduling_entity(self, code: str) -> SchedulingEntity | None:
+        return self._scheduling_entities.get(code)
+
+    def with_eics(self) -> Self:
+        taken = {participant.eic for participant in self.participants}
+        complete = []
+        for participant in self.participants:
+            code = participant.eic or eic.generated(participant.name, taken)
+            taken.add(code)
+            complete.append(participant.model_copy(update={"eic": code}))
+        return type(self)(**{**dict(self._fields()), "participants": tuple(complete)})
+
+    def inconsistencies(self) -> Iterator[str]:
+        """What is repeated, and what refers to nothing. Each names its key and value."""
+        people, edas, edps = self.participants, self.balancing_entities, self.scheduling_entities
+        yield from _repeats("participants", "name", (each.key for each in people))
+        yield from _repeats("participants", "eic", (each.eic for each in people))
+        holders: dict[str, str] = {}
+        for index, participant in enumerate(people):
+            for pem in participant.certificates:
+                if holders.setdefault("".join(pem.split()), participant.name) != participant.name:
+                    yield f"participants[{index}].certificates has one that another participant has"
+        yield from _repeats("balancing_entities", "code", (each.code for each in edas))
+        yield from _repeats("scheduling_entities", "code", (each.code for each in edps))
+        for index, eda in enumerate(edas):
+            key = f"balancing_entities[{index}]"
+            yield from self._unknown_participant(f"{key}.provider", eda.provider)
+            for position, code in enumerate(eda.scheduling_entities):
+                if self.scheduling_entity(code) is None:
+                    yield (
+                        f"{key}.scheduling_entities[{position}] is {code!r}: "
+                        "no scheduling entity has that code"
+                    )
+        for index, edp in enumerate(edps):
+            yield from self._unknown_participant(f"scheduling_entities[{index}].agent", edp.agent)
+
+    def _unknown_participant(self, key: str, name: str) -> Iterator[str]:
+        if self.participant(name) is None:
+            yield f"{key} is {name!r}: no participant has that name"
+
+    def _fields(self) -> Iterator[tuple[str, object]]:
+        return ((name, getattr(self, name)) for name in type(self).model_fields)
+
+    @cached_property
+    def _participants(self) -> dict[str, Participant]:
+        return {participant.key: participant for participant in self.participants}
+
+    @cached_property
+    def _balancing_entities(self) -> dict[str, BalancingEntity]:
+        return {entity.code: entity for entity in self.balancing_entities}
+
+    @cached_property
+    def _scheduling_entities(self) -> dict[str, SchedulingEntity]:
+        return {entity.code: entity for entity in self.scheduling_entities}
+
+
+def _repeats(collection: str, field: str, values: Iterable[str]) -> Iterator[str]:
+    first: dict[str, int] = {}
+    for index, value in enumerate(values):
+        if value and first.setdefault(value, index) != index:
+            earlier = f"{collection}[{first[value]}].{field}"
+            yield f"{collection}[{index}].{field} is {value!r}, and so is {earlier}"

@@ -1,0 +1,47 @@
+import hashlib
+
+from sqlalchemy import bindparam, delete, insert, select
+
+from topase_sim.errors import NotFoundError
+from topase_sim.findings import shown
+from topase_sim.gipse.model import Participant, Registry
+from topase_sim.gipse.tables import registries
+from topase_sim.sandboxes.model import Sandbox
+
+_MAX_PARSED = 128
+_DIGEST = select(registries.c.digest).where(registries.c.sandbox_key == bindparam("key"))
+
+# By digest of the content, so an entry is never stale, whichever server wrote the row.
+_parsed: dict[str, Registry] = {}
+
+
+def registry_of(sandbox: Sandbox) -> Registry:
+    digest = sandbox.connection.execute(_DIGEST, {"key": sandbox.key}).scalar_one()
+    registry = _parsed.get(digest)
+    if registry is None:
+        query = select(registries.c.document).where(sandbox.owns(registries))
+        registry = Registry.model_validate_json(sandbox.connection.execute(query).scalar_one())
+        if len(_parsed) >= _MAX_PARSED:
+            _parsed.clear()
+        _parsed[digest] = registry
+    return registry
+
+
+def store_registry(sandbox: Sandbox, registry: Registry) -> None:
+    document = registry.model_dump_json()
+    digest = hashlib.sha256(document.encode()).hexdigest()
+    sandbox.connection.execute(delete(registries).where(sandbox.owns(registries)))
+    sandbox.connection.execute(
+        insert(registries), {"sandbox_key": sandbox.key, "digest": digest, "document": document}
+    )
+
+
+def participant_named(sandbox: Sandbox, name: str) -> Participant:
+    registry = registry_of(sandbox)
+    participant = registry.participant(name)
+    if participant is None:
+        known = ", ".join(each.name for each in registry.participants[:20]) or "none"
+        raise NotFoundError(
+            f"The sandbox {sandbox.id!r} has no participant {shown(name)}. It has: {known}."
+        )
+    return participant

@@ -1,0 +1,10 @@
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """The most that one request may ask of the server."""
+
+    body_bytes: int = 30_000_000
+    bids: int = 20_000
+    xml_depth: int = 64

@@ -1,0 +1,27 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request, Response
+
+from topase_sim.pki.service import Authorities
+
+CA_PATH = "/sim/v1/ca.pem"
+
+
+class PemResponse(Response):
+    media_type = "application/x-pem-file"
+
+
+async def _authorities(request: Request) -> Authorities:
+    authorities: Authorities = request.app.state.authorities
+    return authorities
+
+
+TheAuthorities = Annotated[Authorities, Depends(_authorities)]
+
+control = APIRouter(tags=["Certificates"])
+
+
+@control.get(CA_PATH, response_class=PemResponse)
+async def read_server_ca(authorities: TheAuthorities) -> Response:
+    """The CA to trust for the server. It needs no token."""
+    return PemResponse(authorities.server.certificate_pem)

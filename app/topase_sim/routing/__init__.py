@@ -1,0 +1,1 @@
+"""What all routes share: error bodies, lists and request bodies."""

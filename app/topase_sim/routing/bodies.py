@@ -1,0 +1,55 @@
+"""Request and response bodies, and the limits on them."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.types import Message, Receive, Scope
+
+from topase_sim.errors import BadRequestError
+from topase_sim.findings import shown
+from topase_sim.limits import Limits
+
+
+class XmlResponse(Response):
+    media_type = "application/xml"
+
+
+def limited(scope: Scope, receive: Receive, limit: int) -> Receive:
+    """Reading a body past the limit is a 413, before its first byte if it declares its length."""
+    received = 0
+
+    async def receive_within_limit() -> Message:
+        nonlocal received
+        if not received and int(Headers(scope=scope).get("content-length", 0)) > limit:
+            raise _too_large(limit)
+        message = await receive()
+        received += len(message.get("body", b""))
+        if received > limit:
+            raise _too_large(limit)
+        return message
+
+    return receive_within_limit
+
+
+def _too_large(limit: int) -> HTTPException:
+    """FastAPI turns any other exception met while it reads a body into a 400."""
+    return HTTPException(413, f"The body is over the limit of {limit} bytes (--max-body-bytes).")
+
+
+async def _xml_body(request: Request) -> bytes:
+    content_type = request.headers.get("content-type")
+    media_type = (content_type or "").partition(";")[0].strip().lower()
+    if media_type not in ("application/xml", "text/xml"):
+        raise BadRequestError(f"Content-Type is {shown(content_type)}. Expected application/xml.")
+    return await request.body()
+
+
+async def _limits(request: Request) -> Limits:
+    limits: Limits = request.app.state.limits
+    return limits
+
+
+XmlBody = Annotated[bytes, Depends(_xml_body)]
+TheLimits = Annotated[Limits, Depends(_limits)]

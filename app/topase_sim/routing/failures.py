@@ -1,0 +1,138 @@
+"""Error bodies: RTE's JSON on RTE's paths, RFC 9457 problem details on ours."""
+
+import json
+import logging
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.types import Scope
+
+from topase_sim.errors import SimulatorError
+from topase_sim.findings import shown
+from topase_sim.formats.values import explain
+from topase_sim.market_time import to_millisecond
+
+PROBLEM_JSON = "application/problem+json"
+
+# Python's own phrases change between versions.
+_TITLES = {
+    400: "Bad Request",
+    401: "Unauthorized",
+    403: "Forbidden",
+    404: "Not Found",
+    405: "Method Not Allowed",
+    409: "Conflict",
+    413: "Payload Too Large",
+    422: "Unprocessable Content",
+    500: "Internal Server Error",
+    503: "Service Unavailable",
+}
+_MAX_CAUSES = 10
+
+_log = logging.getLogger(__name__)
+
+
+class RteError(BaseModel):
+    """TOPASE guide §4.3.3.3."""
+
+    timestamp: str
+    status: int
+    error: str
+    message: str
+    path: str
+
+
+class Problem(BaseModel):
+    """RFC 9457."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+
+
+def rte_errors(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """OpenAPI entries for the errors of one of RTE's routes."""
+    content = {"application/json": {"schema": RteError.model_json_schema()}}
+    entries: dict[int | str, dict[str, Any]] = {
+        status: {"description": _TITLES[status], "content": content} for status in statuses
+    }
+    return entries | {"default": {"description": "Any other error", "content": content}}
+
+
+PROBLEMS: dict[int | str, dict[str, Any]] = {
+    "default": {
+        "description": "An error, with its cause in `detail`",
+        "content": {PROBLEM_JSON: {"schema": Problem.model_json_schema()}},
+    }
+}
+
+
+def answer_as_rte(scope: Scope, path: str, now: datetime) -> None:
+    """From here on, this request's errors have RTE's shape, with this path and time."""
+    scope["state"]["rte_stamp"] = (path, now)
+
+
+def failure(
+    scope: Scope, status: int, detail: str, headers: Mapping[str, str] | None = None
+) -> Response:
+    title = _TITLES.get(status, "Error")
+    stamp = scope["state"].get("rte_stamp")
+    if stamp is None:
+        problem = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+        return Response(json.dumps(problem), status, headers, PROBLEM_JSON)
+    path, now = stamp
+    body = {
+        "timestamp": to_millisecond(now).replace("Z", "+0000"),
+        "status": status,
+        "error": title,
+        "message": title if status == 404 else detail,  # the guide shows a 404, to the letter
+        "path": path,
+    }
+    headers = {**(headers or {}), "X-Sim-Detail": header_text(detail)}
+    return Response(json.dumps(body, separators=(",", ":")), status, headers, "application/json")
+
+
+def header_text(text: str) -> str:
+    """Printable ASCII on one line, whatever a user's value held."""
+    return "".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in text[:1000]).strip()
+
+
+def internal_failure(scope: Scope) -> Response:
+    """To be called while the exception is being handled."""
+    _log.exception("%s %r failed", scope["method"], scope["path"])
+    return failure(scope, 500, "The simulator failed. Its log has the cause.")
+
+
+def handle_failures(app: FastAPI) -> None:
+    @app.exception_handler(SimulatorError)
+    async def ours(request: Request, error: SimulatorError) -> Response:
+        return failure(request.scope, error.status, str(error))
+
+    @app.exception_handler(HTTPException)
+    async def the_frameworks(request: Request, error: HTTPException) -> Response:
+        detail = {
+            404: f"Nothing is served at {shown(request.scope['path'], 200)} on this port.",
+            405: f"This path does not take {request.method}.",
+        }.get(error.status_code, error.detail)
+        return failure(request.scope, error.status_code, detail, error.headers)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(request: Request, error: RequestValidationError) -> Response:
+        found = error.errors()
+        if found[0]["type"] == "json_invalid":
+            cause = f"{found[0]['ctx']['error']} at character {found[0]['loc'][1]}"
+            return failure(request.scope, 400, f"The body is not JSON: {cause}.")
+        status = 400 if "rte_stamp" in request.scope["state"] else 422
+        causes = [explain(cause, cause["loc"][1:]) for cause in found[:_MAX_CAUSES]]
+        return failure(request.scope, status, "; ".join(causes))
+
+    @app.exception_handler(ClientDisconnect)
+    async def gone(request: Request, error: ClientDisconnect) -> Response:
+        return failure(request.scope, 400, "The connection closed before the end of the body.")

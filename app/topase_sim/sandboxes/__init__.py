@@ -1,0 +1,1 @@
+"""A sandbox's row and lock, its settings, its clock and its agenda."""

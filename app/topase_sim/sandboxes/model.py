@@ -1,0 +1,33 @@
+"""A sandbox as one transaction sees it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import Column, ColumnElement, Connection, Table, func, select
+
+from topase_sim.sandboxes.clock import Clock
+from topase_sim.sandboxes.settings import Settings
+
+
+@dataclass(slots=True)
+class Sandbox:
+    """Valid until its transaction ends. Changes to `clock` and `settings` are saved with it."""
+
+    connection: Connection
+    key: int
+    id: str
+    seed: int
+    settings: Settings
+    clock: Clock
+    next_due: datetime | None
+    wall: datetime
+    now: datetime
+    """The same throughout a request. While an agenda entry runs, that entry's own instant."""
+
+    def owns(self, table: Table) -> ColumnElement[bool]:
+        """The condition that keeps a query within this sandbox."""
+        return table.c.sandbox_key == self.key
+
+    def last(self, number: Column[int]) -> int:
+        """The highest value of a column in this sandbox, or 0."""
+        return self.connection.scalar(select(func.max(number)).where(self.owns(number.table))) or 0

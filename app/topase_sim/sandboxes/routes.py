@@ -1,0 +1,103 @@
+"""The clock and the agenda on the control API, and what every route under a sandbox needs."""
+
+from typing import Annotated, Self
+
+from fastapi import APIRouter, Depends, Path, Request
+from pydantic import ConfigDict, model_validator
+
+from topase_sim.errors import InvalidError
+from topase_sim.formats.values import EARLIEST, LATEST, Duration, Instant, Shape, UtcTime
+from topase_sim.market_time import to_text
+from topase_sim.routing.listing import Listing, Window
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.clock import Clock, Speed
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.service import Sandboxes
+
+SANDBOX_PATH = "/sim/v1/sandboxes/{sandbox_id}"
+
+
+async def _sandboxes(request: Request) -> Sandboxes:
+    sandboxes: Sandboxes = request.app.state.sandboxes
+    return sandboxes
+
+
+TheSandboxes = Annotated[Sandboxes, Depends(_sandboxes)]
+SandboxId = Annotated[str, Path(openapi_examples={"default": {"value": "default"}})]
+
+control = APIRouter(prefix=SANDBOX_PATH, tags=["Clock"])
+
+
+class ClockView(Shape):
+    now: UtcTime
+    speed: Speed
+
+    @classmethod
+    def of(cls, sandbox: Sandbox) -> Self:
+        return cls(now=sandbox.now, speed=sandbox.clock.speed)
+
+
+class SpeedChange(Shape):
+    speed: Speed
+    """0 freezes the clock, 1 is the pace of real time, 60 is a minute each second."""
+
+
+class Advance(Shape):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"by": "PT2H"}]})
+
+    to: Instant | None = None
+    by: Duration | None = None
+
+    @model_validator(mode="after")
+    def _one_of_the_two(self) -> Self:
+        if (self.to is None) == (self.by is None):
+            raise ValueError("give either `to` or `by`")
+        return self
+
+
+class AgendaEntry(Shape):
+    due: UtcTime
+    kind: str
+    subject: str
+
+
+@control.get("/clock")
+def read_clock(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> ClockView:
+    with sandboxes.reading(sandbox_id) as sandbox:
+        return ClockView.of(sandbox)
+
+
+@control.patch("/clock")
+def set_clock_speed(
+    sandbox_id: SandboxId, change: SpeedChange, sandboxes: TheSandboxes
+) -> ClockView:
+    with sandboxes.writing(sandbox_id) as sandbox:
+        sandbox.clock = Clock(sandbox.now, sandbox.wall, change.speed)
+        return ClockView.of(sandbox)
+
+
+@control.post("/clock/advance")
+def advance_clock(sandbox_id: SandboxId, move: Advance, sandboxes: TheSandboxes) -> ClockView:
+    """Answers once everything due on the way has run. Going backwards is 409."""
+    with sandboxes.writing(sandbox_id) as sandbox:
+        target = move.to or sandbox.now
+        if move.by is not None:
+            if move.by > LATEST - sandbox.now:
+                raise InvalidError(f"`by` would take the clock past {to_text(LATEST)}, its end.")
+            target += max(move.by, EARLIEST - LATEST)
+        sandboxes.advance(sandbox, target)
+        return ClockView.of(sandbox)
+
+
+@control.get("/agenda")
+def list_agenda(
+    sandbox_id: SandboxId, window: Window, sandboxes: TheSandboxes
+) -> Listing[AgendaEntry]:
+    """What will happen as the clock moves on, in order."""
+    with sandboxes.reading(sandbox_id) as sandbox:
+        query = agenda.pending(sandbox).offset(window.after).limit(window.limit + 1)
+        entries = [
+            AgendaEntry(due=row.due, kind=row.kind, subject=row.subject)
+            for row in sandbox.connection.execute(query)
+        ]
+    return window.by_position(entries)

@@ -1,0 +1,152 @@
+"""The way into a sandbox: its lock, its time, and whatever fell due since the last visit."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from sqlalchemy.exc import IntegrityError
+
+from topase_sim.errors import ConflictError, NotFoundError
+from topase_sim.findings import shown
+from topase_sim.market_time import to_text
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.clock import Clock, wall_now
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.settings import Settings
+from topase_sim.sandboxes.tables import sandboxes
+from topase_sim.storage.columns import metadata
+from topase_sim.storage.database import Database
+
+SANDBOX_ID = "[a-z0-9-]{1,40}"
+
+SandboxRef = int | str
+"""A sandbox's key, or its id."""
+
+_ROW = select(*(column for column in sandboxes.c if column.name != "scenario"))
+_BY_KEY = _ROW.where(sandboxes.c.key == bindparam("ref"))
+_BY_ID = _ROW.where(sandboxes.c.id == bindparam("ref"))
+
+
+class UnknownSandboxError(NotFoundError):
+    def __init__(self, ref: SandboxRef) -> None:
+        super().__init__(
+            f"There is no sandbox {shown(ref)}. GET /sim/v1/sandboxes lists them."
+            if isinstance(ref, str)
+            else "The sandbox has been deleted."
+        )
+
+
+class Sandboxes:
+    def __init__(self, database: Database, handlers: Mapping[str, agenda.Handler]) -> None:
+        self.database = database
+        self._handlers = handlers
+
+    @contextmanager
+    def writing(self, ref: SandboxRef) -> Iterator[Sandbox]:
+        """One transaction under the sandbox's lock, after its due entries have run."""
+        with self.database.writing() as connection:
+            sandbox = load(connection, ref, lock=True)
+            before = replace(sandbox)
+            agenda.run_until(sandbox, sandbox.now, self._handlers)
+            yield sandbox
+            if sandbox != before:
+                save(sandbox)
+
+    @contextmanager
+    def reading(self, ref: SandboxRef) -> Iterator[Sandbox]:
+        """A snapshot. It takes the lock only if something has fallen due."""
+        with self.database.reading() as connection:
+            sandbox = load(connection, ref)
+            if sandbox.next_due is None or sandbox.next_due > sandbox.now:
+                yield sandbox
+                return
+        with self.writing(ref) as sandbox:
+            yield sandbox
+
+    def advance(self, sandbox: Sandbox, to: datetime) -> None:
+        if to < sandbox.now:
+            raise ConflictError(
+                f"The clock shows {to_text(sandbox.now)} and cannot go back to {to_text(to)}. "
+                f"POST /sim/v1/sandboxes/{sandbox.id}/reset puts it back to its start."
+            )
+        agenda.run_until(sandbox, to, self._handlers)
+        sandbox.clock = Clock(to, sandbox.wall, sandbox.clock.speed)
+
+    def overdue(self) -> list[int]:
+        """The keys of the sandboxes whose running clock has reached an agenda entry."""
+        query = select(sandboxes.c.key).where(sandboxes.c.wake_at <= wall_now())
+        with self.database.reading() as connection:
+            return list(connection.scalars(query.order_by(sandboxes.c.wake_at)))
+
+
+def load(connection: Connection, ref: SandboxRef, *, lock: bool = False) -> Sandbox:
+    """The sandbox as stored. Its due entries have not run: `Sandboxes` sees to that."""
+    if isinstance(ref, str) and not re.fullmatch(SANDBOX_ID, ref):
+        raise UnknownSandboxError(ref)
+    query = _BY_KEY if isinstance(ref, int) else _BY_ID
+    row = connection.execute(query.with_for_update() if lock else query, {"ref": ref}).first()
+    if row is None:
+        raise UnknownSandboxError(ref)
+    wall = wall_now()  # read once the lock is held, so that writes are in the order of their times
+    clock = Clock(row.clock_reading, row.clock_set_at, row.clock_speed)
+    settings = _settings(row.settings)
+    return Sandbox(
+        connection, row.key, row.id, row.seed, settings, clock, row.next_due, wall, clock.at(wall)
+    )
+
+
+def add(connection: Connection, sandbox_id: str) -> Sandbox:
+    """An empty sandbox on real time."""
+    wall = wall_now()
+    blank = Sandbox(
+        connection, 0, sandbox_id, 0, Settings(), Clock(wall, wall, 1), None, wall, wall
+    )
+    try:
+        result = connection.execute(
+            insert(sandboxes).returning(sandboxes.c.key),
+            {"id": sandbox_id, "scenario": {}, **_columns(blank)},
+        )
+    except IntegrityError:
+        raise ConflictError(
+            f"The sandbox {sandbox_id!r} exists already. Reset it, delete it or choose another id."
+        ) from None
+    return replace(blank, key=result.scalar_one())
+
+
+def save(sandbox: Sandbox) -> None:
+    sandbox.connection.execute(
+        update(sandboxes).where(sandboxes.c.key == sandbox.key), _columns(sandbox)
+    )
+
+
+def empty(sandbox: Sandbox) -> None:
+    for table in reversed(metadata.sorted_tables):
+        if table.info.get("emptied_by_reset"):
+            sandbox.connection.execute(delete(table).where(sandbox.owns(table)))
+    sandbox.next_due = None
+
+
+def remove(sandbox: Sandbox) -> None:
+    sandbox.connection.execute(delete(sandboxes).where(sandboxes.c.key == sandbox.key))
+
+
+def _columns(sandbox: Sandbox) -> dict[str, Any]:
+    return {
+        "seed": sandbox.seed,
+        "settings": sandbox.settings.model_dump_json(),
+        "clock_reading": sandbox.clock.reading,
+        "clock_set_at": sandbox.clock.set_at,
+        "clock_speed": sandbox.clock.speed,
+        "next_due": sandbox.next_due,
+        "wake_at": sandbox.next_due and sandbox.clock.reaches(sandbox.next_due),
+    }
+
+
+@lru_cache(maxsize=256)
+def _settings(stored: str) -> Settings:
+    return Settings.model_validate_json(stored)

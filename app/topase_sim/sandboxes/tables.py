@@ -1,0 +1,57 @@
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+from sqlalchemy.schema import SchemaItem
+
+from topase_sim.storage.columns import Code, Moment, Serial, metadata
+
+sandboxes = Table(
+    "sandboxes",
+    metadata,
+    # Never reused, so a request in flight cannot land in a new sandbox of the same id.
+    Column("key", Serial, primary_key=True),
+    Column("id", Code, nullable=False, unique=True),
+    Column("seed", BigInteger, nullable=False),
+    Column("settings", Text, nullable=False),
+    Column("clock_reading", Moment, nullable=False),
+    Column("clock_set_at", Moment, nullable=False),
+    Column("clock_speed", Double, nullable=False),
+    # The agenda's first entry: in the sandbox's time, and by the wall clock if its clock runs.
+    Column("next_due", Moment),
+    Column("wake_at", Moment, index=True),
+    Column("scenario", JSON, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+
+def sandbox_table(name: str, *items: SchemaItem) -> Table:
+    """A table whose rows belong to a sandbox. Resetting or deleting the sandbox removes them."""
+    return Table(
+        name, metadata, sandbox_key(primary_key=True), *items, info={"emptied_by_reset": True}
+    )
+
+
+def sandbox_key(**options: Any) -> Column[int]:
+    owner = ForeignKey(sandboxes.c.key, ondelete="CASCADE")
+    return Column("sandbox_key", BigInteger, owner, nullable=False, **options)
+
+
+agenda = sandbox_table(
+    "agenda",
+    Column("number", BigInteger, primary_key=True),
+    Column("due", Moment, nullable=False),
+    Column("kind", Code, nullable=False),
+    Column("subject", Code, nullable=False),
+    UniqueConstraint("sandbox_key", "kind", "subject"),
+    Index(None, "sandbox_key", "due", "number"),
+)

@@ -1,0 +1,1 @@
+"""Making and resetting a sandbox from its scenario."""

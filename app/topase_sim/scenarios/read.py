@@ -1,0 +1,93 @@
+"""A scenario from a YAML or JSON file, with errors that name the line, the key and the value."""
+
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+from pydantic import ValidationError
+
+from topase_sim.errors import InvalidError
+from topase_sim.formats.text import decode_text
+from topase_sim.formats.values import explain
+from topase_sim.scenarios.model import Scenario
+
+_MAX_CAUSES = 10
+
+
+class _Loader(yaml.SafeLoader):
+    """Leaves every value as text, for the model to read by the type that it expects.
+
+    YAML's own guesses would turn the code `007` into 7 and the name `NO` into false.
+    """
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node = super().compose_mapping_node(anchor)
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"the key {key.value!r} is repeated"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return node
+
+
+_Loader.add_implicit_resolver("tag:yaml.org,2002:null", re.compile("^(~|null|)$"), ["~", "n", ""])
+_Loader.add_implicit_resolver("tag:yaml.org,2002:merge", re.compile("^<<$"), ["<"])
+
+
+def read_scenario(path: Path) -> Scenario:
+    try:
+        text = decode_text(path.read_bytes())
+    except OSError as error:
+        raise InvalidError(f"Cannot read the scenario {path}: {error.strerror}.") from None
+    tree, data = _parse(path, text)
+    try:
+        return Scenario.model_validate({} if data is None else data)
+    except ValidationError as error:
+        causes = (
+            f"line {_line(tree, cause['loc'])}: {explain(cause, cause['loc'])}"
+            for cause in error.errors()[:_MAX_CAUSES]
+        )
+        raise InvalidError(f"{path}, {'; '.join(causes)}") from None
+
+
+def _parse(path: Path, text: str) -> tuple[yaml.Node | None, object]:
+    try:
+        # JSON is YAML, except that it may be indented with tabs.
+        loader = _Loader(text.replace("\t", " ") if _is_json(text) else text)
+        tree = loader.get_single_node()
+        return tree, None if tree is None else loader.construct_document(tree)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InvalidError(f"{path}, line {line}: not YAML or JSON: {error.problem}") from None
+    except (yaml.YAMLError, ValueError, KeyError) as error:
+        raise InvalidError(f"{path} is not YAML or JSON: {str(error).splitlines()[0]}") from None
+    except RecursionError:
+        raise InvalidError(f"{path} is nested too deeply to be a scenario.") from None
+
+
+def _is_json(text: str) -> bool:
+    try:
+        json.loads(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _line(node: yaml.Node | None, location: Sequence[int | str]) -> int:
+    """The line of the key at `location`, or of the nearest thing above it."""
+    line = 0
+    for step in location:
+        if isinstance(node, yaml.MappingNode):
+            key, node = next((pair for pair in node.value if pair[0].value == step), (node, None))
+            line = key.start_mark.line
+        elif isinstance(node, yaml.SequenceNode) and isinstance(step, int):
+            item: yaml.Node = node.value[step]
+            node, line = item, item.start_mark.line
+    return line + 1

@@ -1,0 +1,136 @@
+"""Sandboxes, their registries and their settings on the control API."""
+
+from typing import Annotated, Any, Self
+
+from fastapi import APIRouter, Body, Response
+from sqlalchemy import select
+
+from topase_sim.catalogue.routes import TheCatalogue
+from topase_sim.formats.values import Shape
+from topase_sim.gipse.model import Registry, Role
+from topase_sim.gipse.service import registry_of
+from topase_sim.routing.listing import Listing, Window
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.routes import ClockView, SandboxId, TheSandboxes
+from topase_sim.sandboxes.service import load, remove
+from topase_sim.sandboxes.settings import Settings
+from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
+from topase_sim.scenarios import service
+from topase_sim.scenarios.model import Scenario
+
+control = APIRouter(prefix="/sim/v1", tags=["Sandboxes"])
+
+
+class ParticipantSummary(Shape):
+    name: str
+    eic: str
+    roles: tuple[Role, ...]
+
+
+class SandboxView(Shape):
+    id: str
+    clock: ClockView
+    seed: int
+    settings: Settings
+    participants: list[ParticipantSummary]
+
+    @classmethod
+    def of(cls, sandbox: Sandbox) -> Self:
+        return cls(
+            id=sandbox.id,
+            clock=ClockView.of(sandbox),
+            seed=sandbox.seed,
+            settings=sandbox.settings,
+            participants=[
+                ParticipantSummary(name=each.name, eic=each.eic, roles=each.roles)
+                for each in registry_of(sandbox).participants
+            ],
+        )
+
+
+@control.post("/sandboxes", status_code=201)
+def create_sandbox(
+    sandboxes: TheSandboxes,
+    catalogue: TheCatalogue,
+    response: Response,
+    scenario: Scenario = Scenario(),  # noqa: B008
+) -> SandboxView:
+    """A sandbox is a whole RTE, with its own clock, registry and documents."""
+    with sandboxes.database.writing() as connection:
+        view = SandboxView.of(service.create(connection, scenario, catalogue))
+    response.headers["Location"] = f"/sim/v1/sandboxes/{view.id}"
+    return view
+
+
+@control.get("/sandboxes")
+def list_sandboxes(window: Window, sandboxes: TheSandboxes) -> Listing[SandboxView]:
+    """Oldest first."""
+    key = sandbox_rows.c.key
+    query = select(key).where(key > window.after).order_by(key).limit(window.limit + 1)
+    with sandboxes.database.reading() as connection:
+        keys = connection.scalars(query).all()
+        return window.by_number([(each, SandboxView.of(load(connection, each))) for each in keys])
+
+
+@control.get("/sandboxes/{sandbox_id}")
+def read_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> SandboxView:
+    with sandboxes.reading(sandbox_id) as sandbox:
+        return SandboxView.of(sandbox)
+
+
+@control.delete("/sandboxes/{sandbox_id}", status_code=204)
+def delete_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> None:
+    """Its certificates go with it."""
+    with sandboxes.database.writing() as connection:
+        remove(load(connection, sandbox_id, lock=True))
+
+
+@control.post("/sandboxes/{sandbox_id}/reset")
+def reset_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> SandboxView:
+    """Goes back to the scenario, clock included. Certificates stay valid."""
+    with sandboxes.database.writing() as connection:
+        sandbox = load(connection, sandbox_id, lock=True)
+        service.reset(sandbox)
+        return SandboxView.of(sandbox)
+
+
+@control.get("/sandboxes/{sandbox_id}/registry")
+def read_registry(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> Registry:
+    with sandboxes.reading(sandbox_id) as sandbox:
+        return registry_of(sandbox)
+
+
+@control.put("/sandboxes/{sandbox_id}/registry")
+def replace_registry(
+    sandbox_id: SandboxId, registry: Registry, sandboxes: TheSandboxes
+) -> Registry:
+    """Applies to the documents that follow. Those already judged keep their verdicts."""
+    with sandboxes.writing(sandbox_id) as sandbox:
+        return service.replace_registry(sandbox, registry)
+
+
+@control.get("/sandboxes/{sandbox_id}/settings")
+def read_settings(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> Settings:
+    with sandboxes.reading(sandbox_id) as sandbox:
+        return sandbox.settings
+
+
+@control.patch("/sandboxes/{sandbox_id}/settings")
+def change_settings(
+    sandbox_id: SandboxId,
+    changes: Annotated[Settings, Body(examples=[{"pending_polls": 2}])],
+    sandboxes: TheSandboxes,
+    catalogue: TheCatalogue,
+) -> Settings:
+    """Changes the keys given and keeps the others."""
+    service.refuse(catalogue.undisablable("disabled_rules", changes.disabled_rules))
+    with sandboxes.writing(sandbox_id) as sandbox:
+        given = {name: getattr(changes, name) for name in changes.model_fields_set}
+        sandbox.settings = sandbox.settings.model_copy(update=given)
+        return sandbox.settings
+
+
+@control.get("/scenario.schema.json")
+async def read_scenario_schema() -> dict[str, Any]:
+    """The JSON Schema of a scenario."""
+    return Scenario.model_json_schema()

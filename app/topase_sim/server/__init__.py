@@ -1,0 +1,1 @@
+"""Settings, the two listeners, and the one function that wires everything."""

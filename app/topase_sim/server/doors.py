@@ -1,0 +1,129 @@
+"""What every request passes before any route: the guards, the caller and the body limit.
+
+Both doors refuse by default, so a new route cannot forget to ask who is calling.
+"""
+
+import re
+from abc import ABC, abstractmethod
+
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.requests import HTTPConnection
+from starlette.responses import RedirectResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from topase_sim.callers import service as callers
+from topase_sim.errors import BadRequestError, SimulatorError
+from topase_sim.limits import Limits
+from topase_sim.routing.bodies import limited
+from topase_sim.routing.failures import answer_as_rte, failure, internal_failure
+from topase_sim.sandboxes.clock import wall_now
+from topase_sim.sandboxes.service import Sandboxes
+from topase_sim.server.guards import ControlGuard, refuse_foreign_origin
+from topase_sim.web.sign_in import SIGN_IN_PATH
+
+FINGERPRINT = "certificate_fingerprint"
+"""Where the TLS listener leaves the client certificate's, in a request's state."""
+
+_MIRROR = re.compile("/as/([^/]+)/([^/]+)(/.*)", re.DOTALL)
+# What `curl -d` and `fetch` send when no type is given.
+_UNTYPED = ("", "application/x-www-form-urlencoded", "text/plain")
+
+
+class _Door(ABC):
+    def __init__(self, app: ASGIApp, sandboxes: Sandboxes, limits: Limits) -> None:
+        self._app = app
+        self._sandboxes = sandboxes
+        self._limits = limits
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        started = False
+
+        async def send_noting_the_start(message: Message) -> None:
+            nonlocal started
+            started = True
+            await send(message)
+
+        try:
+            destination = await self._admit(scope)
+            if destination is self._app:
+                receive = limited(scope, receive, self._limits.body_bytes)
+                _tidy(scope)
+            await destination(scope, receive, send_noting_the_start)
+        except SimulatorError as error:
+            await failure(scope, error.status, str(error))(scope, receive, send)
+        except Exception:
+            if started:
+                raise
+            await internal_failure(scope)(scope, receive, send)
+
+    @abstractmethod
+    async def _admit(self, scope: Scope) -> ASGIApp:
+        """What answers this request."""
+
+
+class ParticipantDoor(_Door):
+    async def _admit(self, scope: Scope) -> ASGIApp:
+        state, path = scope["state"], scope["path"]
+        is_rtes = not path.startswith("/sim/")
+        if "caller" not in state:  # a request through the mirror has one already
+            if is_rtes:
+                answer_as_rte(scope, path, wall_now())
+            refuse_foreign_origin(HTTPConnection(scope))
+            state["caller"] = await run_in_threadpool(
+                callers.by_certificate, self._sandboxes, state.get(FINGERPRINT)
+            )
+        if is_rtes:
+            answer_as_rte(scope, path, state["caller"].now)
+        return self._app
+
+
+class ControlDoor(_Door):
+    def __init__(
+        self,
+        app: ASGIApp,
+        sandboxes: Sandboxes,
+        limits: Limits,
+        guard: ControlGuard,
+        participant_app: ASGIApp,
+    ) -> None:
+        super().__init__(app, sandboxes, limits)
+        self._guard = guard
+        self._participant_app = participant_app
+
+    async def _admit(self, scope: Scope) -> ASGIApp:
+        request = HTTPConnection(scope)
+        self._guard.refuse_foreigners(request)
+        if self._guard.lacks_token(request):
+            return _ask_for_the_token(request)
+        mirrored = _MIRROR.fullmatch(scope["path"])
+        if mirrored is None:
+            return self._app
+        sandbox_id, name, scope["path"] = mirrored.groups()
+        scope["state"]["caller"] = await run_in_threadpool(
+            callers.by_name, self._sandboxes, sandbox_id, name
+        )
+        return self._participant_app
+
+
+def _ask_for_the_token(request: HTTPConnection) -> ASGIApp:
+    is_page = "text/html" in request.headers.get("accept", "") and request.scope["method"] == "GET"
+    if is_page and not request.scope["path"].startswith("/sim/"):
+        return RedirectResponse(SIGN_IN_PATH, 303)
+    detail = (
+        "The control port needs its token, as `Authorization: Bearer TOKEN`. It is the server's "
+        "--control-token, or else the file control-token in its certs folder."
+    )
+    return failure(request.scope, 401, detail, {"WWW-Authenticate": "Bearer"})
+
+
+def _tidy(scope: Scope) -> None:
+    """Drop a trailing slash, and read our own routes' bodies as JSON unless told otherwise."""
+    path = scope["path"]
+    if "\0" in path or b"%00" in scope["query_string"]:
+        raise BadRequestError("The URL holds a NUL character (%00).")
+    scope["path"] = path.removesuffix("/") or "/"
+    if path.startswith("/sim/"):
+        headers = MutableHeaders(scope=scope)
+        if headers.get("content-type", "").partition(";")[0] in _UNTYPED:
+            headers["content-type"] = "application/json"

@@ -1,0 +1,132 @@
+"""The two ports: mutual TLS for participants, plain HTTP for control."""
+
+import asyncio
+import errno
+import logging
+import signal
+import socket
+import ssl
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+from starlette.types import ASGIApp
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from topase_sim.errors import StartupError
+from topase_sim.pki.certificates import KeyPair, fingerprint
+from topase_sim.server.doors import FINGERPRINT
+
+
+def listen(host: str, port: int, option: str) -> socket.socket:
+    try:
+        family, _, _, _, address = socket.getaddrinfo(
+            "127.0.0.1" if host == "localhost" else host or "0.0.0.0", port, type=socket.SOCK_STREAM
+        )[0]
+        return socket.create_server(address, family=family, backlog=2048)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise StartupError(
+                f"Port {port} is in use on {host}. Stop what holds it, or choose another {option}."
+            ) from None
+        cause = str(error.strerror).partition(" (while")[0]
+        raise StartupError(f"Cannot listen on {host}, port {port}: {cause}.") from None
+
+
+def trusting(authorities: Iterable[Path]) -> ssl.SSLContext:
+    """A server context that trusts the user's own CAs for clients."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    context.verify_mode = ssl.CERT_OPTIONAL  # so that a missing certificate can get its 401
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # an intermediate CA is enough
+    for path in authorities:
+        try:
+            context.load_verify_locations(cafile=path)
+        except ssl.SSLError:
+            raise StartupError(f"--trust-ca {path} holds no certificate as PEM.") from None
+        except OSError as error:
+            raise StartupError(f"Cannot read --trust-ca {path}: {error.strerror}.") from None
+    return context
+
+
+def identify(context: ssl.SSLContext, server: KeyPair, client_authority: KeyPair) -> None:
+    context.load_verify_locations(cadata=client_authority.certificate_pem)
+    with tempfile.TemporaryDirectory() as private:  # `ssl` reads a key from a file alone
+        chain = Path(private, "server.pem")
+        chain.write_text(server.certificate_pem + server.key_pem)
+        context.load_cert_chain(chain)
+
+
+class _MutualTls(HttpToolsProtocol):
+    """uvicorn does not hand the client certificate to the application, so this does."""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        certificate = transport.get_extra_info("ssl_object").getpeercert(binary_form=True)
+        # Each request's state is a copy of this.
+        self.app_state = {FINGERPRINT: fingerprint(certificate) if certificate else None}
+
+    def shutdown(self) -> None:
+        """Closing TLS waits for the client's goodbye, which an idle client never says."""
+        idle = self.cycle is None or self.cycle.response_complete
+        if idle and not self.transport.get_write_buffer_size():
+            self.transport.abort()
+        else:
+            super().shutdown()
+
+
+class _Listener(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # `run` stops both listeners at once
+
+
+def run(
+    participants: tuple[ASGIApp, socket.socket],
+    control: tuple[ASGIApp, socket.socket],
+    context: ssl.SSLContext,
+    ready: Callable[[], None],
+) -> None:
+    """Serve until SIGINT or SIGTERM, then finish the requests in flight."""
+    secure = _listener(participants[0], http=_MutualTls, ssl_context_factory=lambda *_: context)
+    # Java's HttpClient asks a plain port for an h2c upgrade, and httptools then loses the body.
+    plain = _listener(control[0], http="h11")
+    logging.getLogger("uvicorn.error").addFilter(_is_not_about_upgrades)
+
+    def stop(*_: object) -> None:
+        for listener in (secure, plain):
+            listener.force_exit = listener.should_exit  # a second signal does not wait
+            listener.should_exit = True
+
+    async def serve() -> None:
+        await asyncio.gather(secure.serve([participants[1]]), plain.serve([control[1]]))
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
+    ready()  # both sockets are listening already, so a client that connects now is queued
+    with asyncio.Runner(loop_factory=secure.config.get_loop_factory()) as runner:
+        runner.run(serve())
+
+
+def _listener(app: ASGIApp, **options: Any) -> _Listener:
+    config = uvicorn.Config(
+        app,
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=10,
+        **options,
+    )
+    return _Listener(config)
+
+
+def _is_not_about_upgrades(record: logging.LogRecord) -> bool:
+    """Declining h2c is normal, and would otherwise be two warnings for each Java request."""
+    return not str(record.msg).startswith(("Unsupported upgrade", "No supported WebSocket"))

@@ -1,0 +1,100 @@
+"""The list of features, and the one function that joins them into the two applications."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from fastapi import APIRouter, FastAPI
+from fastapi.routing import APIRoute
+
+from topase_sim import __version__
+from topase_sim.callers import routes as callers
+from topase_sim.catalogue import routes as catalogue
+from topase_sim.catalogue.model import Catalogue
+from topase_sim.exchanges import routes as exchanges
+from topase_sim.limits import Limits
+from topase_sim.pki import routes as pki
+from topase_sim.pki.service import Authorities
+from topase_sim.routing.failures import PROBLEMS, handle_failures
+from topase_sim.sandboxes import routes as clock
+from topase_sim.sandboxes.service import Sandboxes
+from topase_sim.scenarios import routes as scenarios
+from topase_sim.server import health
+from topase_sim.server.doors import ControlDoor, ParticipantDoor
+from topase_sim.server.guards import ControlGuard
+from topase_sim.storage.database import Database
+from topase_sim.topase.rr_bids import routes as rr_bids
+from topase_sim.topase.rr_bids import service as rr_service
+from topase_sim.topase.rr_bids.kind import RR_BIDS
+from topase_sim.topase.submissions import routes as submissions
+from topase_sim.web import sign_in, swagger
+
+CATALOGUE = Catalogue([RR_BIDS])
+
+AGENDA_HANDLERS = {rr_service.GATE: rr_service.close_gate}
+
+PARTICIPANT_ROUTES = (
+    rr_bids.participant,
+    submissions.participant,
+    callers.participant,
+    catalogue.participant,
+    swagger.participant,
+)
+
+CONTROL_ROUTES = (
+    clock.control,
+    scenarios.control,
+    exchanges.control,
+    rr_bids.control,
+    catalogue.control,
+    callers.control,
+    pki.control,
+    health.control,
+    swagger.control,
+    sign_in.control,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Simulator:
+    sandboxes: Sandboxes
+    participant_app: FastAPI
+    control_app: FastAPI
+
+
+def wire(
+    database: Database, authorities: Authorities, limits: Limits, guard: ControlGuard, port: int
+) -> Simulator:
+    sandboxes = Sandboxes(database, AGENDA_HANDLERS)
+    participant_app = _application(PARTICIPANT_ROUTES, {})
+    control_app = _application(CONTROL_ROUTES, PROBLEMS)
+    for app in (participant_app, control_app):
+        app.state.sandboxes = sandboxes
+        app.state.catalogue = CATALOGUE
+        app.state.limits = limits
+    control_app.state.authorities = authorities
+    control_app.state.token = guard.token
+    control_app.state.port = port
+    control_app.state.participant_app = participant_app
+    participant_app.add_middleware(ParticipantDoor, sandboxes, limits)
+    control_app.add_middleware(ControlDoor, sandboxes, limits, guard, participant_app)
+    return Simulator(sandboxes, participant_app, control_app)
+
+
+def _application(routers: Iterable[APIRouter], errors: dict[int | str, dict[str, Any]]) -> FastAPI:
+    app = FastAPI(
+        title="topase-sim",
+        version=__version__,
+        openapi_url=None,
+        redirect_slashes=False,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=_operation_id,
+    )
+    handle_failures(app)
+    for router in routers:
+        app.include_router(router, responses=errors)
+    return app
+
+
+def _operation_id(route: APIRoute) -> str:
+    return route.name

@@ -1,0 +1,1 @@
+"""Tools for programs that drive a simulator."""

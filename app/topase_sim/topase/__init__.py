@@ -1,0 +1,1 @@
+"""TOPASE, RTE's application for bids and schedules."""

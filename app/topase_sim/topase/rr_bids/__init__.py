@@ -1,0 +1,1 @@
+"""Standard RR bids (TOPASE guide §4)."""

@@ -1,0 +1,283 @@
+"""Step 3.2, the controls on each bid (TOPASE guide §4.1.6.4)."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from functools import lru_cache
+
+from topase_sim.findings import Finding, Policy, Rule, errors, shown
+from topase_sim.formats.esmp import EIC_SCHEME, FRANCE_EIC, duration_in_minutes
+from topase_sim.market_time import paris_day
+from topase_sim.topase.rr_bids import rules
+from topase_sim.topase.rr_bids.model import (
+    AUCTION,
+    DOWN,
+    OFFER,
+    UP,
+    Bid,
+    BidDocument,
+    Point,
+    Situation,
+    Stamp,
+)
+
+MAX_QUANTITY = 9999
+MAX_PRICE = 15_000
+
+_RESOURCE = "registeredResource.mRID"
+_PROVIDER = "provider_MarketParticipant.mRID"
+_LINKED, _EXCLUSIVE = "linkedBidsIdentification", "exclusiveBidsIdentification"
+_QUANTITY, _MINIMUM, _PRICE = "quantity.quantity", "minimum_Quantity.quantity", "price.amount"
+_REFERENCE = re.compile("[A-Za-z0-9]{1,6}")
+_LINK_SUFFIX = re.compile("[A-Za-z0-9]{5}")
+
+_stamp = lru_cache(maxsize=64)(Stamp.of)
+
+
+def check_bids(document: BidDocument, situation: Situation, policy: Policy) -> list[list[Finding]]:
+    """The findings of each bid, in the order of the table in §4.1.6.8."""
+    families = _Families(document.bids)
+    own = [policy.apply(_check(bid, document, situation, families)) for bid in document.bids]
+    refused: dict[str, Bid] = {}
+    for bid, findings in zip(document.bids, own, strict=True):
+        if bid.linked and errors(findings):
+            refused.setdefault(bid.linked, bid)
+    for bid, findings in zip(document.bids, own, strict=True):
+        if bid.linked in refused and not errors(findings):
+            findings += policy.apply([_dragged_down(bid, refused[bid.linked])])
+    return own
+
+
+class _Families:
+    """What the link controls need to know of the document's other bids."""
+
+    def __init__(self, bids: Sequence[Bid]) -> None:
+        self.exclusive_sizes = Counter(bid.exclusive for bid in bids)
+        both = Counter((bid.linked, bid.exclusive) for bid in bids if bid.linked and bid.exclusive)
+        self.contradictory = {link: family for (link, family), size in both.items() if size > 1}
+
+
+def _check(
+    bid: Bid, document: BidDocument, situation: Situation, families: _Families
+) -> Iterator[Finding]:
+    yield from _control_1_interval(bid, document)
+    yield from _control_2_resource(bid, document, situation)
+    yield from _control_3_points(bid)
+    yield from _control_4_divisibility(bid)
+    yield from _control_5_links(bid, families)
+    yield from _control_5_link_format(bid, document, situation)
+    yield from _control_6_mrid(bid)
+    yield from _control_7_price(bid)
+    yield from _fixed_fields(bid, situation)
+
+
+def _control_1_interval(bid: Bid, document: BidDocument) -> Iterator[Finding]:
+    if bid.period.interval != document.interval:
+        message = f"timeInterval is {bid.period.interval}. Expected {document.interval}."
+        yield _at(bid, rules.INTERVAL, message, "Period", "timeInterval")
+
+
+def _control_2_resource(bid: Bid, document: BidDocument, situation: Situation) -> Iterator[Finding]:
+    code, sender = bid.resource_code, situation.sender
+    if not code:
+        message = f"{_RESOURCE} is missing. Expected the code of an EDA of {sender.name}."
+        yield _at(bid, rules.RESOURCE_MISSING, message, _RESOURCE)
+        return
+    entity = situation.registry.balancing_entity(code)
+    if entity is None:
+        message = f"The registry has no EDA {shown(code)}. Expected one of {sender.name}'s."
+        yield _at(bid, rules.RESOURCE_UNKNOWN, message, _RESOURCE, resource=code)
+        return
+    day = paris_day(document.interval.start)
+    if not sender.is_named(entity.provider):
+        flaw = f"belongs to another provider. Expected one of {sender.name}'s"
+    elif day not in entity.valid:
+        flaw = f"is valid {entity.valid}. Expected it to be valid on {day}"
+    elif not entity.rr:
+        flaw = "is not declared for RR. Expected `rr: true` in the registry"
+    else:
+        flaw = None
+    if flaw:
+        message = f"The EDA {code} {flaw}."
+        yield _at(bid, rules.RESOURCE_INVALID, message, _RESOURCE, resource=code, day=day)
+        return
+    if entity.order_recipient == "none":
+        message = f"The EDA {code} has no order recipient. Expected one in the registry."
+        yield _at(bid, rules.ORDER_RECIPIENT, message, _RESOURCE)
+    for edp in map(situation.registry.scheduling_entity, entity.scheduling_entities):
+        if edp and edp.resolution != 5:
+            message = (
+                f"The EDP {edp.code} of {code} is scheduled at {edp.resolution} minutes. "
+                "RR bids call for 5."
+            )
+            yield _at(bid, rules.SCHEDULE_RESOLUTION, message, _RESOURCE)
+            break
+
+
+def _control_3_points(bid: Bid) -> Iterator[Finding]:
+    _, resolution, points = bid.period
+    positions = [point.position for point in points]
+    if sorted(positions) != [1, 2, 3, 4]:
+        found = ", ".join(map(str, positions[:8])) + (", ..." if len(points) > 8 else "")
+        message = f"The points are at positions {found}. Expected 1, 2, 3 and 4."
+        yield _at(bid, rules.POINTS, message, "Period")
+    if resolution != "PT15M" and duration_in_minutes(resolution) != 15:
+        message = f"resolution is {shown(resolution)}. Expected PT15M."
+        yield _at(bid, rules.RESOLUTION, message, "Period", "resolution")
+    for index, point in enumerate(points):
+        name, power = _QUANTITY, point.quantity
+        if _is_power(power) and point.minimum is not None:
+            name, power = _MINIMUM, point.minimum
+        if not _is_power(power):
+            message = f"is {shown(power)}. Expected a whole number from 0 to {MAX_QUANTITY}."
+            yield _at_point(bid, rules.QUANTITY_RANGE, index, name, message)
+            break
+    if not any(point.quantity for point in points):
+        message = "is 0, like all the others. Expected one quantity at least above 0."
+        yield _at_point(bid, rules.ALL_ZERO, 0, _QUANTITY, message)
+
+
+def _is_power(value: Decimal) -> bool:
+    return 0 <= value <= MAX_QUANTITY and value == value.to_integral_value()
+
+
+def _control_4_divisibility(bid: Bid) -> Iterator[Finding]:
+    if bid.block == bid.divisible:
+        found, expected = ("A01", "A02") if bid.divisible else ("A02", "A01")
+        message = f"divisible and blockBid are both {found}. Expected blockBid {expected}, or none."
+        yield _at(bid, rules.DIVISIBILITY, message, "blockBid")
+    for index, (_, quantity, minimum, _) in enumerate(bid.period.points):
+        if not bid.divisible:
+            flaw = minimum is not None and "Expected none in a bid that is not divisible."
+        elif minimum is None:
+            flaw = "Expected one at each point of a divisible bid."
+        else:
+            below = minimum < quantity or minimum == quantity == 0
+            flaw = not below and f"Expected less than the quantity, {shown(quantity)}."
+        if flaw:
+            yield _at_point(
+                bid, rules.DIVISIBILITY, index, _MINIMUM, f"is {shown(minimum)}. {flaw}"
+            )
+            break
+    if bid.divisible and bid.step != 1:
+        message = f"stepIncrementQuantity is {shown(bid.step)}. Expected 1 in a divisible bid."
+        yield _at(bid, rules.STEP, message, "stepIncrementQuantity")
+
+
+def _control_5_links(bid: Bid, families: _Families) -> Iterator[Finding]:
+    if bid.linked in families.contradictory:
+        message = (
+            f"Bids of the link {shown(bid.linked)} share the exclusive family "
+            f"{shown(families.contradictory[bid.linked])}. Expected no two in one family."
+        )
+        yield _at(bid, rules.LINKED_AND_EXCLUSIVE, message, _LINKED)
+    if bid.linked and bid.exclusive:
+        message = f"The bid has both {_LINKED} and {_EXCLUSIVE}. Expected one at most."
+        yield _at(bid, rules.TWO_LINKS, message, _EXCLUSIVE)
+    elif bid.exclusive and families.exclusive_sizes[bid.exclusive] == 1:
+        message = (
+            f"It is the only bid of the exclusive family {shown(bid.exclusive)}. "
+            "RTE advises against that, since it costs the bid its priority."
+        )
+        yield _at(bid, rules.LONE_EXCLUSIVE, message, _EXCLUSIVE)
+
+
+def _control_5_link_format(
+    bid: Bid, document: BidDocument, situation: Situation
+) -> Iterator[Finding]:
+    for field, link in ((_LINKED, bid.linked), (_EXCLUSIVE, bid.exclusive)):
+        if link is None:
+            continue
+        stamp, name = _stamp(document.interval), situation.sender.name
+        prefixes = (stamp.link_prefix(name), stamp.link_prefix(name, midnight="2400"))
+        if not link:
+            yield _at(bid, rules.LINK_EMPTY, f"{field} is empty. Expected it left out.", field)
+        elif not _follows(link, prefixes, _LINK_SUFFIX):
+            message = f"{field} is {shown(link)}. Expected {prefixes[0]} and 5 letters or digits."
+            yield _at(bid, rules.LINK_FORMAT, message, field)
+
+
+def _control_6_mrid(bid: Bid) -> Iterator[Finding]:
+    # Without a resource, which control 2 reports, the rest of the mRID can still be judged.
+    resource = bid.resource_code or bid.mrid[len("RR_YYMMDD_hhmm-hhmm_") :].rpartition("_")[0]
+    stamp = _stamp(bid.period.interval)
+    prefixes = (stamp.bid_prefix(resource), stamp.bid_prefix(resource, between="_"))
+    if not _follows(bid.mrid, prefixes, _REFERENCE):
+        message = (
+            f"mRID is {shown(bid.mrid)}. Expected {shown(prefixes[0])} (the period's day and "
+            "times in UTC, then the EDA) and 1 to 6 letters or digits."
+        )
+        yield _at(bid, rules.BID_MRID, message, "mRID")
+
+
+def _follows(identifier: str, prefixes: Sequence[str], rest: re.Pattern[str]) -> bool:
+    """The prefixes are of one length."""
+    length = len(prefixes[0])
+    return identifier[:length] in prefixes and rest.fullmatch(identifier, length) is not None
+
+
+def _control_7_price(bid: Bid) -> Iterator[Finding]:
+    index = _first(bid, lambda at: at.price is not None and not -MAX_PRICE <= at.price <= MAX_PRICE)
+    if index is not None:
+        price = shown(bid.period.points[index].price)
+        message = f"is {price}. Expected a price from {-MAX_PRICE} to {MAX_PRICE}."
+        yield _at_point(bid, rules.PRICE_RANGE, index, _PRICE, message)
+
+
+def _fixed_fields(bid: Bid, situation: Situation) -> Iterator[Finding]:
+    """What §4.1.1 fixes or makes mandatory, and no numbered control names."""
+    sender = situation.sender
+    provider = None if bid.provider is None else bid.provider.value
+    if provider and sender.is_named(provider):
+        message = f"{_PROVIDER} is the short name {provider}. The EIC {sender.eic} is safer."
+        yield _at(bid, rules.PROVIDER_BY_NAME, message, _PROVIDER)
+        provider = sender.eic
+    for field, found, allowed in (
+        ("auction.mRID", bid.auction, (AUCTION,)),
+        ("businessType", bid.business_type, (OFFER,)),
+        ("acquiring_Domain.mRID", bid.acquiring_domain.value, (FRANCE_EIC,)),
+        ("acquiring_Domain.mRID/@codingScheme", bid.acquiring_domain.scheme, (EIC_SCHEME,)),
+        ("connecting_Domain.mRID", bid.connecting_domain.value, (FRANCE_EIC,)),
+        ("connecting_Domain.mRID/@codingScheme", bid.connecting_domain.scheme, (EIC_SCHEME,)),
+        (_PROVIDER, provider, (sender.eic,)),
+        ("quantity_Measure_Unit.name", bid.quantity_unit, ("MAW",)),
+        ("currency_Unit.name", bid.currency, ("EUR",)),
+        ("price_Measure_Unit.name", bid.price_unit, ("MWH",)),
+        ("flowDirection.direction", bid.direction, (UP, DOWN)),
+    ):
+        if found not in allowed:
+            rule = rules.FIELD_MISSING if found is None else rules.FIELD_VALUE
+            expected = " or ".join(allowed)
+            message = f"{field} is {shown(found)}. Expected {expected}."
+            yield _at(bid, rule, message, field.partition("/")[0], field=field, expected=expected)
+    index = _first(bid, lambda at: at.price is None)
+    if index is not None:
+        message = "is missing. Expected a price at each point."
+        yield _at_point(bid, rules.FIELD_MISSING, index, _PRICE, message)
+
+
+def _dragged_down(bid: Bid, refused: Bid) -> Finding:
+    """Control 5c."""
+    message = (
+        f"It is linked to {shown(refused.mrid)} on line {refused.place.line('mRID')}, which is "
+        "refused. Expected every bid of the link to pass."
+    )
+    return _at(bid, rules.LINKED_REFUSED, message, _LINKED)
+
+
+def _first(bid: Bid, wrong: Callable[[Point], bool]) -> int | None:
+    for index, point in enumerate(bid.period.points):
+        if wrong(point):
+            return index
+    return None
+
+
+def _at(bid: Bid, rule: Rule, message: str, *path: str, **quoted: object) -> Finding:
+    return rule.broken(message, line=bid.place.line(*path), item=bid.mrid, **quoted)
+
+
+def _at_point(bid: Bid, rule: Rule, index: int, field: str, message: str) -> Finding:
+    line = bid.place.child("Period").child("Point", index).line(field)
+    message = f"{field} at position {bid.period.points[index].position} {message}"
+    return rule.broken(message, line=line, item=bid.mrid, field=field)

@@ -1,0 +1,207 @@
+"""For each rule that a document can break, the change that makes a sample break it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from topase_sim.errors import ConflictError
+from topase_sim.findings import Rule
+from topase_sim.formats.esmp import Coded, Interval
+from topase_sim.gipse.model import BalancingEntity
+from topase_sim.market_time import HOUR, floor_hour, paris_day
+from topase_sim.topase.rr_bids import rules
+from topase_sim.topase.rr_bids.model import FRANCE, RTE, Bid, BidDocument, Situation, Stamp
+from topase_sim.topase.rr_bids.samples import LOCAL_SCHEME
+from topase_sim.topase.rr_bids.write import write_document
+
+_Change = Callable[[BidDocument, Situation], object]
+
+_SOMEONE_ELSE = "17XSIM-NOBODY--9"
+_ELSEWHERE = "17YSIM-NOWHERE-G"
+
+
+def breaking(rule: Rule, document: BidDocument, situation: Situation) -> bytes:
+    """`document` is a sample: its first bid is divisible and its third and fourth are linked."""
+    if rule in _ON_THE_BYTES:
+        return _ON_THE_BYTES[rule](write_document(document))
+    if rule not in _ON_THE_DOCUMENT:
+        raise ConflictError(f"No document can break {rule.id} by itself. {rule.requires}")
+    _ON_THE_DOCUMENT[rule](document, situation)
+    return write_document(document)
+
+
+def _set(target: object, **fields: Any) -> None:
+    for name, value in fields.items():
+        setattr(target, name, value)
+
+
+def _header(**fields: Any) -> _Change:
+    return lambda document, _: _set(document, **fields)
+
+
+def _bid(index: int = 0, **fields: Any) -> _Change:
+    return lambda document, _: _set(document.bids[index], **fields)
+
+
+def _period(bid: Bid, **fields: Any) -> None:
+    bid.periods = [bid.period._replace(**fields)]
+
+
+def _points(index: int = 0, **fields: Any) -> _Change:
+    def change(document: BidDocument, _: Situation) -> None:
+        bid = document.bids[index]
+        _period(bid, points=[point._replace(**fields) for point in bid.period.points])
+
+    return change
+
+
+def _rename(bid: Bid) -> None:
+    """Keep the mRID in step with the period and the EDA."""
+    bid.mrid = Stamp.of(bid.period.interval).bid_prefix(bid.resource_code) + bid.mrid[-6:]
+
+
+def _move(document: BidDocument, situation: Situation, interval: Interval) -> None:
+    document.mrid = Stamp.of(interval).document_mrid(situation.sender.name)
+    document.interval = interval
+    document.bids = document.bids[:2]
+    for bid in document.bids:
+        _period(bid, interval=interval)
+        _rename(bid)
+
+
+def _shifted(start: timedelta, end: timedelta) -> _Change:
+    def change(document: BidDocument, situation: Situation) -> None:
+        interval = Interval(document.interval.start + start, document.interval.end + end)
+        document.revision = 1 if start else document.revision
+        _move(document, situation, interval)
+
+    return change
+
+
+def _too_early(document: BidDocument, situation: Situation) -> None:
+    """Not too late, because an hour in the past may have revisions of its own."""
+    start = floor_hour(situation.now) + timedelta(days=9)
+    document.revision = 1
+    _move(document, situation, Interval(start, start + HOUR))
+
+
+def _revision(step: int) -> _Change:
+    def change(document: BidDocument, _: Situation) -> None:
+        if document.revision + step < 1:
+            raise ConflictError(
+                f"File revision {-step} for this hour first: take the plain sample."
+            )
+        document.revision += step
+
+    return change
+
+
+def _another_hour(document: BidDocument, _: Situation) -> None:
+    bid, (start, end) = document.bids[0], document.interval
+    _period(bid, interval=Interval(start + HOUR, end + HOUR))
+    _rename(bid)
+
+
+def _bid_on(document: BidDocument, code: str) -> None:
+    document.bids[0].resource = Coded(code, LOCAL_SCHEME)
+    _rename(document.bids[0])
+
+
+def _unknown_entity(document: BidDocument, situation: Situation) -> None:
+    codes = (f"NONE{n}" for n in range(10_000))
+    _bid_on(document, next(c for c in codes if not situation.registry.balancing_entity(c)))
+
+
+def _entity(needed: str, fits: Callable[[BalancingEntity, bool, Situation], bool]) -> _Change:
+    """`fits` is told whether the entity is the sender's, valid and declared for RR."""
+
+    def change(document: BidDocument, situation: Situation) -> None:
+        day = paris_day(document.interval.start)
+        for entity in situation.registry.balancing_entities:
+            valid = situation.sender.is_named(entity.provider) and day in entity.valid and entity.rr
+            if fits(entity, valid, situation):
+                return _bid_on(document, entity.code)
+        raise ConflictError(f"To break this rule the registry needs {needed}.")
+
+    return change
+
+
+def _is_coarse(entity: BalancingEntity, valid: bool, situation: Situation) -> bool:
+    edps = map(situation.registry.scheduling_entity, entity.scheduling_entities)
+    coarse = any(edp and edp.resolution != 5 for edp in edps)
+    return valid and entity.order_recipient != "none" and coarse
+
+
+def _linked_and_exclusive(document: BidDocument, _: Situation) -> None:
+    for bid in document.bids[2:4]:
+        bid.exclusive = document.bids[4].exclusive
+
+
+def _all_refused(document: BidDocument, situation: Situation) -> None:
+    document.bids = document.bids[:1]
+    _points(price=Decimal(15_001))(document, situation)
+
+
+_ON_THE_BYTES: dict[Rule, Callable[[bytes], bytes]] = {
+    rules.EMPTY: lambda _: b"",
+    rules.WELL_FORMED: lambda xml: xml.replace(b"<type>A37<", b"<type>bids<"),
+    rules.ENCODING: lambda xml: xml.decode().encode("utf-16"),
+}
+
+_ON_THE_DOCUMENT: dict[Rule, _Change] = {
+    rules.TYPE: _header(type="A24"),
+    rules.PROCESS: _header(process="A47"),
+    rules.SENDER_ROLE: _header(sender_role="A46"),
+    rules.SENDER_SCHEME: lambda d, _: _set(d, sender=d.sender._replace(scheme="A10")),
+    rules.RECEIVER: _header(receiver=Coded(_SOMEONE_ELSE)),
+    rules.RECEIVER_ROLE: _header(receiver_role="A34"),
+    rules.RECEIVER_SCHEME: _header(receiver=RTE._replace(scheme="A10")),
+    rules.DOMAIN: _header(domain=Coded(_ELSEWHERE)),
+    rules.DOMAIN_SCHEME: _header(domain=FRANCE._replace(scheme="A10")),
+    rules.SUBJECT: _header(subject=Coded(_SOMEONE_ELSE)),
+    rules.SUBJECT_SCHEME: lambda d, _: _set(d, subject=d.subject._replace(scheme="A10")),
+    rules.REVISION_REPEATED: _revision(-1),
+    rules.REVISION_LOWER: _revision(-2),
+    rules.REVISION_SKIPPED: _revision(+1),
+    rules.SENDER: _header(sender=Coded(_SOMEONE_ELSE)),
+    rules.DEADLINE: _too_early,
+    rules.DURATION: _shifted(timedelta(0), HOUR),
+    rules.ON_THE_HOUR: _shifted(HOUR / 2, HOUR / 2),
+    rules.DOCUMENT_MRID: _header(mrid="MY-BIDS-0001"),
+    rules.DUPLICATE_BID: lambda d, _: _set(d, bids=[*d.bids, replace(d.bids[0])]),
+    rules.ONE_PERIOD: lambda d, _: _set(d.bids[0], periods=[d.bids[0].period] * 2),
+    rules.ALL_REFUSED: _all_refused,
+    rules.INTERVAL: _another_hour,
+    rules.RESOURCE_INVALID: _entity(
+        "an EDA that is someone else's, out of its dates or not declared for RR",
+        lambda _entity, valid, _: not valid,
+    ),
+    rules.RESOURCE_UNKNOWN: _unknown_entity,
+    rules.RESOURCE_MISSING: _bid(resource=None),
+    rules.ORDER_RECIPIENT: _entity(
+        "an EDA of the sender's with `order_recipient: none`",
+        lambda entity, valid, _: valid and entity.order_recipient == "none",
+    ),
+    rules.SCHEDULE_RESOLUTION: _entity(
+        "an EDA of the sender's with an EDP scheduled at 15 or 30 minutes", _is_coarse
+    ),
+    rules.POINTS: lambda d, _: _period(d.bids[0], points=d.bids[0].period.points[:3]),
+    rules.RESOLUTION: lambda d, _: _period(d.bids[0], resolution="PT30M"),
+    rules.QUANTITY_RANGE: _points(quantity=Decimal("10.5")),
+    rules.ALL_ZERO: _points(quantity=Decimal(0)),
+    rules.DIVISIBILITY: _points(minimum=None),
+    rules.STEP: _bid(step=Decimal(5)),
+    rules.LINKED_AND_EXCLUSIVE: _linked_and_exclusive,
+    rules.TWO_LINKS: lambda d, _: _set(d.bids[4], linked=f"{str(d.bids[2].linked)[:-1]}2"),
+    rules.LINK_FORMAT: _bid(linked="MY-LINK"),
+    rules.LINK_EMPTY: _bid(linked=""),
+    rules.LONE_EXCLUSIVE: _bid(5, exclusive=None),
+    rules.BID_MRID: _bid(mrid="MY-BID-0001"),
+    rules.PRICE_RANGE: _points(price=Decimal("15000.01")),
+    rules.FIELD_MISSING: _bid(currency=None),
+    rules.FIELD_VALUE: _bid(auction="AUCTION_MFRR"),
+    rules.PROVIDER_BY_NAME: lambda d, s: _set(d.bids[0], provider=Coded(s.sender.name, "NFR")),
+    rules.LINKED_REFUSED: _points(2, price=Decimal("15000.01")),
+}

@@ -1,0 +1,61 @@
+"""Bids with their histories, for the control API (TOPASE guide §4.1.5)."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from sqlalchemy import select
+
+from topase_sim.formats.values import Shape, UtcTime
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.rr_bids.lifecycle import State, Status
+from topase_sim.topase.rr_bids.tables import rr_bid_moves, rr_bids
+
+_KEY = ("delivery_hour", "participant", "mrid")
+
+
+class BidMove(Shape):
+    at: UtcTime
+    state: State
+    status: Status
+    cause: str
+
+
+class StoredBid(Shape):
+    mrid: str
+    participant: str
+    delivery_hour: UtcTime
+    resource: str
+    direction: str
+    state: State
+    status: Status
+    history: list[BidMove]
+
+
+def bids_with_history(
+    sandbox: Sandbox, *, offset: int, limit: int, **equal: str | datetime | None
+) -> list[StoredBid]:
+    """By hour, participant and mRID. A criterion that is None is not applied."""
+    fields = [name for name in StoredBid.model_fields if name != "history"]
+    page = (
+        select(*(rr_bids.c[name] for name in fields))
+        .where(
+            sandbox.owns(rr_bids),
+            *(rr_bids.c[name] == value for name, value in equal.items() if value is not None),
+        )
+        .order_by(*_KEY)
+        .offset(offset)
+        .limit(limit)
+    )
+    keys = page.subquery()
+    moves = select(rr_bid_moves).where(
+        sandbox.owns(rr_bid_moves), *(rr_bid_moves.c[name] == keys.c[name] for name in _KEY)
+    )
+    histories = defaultdict(list)
+    for move in sandbox.connection.execute(moves.order_by(rr_bid_moves.c.number)):
+        histories[move.delivery_hour, move.participant, move.mrid].append(
+            BidMove(at=move.at, state=move.state, status=move.status, cause=move.cause)
+        )
+    return [
+        StoredBid(**bid._asdict(), history=histories[bid.delivery_hour, bid.participant, bid.mrid])
+        for bid in sandbox.connection.execute(page)
+    ]

@@ -1,0 +1,55 @@
+"""From a document that could be read to what RTE says of it (TOPASE guide §4.1.6.5)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from topase_sim.findings import Finding, Policy, errors
+from topase_sim.formats.esmp import Reason
+from topase_sim.topase.rr_bids import rules
+from topase_sim.topase.rr_bids.bid_controls import check_bids
+from topase_sim.topase.rr_bids.document_controls import check_document
+from topase_sim.topase.rr_bids.model import Bid, BidDocument, Situation
+from topase_sim.topase.submissions.model import (
+    ACCEPTED,
+    RejectedSeries,
+    Verdict,
+    reasons_for,
+    refusal,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Judgement:
+    verdict: Verdict
+    bids: Sequence[tuple[Bid, Sequence[Reason]]] | None = None
+    """Each bid and why it is refused, if it is. None if the document is refused as a whole."""
+
+
+def judge(
+    document: BidDocument,
+    notes: Sequence[Finding],
+    situation: Situation,
+    policy: Policy,
+    partial_code: str,
+) -> Judgement:
+    """`notes` are those of the reading."""
+    findings = policy.apply(check_document(document, situation))
+    findings[:0] = notes
+    if errors(findings):
+        return Judgement(refusal(findings))
+    per_bid = check_bids(document, situation, policy)
+    findings.extend(chain.from_iterable(per_bid))
+    bids = [
+        (bid, reasons_for(found) if found else ())
+        for bid, found in zip(document.bids, per_bid, strict=True)
+    ]
+    rejected = [RejectedSeries(bid.mrid, why, bid.period.interval) for bid, why in bids if why]
+    if not rejected:
+        return Judgement(Verdict("accepted", [ACCEPTED], findings), bids)
+    if len(rejected) < len(bids):
+        return Judgement(Verdict("partial", [Reason(partial_code)], findings, rejected), bids)
+    last = rules.ALL_REFUSED.broken(
+        "Every bid is refused. The document still replaces the earlier bids of its hour."
+    )
+    return Judgement(Verdict("refused", reasons_for([last]), [*findings, last], rejected), bids)

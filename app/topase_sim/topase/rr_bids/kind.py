@@ -1,0 +1,46 @@
+"""RR bids as the catalogue lists them: their rules, and samples for a sandbox's present."""
+
+from datetime import datetime, timedelta
+
+from topase_sim.catalogue.model import DocumentKind, SampleOrder
+from topase_sim.errors import ConflictError
+from topase_sim.gipse.model import Role
+from topase_sim.market_time import HOUR, floor_hour, paris_day, to_second
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.rr_bids import rules
+from topase_sim.topase.rr_bids.breaches import breaking
+from topase_sim.topase.rr_bids.model import KIND, Situation
+from topase_sim.topase.rr_bids.samples import sample_document
+from topase_sim.topase.rr_bids.service import situation_for
+from topase_sim.topase.rr_bids.write import write_document
+from topase_sim.topase.submissions.samples import MAX_REVISION, check_agreement, time_to_file
+
+
+def _sample(sandbox: Sandbox, order: SampleOrder) -> bytes:
+    if order.delivery:
+        hour = floor_hour(order.delivery)
+        situation = situation_for(sandbox, order.participant, hour)
+    else:
+        hour, situation = _next_open_hour(sandbox, order)
+    if situation.last_revision == MAX_REVISION:
+        raise ConflictError(f"The hour {to_second(hour)} has used its {MAX_REVISION} revisions.")
+    days = (paris_day(sandbox.now), paris_day(hour))
+    policy = sandbox.settings.policy
+    check_agreement(rules.AGREEMENT, order.participant, days, policy, order.breaking)
+    document = sample_document(situation, hour, sandbox.seed)
+    if order.breaking in (None, rules.AGREEMENT):
+        return write_document(document)
+    return breaking(order.breaking, document, situation)
+
+
+def _next_open_hour(sandbox: Sandbox, order: SampleOrder) -> tuple[datetime, Situation]:
+    filed_by = sandbox.now + time_to_file(sandbox.clock.speed)
+    hour = floor_hour(filed_by + timedelta(minutes=sandbox.settings.rr_gate_minutes))
+    while True:
+        hour += HOUR
+        situation = situation_for(sandbox, order.participant, hour)
+        if situation.gate > filed_by and situation.last_revision != MAX_REVISION:
+            return hour, situation
+
+
+RR_BIDS = DocumentKind(KIND, Role.BSP, rules.BOOK.rules, _sample)

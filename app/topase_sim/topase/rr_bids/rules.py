@@ -1,0 +1,438 @@
+"""The rules of an RR bid document, in the order of the guide's tables (§4.1.6.7 and §4.1.6.8).
+
+`document_controls` and `bid_controls` apply them.
+"""
+
+from functools import partial
+
+from topase_sim.findings import Rule, RuleBook
+from topase_sim.topase.rr_bids.model import KIND
+from topase_sim.topase.submissions.model import SyntaxRules
+
+BOOK = RuleBook()
+
+_document = partial(Rule, kind=KIND, section="TOPASE guide §4.1.6.3")
+_header = partial(_document, text="Value {expected} is expected on line {line}")
+_bid = partial(Rule, kind=KIND, section="TOPASE guide §4.1.6.4")
+
+_FIELDS = "TOPASE guide §4.1.1"
+_SYNTAX_TEXT = "Row syntax error {line}"
+_HOUR_TEXT = "Schedule time interval duration should be equal to 1 hour"
+_POINTS_TEXT = "Number of points is not correct. 4 points are expected for each bid"
+_LINK_FORMAT_TEXT = "The link or exclusive identifier of the bid is not in the correct format"
+_DIVISIBILITY_TEXT = (
+    "Divisible, blockbid and minimum quantity fields are not consistent. A divisible bid cannot "
+    "be blockbid. A minimum quantity is expected for a divisible bid. No minimum quantity is "
+    "expected for a blockbid bid"
+)
+
+# The document
+
+EMPTY = BOOK.add(
+    _document(
+        id="rr.document.empty",
+        requires="The body is not empty.",
+        code="B01",
+        text="Empty file",
+        essential=True,
+    )
+)
+WELL_FORMED = BOOK.add(
+    _document(
+        id="rr.document.syntax",
+        requires="It is XML without a DOCTYPE, valid under ReserveBid 7.1 and its code lists.",
+        code="B01",
+        text=_SYNTAX_TEXT,
+        essential=True,
+    )
+)
+ENCODING = BOOK.add(
+    _document(
+        id="rr.document.encoding",
+        requires="The byte-order mark and the XML declaration name the same encoding.",
+        code="B01",
+        text=_SYNTAX_TEXT,
+        inferred=True,
+        tolerated=True,
+    )
+)
+SYNTAX = SyntaxRules(EMPTY, WELL_FORMED, ENCODING)
+
+TYPE = BOOK.add(_header(id="rr.document.type", requires="`type` is A37.", code="A62"))
+PROCESS = BOOK.add(
+    _header(id="rr.document.process", requires="`process.processType` is A46.", code="A79")
+)
+SENDER_ROLE = BOOK.add(
+    _header(id="rr.document.sender-role", requires="The sender's role is A27.", code="A78")
+)
+SENDER_SCHEME = BOOK.add(
+    _header(
+        id="rr.document.sender-scheme",
+        requires="The sender's `codingScheme` is A01.",
+        code="A78",
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+RECEIVER = BOOK.add(
+    _header(id="rr.document.receiver", requires="The receiver is 10XFR-RTE------Q.", code="A53")
+)
+RECEIVER_ROLE = BOOK.add(
+    _header(id="rr.document.receiver-role", requires="The receiver's role is A04.", code="A53")
+)
+RECEIVER_SCHEME = BOOK.add(
+    _header(
+        id="rr.document.receiver-scheme",
+        requires="The receiver's `codingScheme` is A01.",
+        code="A53",
+        section=_FIELDS,
+        inferred=True,
+        tolerated=True,
+    )
+)
+DOMAIN = BOOK.add(
+    _header(id="rr.document.domain", requires="The domain is 10YFR-RTE------C.", code="A80")
+)
+DOMAIN_SCHEME = BOOK.add(
+    _header(
+        id="rr.document.domain-scheme",
+        requires="The domain's `codingScheme` is A01.",
+        code="A80",
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+SUBJECT = BOOK.add(
+    _header(
+        id="rr.document.subject",
+        requires="The subject is the sender with role A27, or RTE with role A04.",
+        code="A53",
+    )
+)
+SUBJECT_SCHEME = BOOK.add(
+    _header(
+        id="rr.document.subject-scheme",
+        requires="The subject's `codingScheme` is A01.",
+        code="A53",
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+REVISION_REPEATED = BOOK.add(
+    _document(
+        id="rr.document.revision-repeated",
+        requires="The revision is not that of the last document taken for the hour.",
+        code="A51",
+        text="Revision number already exists",
+        section="TOPASE guide §4.1.6.7",
+    )
+)
+REVISION_LOWER = BOOK.add(
+    _document(
+        id="rr.document.revision-lower",
+        requires="The revision is not below that of the last document taken for the hour.",
+        code="A51",
+        text="Higher revision already exists",
+        section="TOPASE guide §4.1.6.7",
+    )
+)
+REVISION_SKIPPED = BOOK.add(
+    _document(
+        id="rr.document.revision-skipped",
+        requires="Revisions start at 1 and go up by 1.",
+        section=_FIELDS,
+    )
+)
+SENDER = BOOK.add(
+    _document(
+        id="rr.document.sender",
+        requires="The sender's EIC is that of the certificate's holder.",
+        code="A78",
+        text="Sender indicated in file not consistent with connected user",
+    )
+)
+AGREEMENT = BOOK.add(
+    _document(
+        id="rr.document.agreement",
+        requires="The sender's agreement is in force on the day of receipt and that of delivery.",
+        code="A05",
+        text="Sender without valid contract",
+    )
+)
+DEADLINE = BOOK.add(
+    _document(
+        id="rr.document.deadline",
+        requires="It arrives from 00:00 in Paris on D-7, and before the gate at H-60.",
+        code="A57",
+        text="Deadline limit / Gate not open",
+    )
+)
+DURATION = BOOK.add(
+    _document(
+        id="rr.document.duration",
+        requires="The interval lasts one hour.",
+        code="A04",
+        text=_HOUR_TEXT,
+    )
+)
+ON_THE_HOUR = BOOK.add(
+    _document(
+        id="rr.document.on-the-hour",
+        requires="The interval starts on the hour.",
+        code="A04",
+        text=_HOUR_TEXT,
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+DOCUMENT_MRID = BOOK.add(
+    _document(
+        id="rr.document.mrid",
+        requires="The mRID is `RR_YYYYMMDD_hhmm_hhmm_NAME`, for its interval and its sender.",
+        code="A51",
+        text="Message identification or version conflict",
+    )
+)
+DUPLICATE_BID = BOOK.add(
+    _document(
+        id="rr.document.duplicate-bid",
+        requires="No two bids have the same mRID.",
+        code="A55",
+        text="Line {line}: Duplicate BidTimeSeries mRID",
+    )
+)
+ONE_PERIOD = BOOK.add(
+    _document(
+        id="rr.document.one-period",
+        requires="Each bid has one `Period`.",
+        code="A03",
+        text="Line {line}: Only one period authorised per BidTimeSeries",
+    )
+)
+STORAGE = BOOK.add(
+    _document(
+        id="rr.document.storage",
+        requires="The bids can be stored.",
+        code="A94",
+        text="Technical issue while recording data",
+        section="TOPASE guide §4.1.6.7",
+        essential=True,
+    )
+)
+ALL_REFUSED = BOOK.add(
+    _document(
+        id="rr.document.all-refused",
+        requires="If it has bids, one at least is accepted.",
+        code="A02",
+        text="All bids are rejected",
+        section="TOPASE guide §4.1.6.7",
+        essential=True,
+    )
+)
+FIRM_BIDS = BOOK.add(
+    _document(
+        id="rr.document.firm-bids",
+        requires="A closed bid does not change, even with the deadline switched off.",
+        section="TOPASE guide §4.1.7",
+    )
+)
+
+# Each bid
+
+INTERVAL = BOOK.add(
+    _bid(
+        id="rr.bid.interval",
+        requires="Control 1: its interval is the document's.",
+        code="A81",
+        text="Bid time interval inconsistent with Time Interval document",
+    )
+)
+RESOURCE_INVALID = BOOK.add(
+    _bid(
+        id="rr.bid.resource-invalid",
+        requires="Control 2: its EDA is the sender's, valid on the day and declared for RR.",
+        code="A64",
+        text="The registered resource {resource} is not valid for delivery date {day}",
+    )
+)
+RESOURCE_UNKNOWN = BOOK.add(
+    _bid(
+        id="rr.bid.resource-unknown",
+        requires="Control 2: its EDA is in the registry.",
+        code="A64",
+        text="The registered resource {resource} is unknown",
+    )
+)
+RESOURCE_MISSING = BOOK.add(
+    _bid(
+        id="rr.bid.resource-missing",
+        requires="It names an EDA.",
+        code="A64",
+        text="The registered resource is unknown",
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+ORDER_RECIPIENT = BOOK.add(
+    _bid(
+        id="rr.bid.order-recipient",
+        requires="Control 2: its EDA has an order recipient.",
+        code="999",
+        text="Internal technical issue prevents registered resource validation.",
+    )
+)
+SCHEDULE_RESOLUTION = BOOK.add(
+    _bid(
+        id="rr.bid.schedule-resolution",
+        requires="The EDPs of its EDA are scheduled at 5 minutes.",
+        section="Rules §3.2.2.1",
+    )
+)
+POINTS = BOOK.add(
+    _bid(
+        id="rr.bid.points",
+        requires="Control 3a: it has four points, at positions 1, 2, 3 and 4.",
+        code="A41",
+        text=_POINTS_TEXT,
+    )
+)
+RESOLUTION = BOOK.add(
+    _bid(
+        id="rr.bid.resolution",
+        requires="Its resolution is 15 minutes.",
+        code="A41",
+        text=_POINTS_TEXT,
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+QUANTITY_RANGE = BOOK.add(
+    _bid(
+        id="rr.bid.quantity-range",
+        requires="Control 3b: its quantities and minimums are whole numbers from 0 to 9999.",
+        code="A42",
+        text="Quantities are not consistent. Integers between 0 and 9999 are expected.",
+    )
+)
+ALL_ZERO = BOOK.add(
+    _bid(
+        id="rr.bid.all-zero",
+        requires="Control 3d: one quantity at least is not 0.",
+        code="A42",
+        text="Caution: a bid cannot have 4 volumes set to 0",
+    )
+)
+DIVISIBILITY = BOOK.add(
+    _bid(
+        id="rr.bid.divisibility",
+        requires="Control 4: if divisible, each point has a minimum below its quantity (or both "
+        "are 0) and it is no block. If not, it has no minimum and `blockBid` is not A02.",
+        code="A20",
+        text=_DIVISIBILITY_TEXT,
+    )
+)
+STEP = BOOK.add(
+    _bid(
+        id="rr.bid.step",
+        requires="If divisible, its `stepIncrementQuantity` is 1.",
+        code="A20",
+        text=_DIVISIBILITY_TEXT,
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+LINKED_AND_EXCLUSIVE = BOOK.add(
+    _bid(
+        id="rr.bid.linked-exclusive",
+        requires="Control 5a: no two bids of its link are exclusive of each other.",
+        code="A71",
+        text="Links are not consistent. Linked bids cannot be exclusive",
+    )
+)
+TWO_LINKS = BOOK.add(
+    _bid(
+        id="rr.bid.two-links",
+        requires="Control 5b: it is linked or exclusive, not both.",
+        code="999",
+        text="Attention: the bid contains both a link identifier and exclusivity identifier",
+    )
+)
+LINK_FORMAT = BOOK.add(
+    _bid(
+        id="rr.bid.link-format",
+        requires="Control 5b: a link or exclusive identifier is `NAME_YYMMDD_hh00-hh00_XXXXX`.",
+        code="999",
+        text=_LINK_FORMAT_TEXT,
+    )
+)
+LINK_EMPTY = BOOK.add(
+    _bid(
+        id="rr.bid.link-empty",
+        requires="A link or exclusive identifier is left out, not left empty.",
+        code="999",
+        text=_LINK_FORMAT_TEXT,
+        section="TOPASE guide §4.1.2.3",
+        inferred=True,
+        tolerated=True,
+    )
+)
+LONE_EXCLUSIVE = BOOK.add(
+    _bid(
+        id="rr.bid.lone-exclusive",
+        requires="An exclusive family has more than one bid.",
+        section=_FIELDS,
+    )
+)
+BID_MRID = BOOK.add(
+    _bid(
+        id="rr.bid.mrid",
+        requires="Control 6: its mRID is `RR_YYMMDD_hhmm-hhmm_EDA_REF`, with a reference of 1 to "
+        "6 letters or digits.",
+        code="A55",
+        text="Time identification conflict",
+    )
+)
+PRICE_RANGE = BOOK.add(
+    _bid(
+        id="rr.bid.price-range",
+        requires="Control 3c: its prices are from -15000 to 15000.",
+        code="999",
+        text="Attention: the price of the bid does not meet the maximum or minimum expected",
+    )
+)
+FIELD_MISSING = BOOK.add(
+    _bid(
+        id="rr.bid.field-missing",
+        requires="It has a provider, a currency, a price unit, and a price at each point.",
+        code="999",
+        text="The field {field} is mandatory",
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+FIELD_VALUE = BOOK.add(
+    _bid(
+        id="rr.bid.field-value",
+        requires="Its auction, business type, domains, provider, units and direction have the "
+        "guide's values.",
+        code="999",
+        text="The field {field} must be equal to {expected}",
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+PROVIDER_BY_NAME = BOOK.add(
+    _bid(
+        id="rr.bid.provider-by-name",
+        requires="Its provider is given by EIC. The guide could also mean the short name.",
+        section=_FIELDS,
+    )
+)
+LINKED_REFUSED = BOOK.add(
+    _bid(
+        id="rr.bid.linked-refused",
+        requires="Control 5c: no bid linked to it is refused.",
+        code="A71",
+        text="Linked bid rejected due to associated bid unsuccessful",
+    )
+)

@@ -1,0 +1,123 @@
+"""Filing a bid document, and closing an hour's gate."""
+
+import logging
+from datetime import datetime, timedelta
+
+from sqlalchemy import ColumnElement, delete, func, insert, select
+from sqlalchemy.exc import DBAPIError
+
+from topase_sim.findings import errors
+from topase_sim.formats.esmp import RESOURCE_PROVIDER
+from topase_sim.gipse.model import Participant
+from topase_sim.gipse.service import registry_of
+from topase_sim.market_time import bounded, to_second
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.rr_bids import rules
+from topase_sim.topase.rr_bids.book import Book
+from topase_sim.topase.rr_bids.judge import Judgement, judge
+from topase_sim.topase.rr_bids.lifecycle import REVISABLE, State
+from topase_sim.topase.rr_bids.model import KIND, BidDocument, Situation
+from topase_sim.topase.rr_bids.tables import rr_bids, rr_hours, rr_revisions
+from topase_sim.topase.submissions.model import Identity, Submission, Ticket, Verdict, refusal
+from topase_sim.topase.submissions.read import Reading
+from topase_sim.topase.submissions.service import acknowledge
+
+GATE = "rr-gate"
+
+_log = logging.getLogger(__name__)
+
+
+def file_document(
+    sandbox: Sandbox, sender: Participant, body: bytes, reading: Reading[BidDocument]
+) -> Ticket:
+    settings, document = sandbox.settings, reading.document
+    notes = settings.policy.apply(reading.findings)
+    if document is None or errors(notes):
+        identity, verdict = reading.salvaged, refusal(notes)
+    else:
+        identity = Identity(document.mrid, document.revision, document.interval.start)
+        situation = situation_for(sandbox, sender, document.interval.start)
+        judgement = judge(document, notes, situation, settings.policy, settings.rr_partial_code)
+        verdict = _store(sandbox, document, situation, judgement)
+    submission = Submission(KIND, RESOURCE_PROVIDER, body, identity, verdict)
+    return acknowledge(sandbox, sender, submission)
+
+
+def close_gate(sandbox: Sandbox, subject: str) -> None:
+    book = Book(sandbox, datetime.fromisoformat(subject))
+    book.move(book.in_state(State.APPROVED), State.CLOSED, "gate closure")
+
+
+def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situation:
+    revision = select(rr_revisions.c.revision).where(_revision_of(sandbox, sender, hour))
+    firm = select(func.count()).where(
+        sandbox.owns(rr_bids),
+        rr_bids.c.participant == sender.key,
+        rr_bids.c.delivery_hour == hour,
+        rr_bids.c.state.not_in(REVISABLE),
+    )
+    gate = _fixed_gate(sandbox, hour)
+    # Closed bids matter only where a late document can get through.
+    reopened = rules.DEADLINE.id in sandbox.settings.disabled_rules
+    return Situation(
+        now=sandbox.now,
+        sender=sender,
+        registry=registry_of(sandbox),
+        gate=gate or bounded(hour) - timedelta(minutes=sandbox.settings.rr_gate_minutes),
+        last_revision=sandbox.connection.scalar(revision),
+        firm_bids=sandbox.connection.execute(firm).scalar_one() if reopened else 0,
+    )
+
+
+def _store(
+    sandbox: Sandbox, document: BidDocument, situation: Situation, judgement: Judgement
+) -> Verdict:
+    """All of the bids or none. If the database refuses them, the answer is A94."""
+    if judgement.bids is None:
+        return judgement.verdict
+    hour, sender = document.interval.start, situation.sender
+    savepoint = sandbox.connection.begin_nested()
+    try:
+        _fix_gate(sandbox, hour, situation.gate)
+        sandbox.connection.execute(delete(rr_revisions).where(_revision_of(sandbox, sender, hour)))
+        sandbox.connection.execute(
+            insert(rr_revisions).values(
+                sandbox_key=sandbox.key,
+                participant=sender.key,
+                delivery_hour=hour,
+                revision=document.revision,
+            )
+        )
+        Book(sandbox, hour).replace(sender.key, judgement.bids, f"revision {document.revision}")
+    except DBAPIError as error:
+        savepoint.rollback()  # raises in turn if the whole transaction is lost
+        _log.error("The bids of sandbox %s could not be stored: %s", sandbox.id, error.orig)
+        message = "The database refused the bids. The server's log has the cause."
+        return refusal([rules.STORAGE.broken(message)])
+    savepoint.commit()
+    return judgement.verdict
+
+
+def _fixed_gate(sandbox: Sandbox, hour: datetime) -> datetime | None:
+    query = select(rr_hours.c.gate).where(sandbox.owns(rr_hours), rr_hours.c.delivery_hour == hour)
+    gate: datetime | None = sandbox.connection.scalar(query)
+    return gate
+
+
+def _fix_gate(sandbox: Sandbox, hour: datetime, gate: datetime) -> None:
+    """An hour enters the agenda with its first document, so that empty time costs nothing."""
+    if _fixed_gate(sandbox, hour) is None:
+        sandbox.connection.execute(
+            insert(rr_hours).values(sandbox_key=sandbox.key, delivery_hour=hour, gate=gate)
+        )
+        if gate > sandbox.now:
+            agenda.schedule(sandbox, gate, GATE, to_second(hour))
+
+
+def _revision_of(sandbox: Sandbox, sender: Participant, hour: datetime) -> ColumnElement[bool]:
+    return (
+        sandbox.owns(rr_revisions)
+        & (rr_revisions.c.participant == sender.key)
+        & (rr_revisions.c.delivery_hour == hour)
+    )

@@ -1,0 +1,1 @@
+"""Tickets and acknowledgements, which every XML document shares."""

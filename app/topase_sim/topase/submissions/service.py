@@ -1,0 +1,94 @@
+"""A document is judged and stored at receipt. Its ticket only holds back the news."""
+
+from typing import Any
+
+from sqlalchemy import Row, bindparam, insert, select, update
+
+from topase_sim.callers.model import Caller
+from topase_sim.errors import NotFoundError
+from topase_sim.exchanges import service as exchanges
+from topase_sim.exchanges.model import Exchange, FindingView
+from topase_sim.gipse.model import Participant
+from topase_sim.market_time import epoch_ms, to_text
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.service import Sandboxes
+from topase_sim.topase.submissions.model import Submission, Ticket
+from topase_sim.topase.submissions.tables import tickets
+from topase_sim.topase.submissions.write import write_acknowledgement, write_status
+
+_TICKET = select(tickets).where(
+    tickets.c.sandbox_key == bindparam("key"),
+    tickets.c.number == bindparam("ticket"),
+    tickets.c.participant == bindparam("holder"),
+)
+
+
+def acknowledge(sandbox: Sandbox, sender: Participant, submission: Submission) -> Ticket:
+    """Log a judged document with its acknowledgement, and give it a ticket."""
+    ticket = Ticket(max(epoch_ms(sandbox.now), sandbox.last(tickets.c.number) + 1), sandbox.now)
+    ready_at = sandbox.now + sandbox.settings.processing_delay
+    identity, verdict = submission.identity, submission.verdict
+    exchange = Exchange(
+        id=exchanges.next_id(sandbox),
+        at=sandbox.now,
+        participant=sender.key,
+        kind=submission.kind,
+        ticket=str(ticket.number),
+        mrid=identity.mrid,
+        revision=identity.revision,
+        delivery_start=identity.delivery_start,
+        outcome=verdict.outcome,
+        codes=list(dict.fromkeys(reason.code for reason in verdict.reasons)),
+        findings=[FindingView.of(finding) for finding in verdict.findings],
+    )
+    answer = write_acknowledgement(submission, ticket, sender.eic, ready_at)
+    exchanges.record(sandbox, exchange, submission.body, answer)
+    row = {
+        "sandbox_key": sandbox.key,
+        "number": ticket.number,
+        "participant": sender.key,
+        "exchange_id": exchange.id,
+        "ready_at": ready_at,
+        "polls_left": sandbox.settings.pending_polls,
+    }
+    sandbox.connection.execute(insert(tickets), row)
+    return ticket
+
+
+def poll(sandboxes: Sandboxes, caller: Caller, number: int) -> bytes:
+    """The ticket's status. Only a poll that spends one of `pending_polls` takes the lock."""
+    with sandboxes.reading(caller.sandbox_key) as sandbox:
+        ticket = _ticket(sandbox, caller, number)
+        if not ticket.polls_left:
+            return write_status(number, sandbox.now, done=_is_done(sandbox, ticket))
+    with sandboxes.writing(caller.sandbox_key) as sandbox:
+        ticket = _ticket(sandbox, caller, number)
+        sandbox.connection.execute(
+            update(tickets).where(sandbox.owns(tickets), tickets.c.number == number),
+            {"polls_left": max(ticket.polls_left - 1, 0)},
+        )
+        return write_status(number, sandbox.now, done=_is_done(sandbox, ticket))
+
+
+def acknowledgement(sandbox: Sandbox, caller: Caller, number: int) -> bytes:
+    ticket = _ticket(sandbox, caller, number)
+    if ticket.polls_left:
+        raise NotFoundError(f"The ticket is PENDING for {ticket.polls_left} more status requests.")
+    if not _is_done(sandbox, ticket):
+        raise NotFoundError(
+            f"The ticket is PENDING until {to_text(ticket.ready_at)}. "
+            f"The sandbox's time is {to_text(sandbox.now)}."
+        )
+    return exchanges.body(sandbox, ticket.exchange_id, "answer")
+
+
+def _is_done(sandbox: Sandbox, ticket: Row[*tuple[Any, ...]]) -> bool:
+    return not ticket.polls_left and ticket.ready_at <= sandbox.now
+
+
+def _ticket(sandbox: Sandbox, caller: Caller, number: int) -> Row[*tuple[Any, ...]]:
+    criteria = {"key": sandbox.key, "ticket": number, "holder": caller.participant.key}
+    ticket = sandbox.connection.execute(_TICKET, criteria).first()
+    if ticket is None:
+        raise NotFoundError(f"{caller.participant.name} has no ticket {number}.")
+    return ticket

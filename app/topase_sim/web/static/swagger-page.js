@@ -1,0 +1,168 @@
+// Swagger UI with examples that work as they stand: they come from the sandbox's own samples,
+// and an example that was not edited is renewed each time it is sent.
+
+const { port, root } = document.body.dataset;
+const onControlPort = port === "control";
+const sandboxPicker = document.getElementById("sandbox");
+const participantPicker = document.getElementById("participant");
+const notice = document.getElementById("notice");
+
+let ui; // the Swagger UI instance
+let base = ""; // what comes before a participant's paths
+let sandboxes = [];
+let drawing = 0; // a later choice in the pickers overtakes an earlier one
+const examples = new Map(); // the text of each example handed out -> its kind and path
+
+async function get(url) {
+  const response = await fetch(url);
+  if (!response.ok) throw new Error((await response.json()).detail ?? response.statusText);
+  return response;
+}
+
+const getJson = async (url) => (await get(url)).json();
+
+function complain(error) {
+  notice.textContent = error.message;
+}
+
+async function takeSample(kind, path) {
+  const text = await (await get(`${base}/sim/v1/me/samples/${kind}`)).text();
+  examples.set(text.trim(), { kind, path });
+  return text;
+}
+
+async function showTime() {
+  const me = await getJson(`${base}/sim/v1/me`);
+  const pace = me.clock.speed === 0 ? " (frozen)" : "";
+  document.getElementById("now").textContent = me.clock.now.replace(/\.\d+/, "") + pace;
+  return me;
+}
+
+function* operations(spec) {
+  for (const [path, item] of Object.entries(spec.paths)) {
+    for (const [method, operation] of Object.entries(item)) {
+      if (method !== "servers") yield { path, method, operation };
+    }
+  }
+}
+
+function fillParameter(parameter, me) {
+  const hours = parameter.schema?.["x-example-from-now"]?.match(/^PT(\d+)H$/)?.[1];
+  if (hours !== undefined) {
+    const instant = new Date(Date.parse(me.clock.now) + hours * 3600e3).toISOString();
+    parameter.example = `${instant.slice(0, 13)}:00Z`;
+  } else if (parameter.in === "path" && parameter.examples) {
+    const acting = { sandbox_id: me.sandbox, name: me.name }[parameter.name];
+    parameter.example = acting ?? Object.values(parameter.examples)[0].value;
+    delete parameter.examples;
+  }
+}
+
+async function fillExamples(spec, me) {
+  for (const { path, operation } of operations(spec)) {
+    for (const parameter of operation.parameters ?? []) fillParameter(parameter, me);
+    if (operation["x-sample"]) {
+      const media = operation.requestBody.content["application/xml"];
+      media.example = await takeSample(operation["x-sample"], path).catch((error) => {
+        return `<!-- No example: ${error.message} -->`;
+      });
+    }
+  }
+}
+
+// By now the example's gate may have closed, or its revision been used by the previous press.
+async function renewExample(request) {
+  const example = typeof request.body === "string" && examples.get(request.body.trim());
+  if (example) {
+    request.body = await takeSample(example.kind, example.path).catch(() => request.body);
+    ui.oas3Actions.setRequestBodyValue({ value: request.body, pathMethod: [example.path, "post"] });
+  }
+  return request;
+}
+
+// The ticket of a filing goes into the operations that take one.
+function followUp(response) {
+  const ticket = /<Submission_Ticket>.*<ticketNumber>(\d+)</s.exec(response.text)?.[1];
+  if (ticket) {
+    for (const { path, method } of operations(ui.specSelectors.specJson().toJS())) {
+      if (path.endsWith("/{ticket}")) {
+        ui.specActions.changeParam([path, method], "ticket", "path", ticket);
+      }
+    }
+  }
+  showTime().catch(complain);
+  return response;
+}
+
+async function draw() {
+  const turn = ++drawing;
+  notice.textContent = "";
+  const spec = await getJson(`${root}openapi.json`);
+  const me = await showTime().catch(complain);
+  if (me) await fillExamples(spec, me);
+  if (turn !== drawing) return;
+  if (onControlPort) {
+    for (const item of Object.values(spec.paths)) if (item.servers) item.servers = [{ url: base }];
+  } else {
+    spec.servers = [{ url: base || "/" }];
+    if (me) sandboxPicker.replaceChildren(new Option(me.sandbox));
+    if (me) participantPicker.replaceChildren(new Option(me.name));
+  }
+  const domNode = document.createElement("div");
+  document.getElementById("swagger").replaceChildren(domNode);
+  ui = SwaggerUIBundle({
+    spec,
+    domNode,
+    validatorUrl: null,
+    defaultModelsExpandDepth: -1,
+    requestInterceptor: renewExample,
+    responseInterceptor: followUp,
+  });
+  document.body.dataset.acting = me ? `${me.sandbox}/${me.name}` : "";
+}
+
+function fill(picker, values, wanted) {
+  picker.replaceChildren(...values.map((value) => new Option(value)));
+  if (values.includes(wanted)) picker.value = wanted;
+}
+
+function actAs(name) {
+  const sandbox = sandboxes.find(({ id }) => id === sandboxPicker.value);
+  fill(participantPicker, sandbox?.participants.map((each) => each.name) ?? [], name);
+  const choice = { sandbox: sandboxPicker.value, participant: participantPicker.value };
+  base = `/as/${choice.sandbox || "default"}/${choice.participant || "nobody"}`;
+  history.replaceState(null, "", `?${new URLSearchParams(choice)}`);
+  return draw().catch(complain);
+}
+
+async function listSandboxes() {
+  const found = [];
+  for (let after = 0; after !== null; ) {
+    const page = await getJson(`/sim/v1/sandboxes?limit=1000&after=${after}`);
+    found.push(...page.items);
+    after = page.next;
+  }
+  sandboxes = found;
+}
+
+async function start() {
+  if (!onControlPort) {
+    // The certificate says who is acting, or else the mirror's prefix does.
+    base = location.pathname.slice(0, location.pathname.lastIndexOf("/topase-web/"));
+    sandboxPicker.disabled = participantPicker.disabled = true;
+    return draw();
+  }
+  const asked = new URLSearchParams(location.search);
+  await listSandboxes();
+  fill(sandboxPicker, sandboxes.map(({ id }) => id), asked.get("sandbox") ?? "default");
+  sandboxPicker.onchange = participantPicker.onchange = () => actAs(participantPicker.value);
+  // A sandbox made on this very page shows up without a reload.
+  sandboxPicker.onfocus = async () => {
+    await listSandboxes();
+    const listed = new Set([...sandboxPicker.options].map((option) => option.value));
+    for (const { id } of sandboxes) if (!listed.has(id)) sandboxPicker.add(new Option(id));
+  };
+  return actAs(asked.get("participant"));
+}
+
+start().catch(complain);

@@ -1,0 +1,42 @@
+services:
+  topase-sim:
+    build: .
+    # The control port is published on 127.0.0.1 alone, so it asks for no token.
+    command: [serve, --control-auth, "off"]
+    environment:
+      TOPASE_SIM_DATABASE_URL: postgresql://topase:topase@postgres/topase
+    ports:
+      - 127.0.0.1:8443:8443
+      - 127.0.0.1:8080:8080
+    volumes:
+      - ./certs:/certs
+    # Root for one step: the entrypoint becomes the owner of ./certs, then starts the server.
+    user: "0"
+    cap_drop: [ALL]
+    cap_add: [SETUID, SETGID]
+    security_opt: ["no-new-privileges:true"]
+    healthcheck:
+      test: [CMD, topase-sim, health]
+      interval: 5s
+      timeout: 10s
+      start_period: 30s
+    depends_on:
+      postgres:
+        condition: service_healthy
+
+  postgres:
+    image: postgres:17
+    environment:
+      POSTGRES_USER: topase
+      POSTGRES_PASSWORD: topase
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP, because the server that initialises the database listens on its socket alone.
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=topase]
+      interval: 2s
+      timeout: 5s
+      retries: 30
+
+volumes:
+  database:
