@@ -137,6 +137,11 @@ class Registry(Shape):
     def scheduling_entity(self, code: str) -> SchedulingEntity | None:
         return self._scheduling_entities.get(code)
 
+    def coarse_part_of(self, eda_code: str) -> SchedulingEntity | None:
+        """An EDP of that EDA that is not scheduled at 5 minutes, as RR bids call for."""
+        edps = map(self.scheduling_entity, self._balancing_entities[eda_code].scheduling_entities)
+        return next((edp for edp in edps if edp and edp.resolution != 5), None)
+
     def with_eics(self) -> Self:
         taken = {participant.eic for participant in self.participants}
         complete = []

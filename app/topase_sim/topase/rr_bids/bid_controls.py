@@ -105,14 +105,12 @@ def _control_2_resource(bid: Bid, document: BidDocument, situation: Situation) -
     if entity.order_recipient == "none":
         message = f"The EDA {code} has no order recipient. Expected one in the registry."
         yield _at(bid, rules.ORDER_RECIPIENT, message, _RESOURCE)
-    for edp in map(situation.registry.scheduling_entity, entity.scheduling_entities):
-        if edp and edp.resolution != 5:
-            message = (
-                f"The EDP {edp.code} of {code} is scheduled at {edp.resolution} minutes. "
-                "RR bids call for 5."
-            )
-            yield _at(bid, rules.SCHEDULE_RESOLUTION, message, _RESOURCE)
-            break
+    if edp := situation.registry.coarse_part_of(code):
+        message = (
+            f"The EDP {edp.code} of {code} is scheduled at {edp.resolution} minutes. "
+            "RR bids call for 5."
+        )
+        yield _at(bid, rules.SCHEDULE_RESOLUTION, message, _RESOURCE)
 
 
 def _control_3_points(bid: Bid) -> Iterator[Finding]:

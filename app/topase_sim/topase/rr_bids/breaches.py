@@ -129,8 +129,7 @@ def _entity(needed: str, fits: Callable[[BalancingEntity, bool, Situation], bool
 
 
 def _is_coarse(entity: BalancingEntity, valid: bool, situation: Situation) -> bool:
-    edps = map(situation.registry.scheduling_entity, entity.scheduling_entities)
-    coarse = any(edp and edp.resolution != 5 for edp in edps)
+    coarse = situation.registry.coarse_part_of(entity.code) is not None
     return valid and entity.order_recipient != "none" and coarse
 
 

@@ -88,4 +88,4 @@ def _resources(situation: Situation, hour: datetime) -> list[str]:
             f"{sender.name} has no EDA that can bid on {day}. One must be its own, valid that "
             "day, declared for RR and have an order recipient."
         )
-    return codes
+    return [code for code in codes if not situation.registry.coarse_part_of(code)] or codes
