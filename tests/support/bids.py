@@ -72,7 +72,9 @@ def bid(
         step = 1 if divisible == "A01" else None
     if minimum is AUTO:
         minimum = 0 if divisible == "A01" else None
-    columns = [v if isinstance(v, list) else [v] * len(positions) for v in (quantity, minimum, price)]
+    columns = [
+        v if isinstance(v, list) else [v] * len(positions) for v in (quantity, minimum, price)
+    ]
     points = "".join(
         "<Point>\n"
         + tag("position", position)

@@ -88,13 +88,14 @@ def explain(error: Mapping[str, Any], location: Sequence[int | str]) -> str:
     """One of pydantic's errors as a line that names the key, its value and the cause."""
     key = key_path(location)
     cause = str(error["msg"]).removeprefix("Value error, ")
-    value = _short.repr(error.get("input"))
+    given = error.get("input")
+    value = "not shown" if isinstance(given, str) and "PRIVATE KEY" in given else _short.repr(given)
     if error["type"] == "missing":
         return f"{key or 'a JSON body'} is required"
     if error["type"] == "extra_forbidden":
         return f"{key} is not a known key (its value is {value})"
     if error["type"] in ("model_type", "model_attributes_type"):
         return f"{key or 'the document'} is {value}: expected an object with keys"
-    if error["type"] == "value_error" and isinstance(error.get("input"), dict):
+    if error["type"] == "value_error" and isinstance(given, dict):
         return f"{key}: {cause}" if key else cause  # a check across keys, which names them itself
     return f"{key} is {value}: {cause[0].lower()}{cause[1:]}"

@@ -19,6 +19,7 @@ from topase_sim.topase.submissions.model import API_PATH
 class Welcome:
     url: str
     control_url: str
+    ports: tuple[int, int]
     database: str
     folder: CertsFolder
     participants: tuple[Participant, ...]
@@ -46,6 +47,8 @@ class Welcome:
                 "version": __version__,
                 "url": self.url,
                 "control_url": self.control_url,
+                "port": self.ports[0],
+                "control_port": self.ports[1],
                 "certs_dir": str(self.folder.path),
                 "database": self.database,
                 "participants": [each.name for each in self.participants],
@@ -84,7 +87,7 @@ def welcome_for(
         notices.append(_off_real_time(default, control_url))
     participants = registry_of(default).participants
     return Welcome(
-        f"https://{host}:{ports[0]}", control_url, database, folder, participants, notices
+        f"https://{host}:{ports[0]}", control_url, ports, database, folder, participants, notices
     )
 
 

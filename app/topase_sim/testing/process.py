@@ -46,9 +46,9 @@ def running_server(folder: Path, options: Sequence[str] = ()) -> Iterator[Runnin
                 process.wait()
                 raise StartupError(f"The server did not start. {log.read_text().strip()}")
             ready = json.loads(line)
-            yield RunningServer(
-                ready["url"], ready["control_url"], certs_dir, log, ready["notices"], process
-            )
+            url = f"https://localhost:{ready['port']}"
+            control_url = f"http://localhost:{ready['control_port']}"
+            yield RunningServer(url, control_url, certs_dir, log, ready["notices"], process)
         finally:
             process.terminate()
             try:

@@ -146,7 +146,7 @@ def test_a_refused_bid_gives_its_state_and_then_its_reasons(book):
 
 
 def test_markup_in_a_bid_stays_text(acme):
-    ack = acme.file(document([bid(identifier="&lt;/mRID&gt;&amp;&#13;\"é😀")]))
+    ack = acme.file(document([bid(identifier='&lt;/mRID&gt;&amp;&#13;"é😀')]))
     assert list(ack.rejected) == list(acme.bids()) == ['</mRID>&\r"é😀']
 
 

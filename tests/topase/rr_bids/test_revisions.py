@@ -50,7 +50,10 @@ def test_a_revision_replaces_values_and_cancels_what_it_leaves_out(sandbox, acme
     }
     assert bids[mrid("KEPT")].findtext(".//{*}price.amount") == "99"
     assert sandbox.history(mrid("KEPT")) == [(NOW, "APPROVED")]
-    assert sandbox.history(mrid("FIXED")) == [(NOW, "REJECTED"), ("2027-03-10T09:01:00Z", "APPROVED")]
+    assert sandbox.history(mrid("FIXED")) == [
+        (NOW, "REJECTED"),
+        ("2027-03-10T09:01:00Z", "APPROVED"),
+    ]
 
 
 def test_a_cancelled_bid_can_come_back(sandbox, acme):
@@ -140,7 +143,9 @@ def test_of_simultaneous_posts_of_one_revision_exactly_one_wins(sandbox):
     assert senders[0].states() == {mrid(f"{codes.index(['A01'])}X{n}"): "A73" for n in range(50)}
 
 
-def test_bids_that_the_database_refuses_are_a94_and_nothing_is_half_stored(tmp_path, empty_database):
+def test_bids_that_the_database_refuses_are_a94_and_nothing_is_half_stored(
+    tmp_path, empty_database
+):
     with serving(tmp_path, empty_database) as server:
         acme = server.sandbox().participant()
         acme.file(document())

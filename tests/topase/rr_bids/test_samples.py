@@ -50,7 +50,9 @@ def test_a_sample_can_be_for_a_given_hour(acme):
     assert b"<mRID>RR_20270312_0500_0600_ACME<" in acme.sample(delivery="2027-03-12T06:30:00+01:00")
 
 
-@pytest.mark.parametrize("rule", [r for r in BOOK.rules if r.id not in NOT_BY_A_DOCUMENT], ids=lambda r: r.id)
+@pytest.mark.parametrize(
+    "rule", [r for r in BOOK.rules if r.id not in NOT_BY_A_DOCUMENT], ids=lambda r: r.id
+)
 def test_a_sample_breaks_the_rule_asked_for_and_no_other(server, rule):
     acme = server.sandbox(
         balancing_entities=[

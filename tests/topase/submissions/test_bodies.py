@@ -43,7 +43,9 @@ FORMS = {
     "cr": CLEAN.replace("\n", "\r").encode(),
     "no declaration": CLEAN[CLEAN.index("\n") :].encode(),
     "prefixes": re.sub(r"<(/?)(\w)", r"<\1n:\2", CLEAN).replace("xmlns=", "xmlns:n=").encode(),
-    "split values": CLEAN.replace("A37", "A<!-- -->3<?x y?>7").replace("B74", "<![CDATA[B74]]>").encode(),
+    "split values": CLEAN.replace("A37", "A<!-- -->3<?x y?>7")
+    .replace("B74", "<![CDATA[B74]]>")
+    .encode(),
     "schemaLocation": CLEAN.replace(
         'xmlns="',
         'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
@@ -128,7 +130,9 @@ def test_nothing_is_fetched_or_read(acme, tmp_path):
         for target in (secret.as_uri(), url):
             body = with_doctype(f'<!ENTITY e SYSTEM "{target}">', "&e;").encode()
             assert acme.file(body).codes == ["B01"]
-        assert acme.file(FORMS["schemaLocation"].replace(b"absent.xsd", url.encode())).codes == ["A01"]
+        assert acme.file(FORMS["schemaLocation"].replace(b"absent.xsd", url.encode())).codes == [
+            "A01"
+        ]
         with pytest.raises(BlockingIOError):
             listener.accept()
 
@@ -163,7 +167,9 @@ OTHER_OPERATORS = {
 
 def test_other_operators_documents_get_a_valid_answer(acme):
     answers = {
-        next(key for key in OTHER_OPERATORS if path.name.startswith(key)): acme.file(path.read_bytes()).codes
+        next(key for key in OTHER_OPERATORS if path.name.startswith(key)): acme.file(
+            path.read_bytes()
+        ).codes
         for path in (entsoe() / "documents").iterdir()
     }
     assert answers == OTHER_OPERATORS

@@ -14,7 +14,7 @@ from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 from topase_sim.topase.rr_bids import report, service
 from topase_sim.topase.rr_bids.history import StoredBid, bids_with_history
 from topase_sim.topase.rr_bids.lifecycle import State
-from topase_sim.topase.rr_bids.model import KIND
+from topase_sim.topase.rr_bids.model import KIND, ROOT
 from topase_sim.topase.rr_bids.read import read
 from topase_sim.topase.submissions.model import API_PATH
 from topase_sim.topase.submissions.routes import TAG, xml_request
@@ -32,7 +32,7 @@ _TOTAL = {"description": "How many bids match, on all pages.", "schema": {"type"
     "/documents/offers",
     response_class=XmlResponse,
     responses=rte_errors(400, 401, 403, 413),
-    openapi_extra=xml_request(KIND),
+    openapi_extra=xml_request(KIND, ROOT),
 )
 def file_bids(
     caller: Provider, body: XmlBody, limits: TheLimits, sandboxes: TheSandboxes

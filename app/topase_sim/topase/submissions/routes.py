@@ -21,9 +21,9 @@ participant = APIRouter(
 )
 
 
-def xml_request(kind: str) -> dict[str, Any]:
+def xml_request(kind: str, root: str) -> dict[str, Any]:
     """OpenAPI for a filing route. The Swagger page takes its example from that kind's samples."""
-    content = {"application/xml": {"schema": {"type": "string"}}}
+    content = {"application/xml": {"schema": {"type": "object", "xml": {"name": root}}}}
     return {"requestBody": {"required": True, "content": content}, "x-sample": kind}
 
 

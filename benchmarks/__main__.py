@@ -1,0 +1,35 @@
+"""`make bench`, or `make bench ARGS=rr_bids` for one. It prints Markdown tables."""
+
+import os
+import platform
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from benchmarks import rr_bids, sandboxes
+from tests.support.postgres import running_postgres
+from tests.support.simulator import serving
+from topase_sim.storage.database import Database, database_url
+
+BENCHMARKS = {"rr_bids": rr_bids.run, "sandboxes": sandboxes.run}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - BENCHMARKS.keys():
+        sys.exit(f"No benchmark is called {unknown.pop()}. There are: {', '.join(BENCHMARKS)}.")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    with running_postgres() as postgres:
+        for title, new in (("SQLite", lambda: None), ("PostgreSQL", postgres.new_database)):
+            print(f"\n| {title} | Measured | Yardstick | Result | Target |\n|---|---|---|---|---|")
+            with (
+                tempfile.TemporaryDirectory() as folder,
+                serving(Path(folder), new()) as server,
+                closing(Database(database_url(new(), Path(folder, "scratch")))) as scratch,
+            ):
+                for name in names or BENCHMARKS:
+                    for row in BENCHMARKS[name](server, scratch):
+                        print(row, flush=True)
+
+
+main(sys.argv[1:])
