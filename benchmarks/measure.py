@@ -19,12 +19,12 @@ class Row(NamedTuple):
 
     def __str__(self) -> str:
         missed = "" if self.result <= self.target else " MISSED"
-        cells = (self.work, self.measured, self.yardstick)
-        return f"| {' | '.join(cells)} | {self.result:.1f} {self.unit} | {self.target:g} {self.unit}{missed} |"
+        figures = (f"{self.result:.1f} {self.unit}", f"{self.target:g} {self.unit}{missed}")
+        return f"| {' | '.join((self.work, self.measured, self.yardstick, *figures))} |"
 
 
 def medians(rounds: int, *trials: Callable[[], Callable[[], object]]) -> list[float]:
-    """Each trial prepares, then returns what is timed. They take turns, after a round unmeasured."""
+    """Each trial prepares, then returns what is timed. They take turns, after a warm-up round."""
     times: list[list[float]] = [[] for _ in trials]
     for _ in range(rounds + 1):
         for samples, prepare in zip(times, trials, strict=True):

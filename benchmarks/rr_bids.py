@@ -43,7 +43,7 @@ def _filing(server: Server, content: bytes) -> Callable[[], Callable[[], None]]:
 
 def run(server: Server, scratch: Database) -> Iterator[Row]:
     thousand = _document(1000)
-    ours, least = medians(15, _filing(server, thousand), floor(scratch, SCHEMA.path, thousand))
+    ours, least = medians(25, _filing(server, thousand), floor(scratch, SCHEMA.path, thousand))
     yield Row.ratio("1,000 bids, POST to ACK", ours, "floor", least, target=3)
     large, small = medians(5, _filing(server, _document(10_000)), _filing(server, thousand))
     yield Row.ratio("10,000 bids, POST to ACK", large, "1,000 bids", small, target=12)

@@ -1,7 +1,7 @@
-from sqlalchemy import JSON, BigInteger, Column, Index, Integer, LargeBinary
+from sqlalchemy import JSON, BigInteger, Column, Index, Integer
 
 from topase_sim.sandboxes.tables import sandbox_table
-from topase_sim.storage.columns import Code, Moment
+from topase_sim.storage.columns import Code, Compressed, Moment
 
 exchanges = sandbox_table(
     "exchanges",
@@ -24,6 +24,6 @@ exchanges = sandbox_table(
 exchange_bodies = sandbox_table(
     "exchange_bodies",
     Column("id", BigInteger, primary_key=True),
-    Column("answer", LargeBinary, nullable=False),
-    Column("document", LargeBinary, nullable=False),
+    Column("answer", Compressed, nullable=False),
+    Column("document", Compressed, nullable=False),
 )

@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -49,16 +50,20 @@ def read_coded(element: Element) -> Coded:
 
 
 def read_interval(element: Element) -> Interval:
-    start, end = element
     try:
-        return Interval(_instant(start.text), _instant(end.text))
+        return _interval(element[0].text, element[1].text)
     except ValueError:  # the one date that the schema's pattern allows and no calendar has
         raise UnreadableError("The interval is in the year 0000.", line_of(element)) from None
 
 
 @lru_cache(maxsize=256)
-def _instant(text: str) -> datetime:
-    return datetime.fromisoformat(text)
+def _interval(start: str, end: str) -> Interval:
+    return Interval(datetime.fromisoformat(start), datetime.fromisoformat(end))
+
+
+def read_position(text: str) -> int:
+    """int() alone would refuse thousands of leading zeros, which the schema allows."""
+    return int(text) if len(text) < 10 else int(Decimal(text))
 
 
 def duration_in_minutes(duration: str) -> Fraction | None:

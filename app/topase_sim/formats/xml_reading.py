@@ -45,9 +45,10 @@ class InvalidXmlError(UnreadableError):
 
 
 class Schema:
-    """An XSD and the root element that it describes."""
+    """An XSD, the root element that it describes, and how deep a valid document goes, if known."""
 
-    def __init__(self, path: Path, namespace: str, root: str) -> None:
+    def __init__(self, path: Path, namespace: str, root: str, depth: int | None = None) -> None:
+        self.depth = depth
         self.path = path
         self.namespace = namespace
         self.root = root
@@ -97,6 +98,8 @@ def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
     scan = _scan(utf8, schema)
     if scan.message is None:
         root = _well_formed(utf8, max_depth)
+        if not (scan.complete and schema.depth and schema.depth <= max_depth):
+            _refuse_depth(root, max_depth)
         # The streaming pass can give up on input that a whole parse takes. That is no verdict.
         if not scan.complete and not (validator := schema.validator()).validate(root):
             first = validator.error_log[0]
@@ -196,7 +199,6 @@ def _well_formed(utf8: bytes, max_depth: int) -> Element:
             raise _too_deep(max_depth, first.line) from None
         cause = first.message.strip()[:300].rstrip(".")
         raise UnreadableError(f"The XML is malformed: {cause}.", first.line) from None
-    _refuse_depth(root, max_depth)
     return root
 
 

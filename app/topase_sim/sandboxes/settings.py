@@ -32,7 +32,7 @@ class Settings(Shape):
     """The document's reason when some of its RR bids are refused and some are not."""
 
     rr_gate_minutes: int = Field(default=60, ge=0, le=24 * 60)
-    """How long before delivery the RR gate closes. An hour with a document keeps its gate."""
+    """Minutes from the RR gate to delivery. An hour that has a document keeps its gate."""
 
     @property
     def policy(self) -> Policy:

@@ -56,7 +56,9 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
         guard = ControlGuard(names, settings.public_origin, Token(token) if token else None)
         simulator = wire(database, authorities, settings.limits, guard, ports[0])
         stack.enter_context(scheduler(simulator.sandboxes))
-        gc.freeze()  # a large document triggers collections, which need not walk the libraries
+        # A large document makes objects by the ten thousand, and next to no cycles among them.
+        gc.freeze()
+        gc.set_threshold(100_000)
         listeners.run(
             (simulator.participant_app, secure),
             (simulator.control_app, plain),

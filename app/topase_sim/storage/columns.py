@@ -1,8 +1,10 @@
 """The tables' metadata, and column types that behave alike on SQLite and PostgreSQL."""
 
+import json
+import zlib
 from datetime import datetime
 
-from sqlalchemy import BigInteger, Dialect, Integer, MetaData, Text, TypeDecorator
+from sqlalchemy import BigInteger, Dialect, Integer, LargeBinary, MetaData, Text, TypeDecorator
 
 from topase_sim.market_time import epoch_ms, from_epoch_ms
 
@@ -20,6 +22,22 @@ Code = Text().with_variant(Text(collation="C"), "postgresql")
 
 Serial = BigInteger().with_variant(Integer(), "sqlite")
 """SQLite numbers rows by itself only in a column declared INTEGER."""
+
+as_json = json.JSONEncoder(separators=(",", ":"), default=str, check_circular=False).encode
+"""What a JSON column stores. A Decimal becomes its exact text."""
+
+
+class Compressed(TypeDecorator[bytes]):
+    """Market documents shrink some twentyfold, in less time than it takes to write them whole."""
+
+    impl = LargeBinary
+    cache_ok = True
+
+    def process_bind_param(self, value: bytes | None, dialect: Dialect) -> bytes | None:
+        return None if value is None else zlib.compress(value, 1)
+
+    def process_result_value(self, value: bytes | None, dialect: Dialect) -> bytes | None:
+        return None if value is None else zlib.decompress(value)
 
 
 class Moment(TypeDecorator[datetime]):

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
 from topase_sim.errors import StartupError
+from topase_sim.storage.columns import as_json
 
 _STARTUP_LOCK = 0x70BA5E
 _URL_FORMS = "Expected postgresql://USER:PASSWORD@HOST/NAME or sqlite:///PATH."
@@ -22,8 +22,7 @@ _ENGINE_OPTIONS: dict[str, Any] = {
     "max_overflow": 33,
     "pool_use_lifo": True,
     "hide_parameters": True,  # an error would otherwise log documents and private keys
-    "json_serializer": lambda value: to_json(value).decode(),
-    "json_deserializer": from_json,
+    "json_serializer": as_json,
 }
 
 

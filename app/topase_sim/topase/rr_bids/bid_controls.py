@@ -22,9 +22,10 @@ from topase_sim.topase.rr_bids.model import (
     Stamp,
 )
 
-MAX_QUANTITY = 9999
-MAX_PRICE = 15_000
+MAX_QUANTITY = Decimal(9999)
+MIN_PRICE, MAX_PRICE = Decimal(-15_000), Decimal(15_000)
 
+_ZERO = Decimal(0)
 _RESOURCE = "registeredResource.mRID"
 _PROVIDER = "provider_MarketParticipant.mRID"
 _LINKED, _EXCLUSIVE = "linkedBidsIdentification", "exclusiveBidsIdentification"
@@ -32,7 +33,9 @@ _QUANTITY, _MINIMUM, _PRICE = "quantity.quantity", "minimum_Quantity.quantity", 
 _REFERENCE = re.compile("[A-Za-z0-9]{1,6}")
 _LINK_SUFFIX = re.compile("[A-Za-z0-9]{5}")
 
+# The bids of a document nearly always share one interval.
 _stamp = lru_cache(maxsize=64)(Stamp.of)
+_paris_day = lru_cache(maxsize=64)(paris_day)
 
 
 def check_bids(document: BidDocument, situation: Situation, policy: Policy) -> list[list[Finding]]:
@@ -89,7 +92,7 @@ def _control_2_resource(bid: Bid, document: BidDocument, situation: Situation) -
         message = f"The registry has no EDA {shown(code)}. Expected one of {sender.name}'s."
         yield _at(bid, rules.RESOURCE_UNKNOWN, message, _RESOURCE, resource=code)
         return
-    day = paris_day(document.interval.start)
+    day = _paris_day(document.interval.start)
     if not sender.is_named(entity.provider):
         flaw = f"belongs to another provider. Expected one of {sender.name}'s"
     elif day not in entity.valid:
@@ -137,7 +140,7 @@ def _control_3_points(bid: Bid) -> Iterator[Finding]:
 
 
 def _is_power(value: Decimal) -> bool:
-    return 0 <= value <= MAX_QUANTITY and value == value.to_integral_value()
+    return _ZERO <= value <= MAX_QUANTITY and value == value.to_integral_value()
 
 
 def _control_4_divisibility(bid: Bid) -> Iterator[Finding]:
@@ -216,10 +219,10 @@ def _follows(identifier: str, prefixes: Sequence[str], rest: re.Pattern[str]) ->
 
 
 def _control_7_price(bid: Bid) -> Iterator[Finding]:
-    index = _first(bid, lambda at: at.price is not None and not -MAX_PRICE <= at.price <= MAX_PRICE)
+    index = _first(bid, lambda at: at.price is not None and not MIN_PRICE <= at.price <= MAX_PRICE)
     if index is not None:
         price = shown(bid.period.points[index].price)
-        message = f"is {price}. Expected a price from {-MAX_PRICE} to {MAX_PRICE}."
+        message = f"is {price}. Expected a price from {MIN_PRICE} to {MAX_PRICE}."
         yield _at_point(bid, rules.PRICE_RANGE, index, _PRICE, message)
 
 

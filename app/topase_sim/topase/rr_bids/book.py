@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, bindparam, delete, insert, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, select, update
 
 from topase_sim.formats.esmp import Reason
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.storage.bulk import insert_many
+from topase_sim.storage.columns import as_json
 from topase_sim.topase.rr_bids.lifecycle import REVISABLE, State, Status, check_move
 from topase_sim.topase.rr_bids.model import Bid
 from topase_sim.topase.rr_bids.tables import rr_bid_moves, rr_bids, terms_of
@@ -75,34 +77,34 @@ class Book:
             for mrid, (_, reasons) in held.items()
         ]
         rows = [
-            {
-                **self._row(standing),
-                "moves": standing.moves,
-                "resource": bid.resource_code,
-                "direction": bid.direction,
-                "reasons": reasons,
-                "terms": terms_of(bid),
-            }
+            (
+                *standing,
+                bid.resource_code,
+                bid.direction,
+                as_json(reasons) if reasons else "[]",
+                as_json(terms_of(bid)),
+            )
             for standing, (bid, reasons) in zip(
                 self._moved(targets, cause), held.values(), strict=True
             )
         ]
         replaced = [{"owner": participant, "bid": mrid} for mrid in held if mrid in before]
         self._each(delete(rr_bids).where(self._one()), replaced)
-        self._each(insert(rr_bids), rows)
+        columns = (*Standing._fields, "resource", "direction", "reasons", "terms")
+        insert_many(self.sandbox.connection, rr_bids, self._shared(), columns, rows)
 
     def _moved(self, targets: Sequence[tuple[Standing, State]], cause: str) -> list[Standing]:
         """Check each move against the lifecycle, and add the real changes to the history."""
-        after, history = [], []
+        after, changed = [], []
         for bid, target in targets:
             check_move(bid.state, target)
             if target != bid.state:
                 bid = Standing(bid.participant, bid.mrid, target, bid.status, bid.moves + 1)
-                history.append(
-                    {**self._row(bid), "number": bid.moves, "at": self.sandbox.now, "cause": cause}
-                )
+                changed.append(bid)
             after.append(bid)
-        self._each(insert(rr_bid_moves), history)
+        shared = self._shared() | {"at": self.sandbox.now, "cause": cause}
+        columns = ("participant", "mrid", "state", "status", "number")
+        insert_many(self.sandbox.connection, rr_bid_moves, shared, columns, changed)
         return after
 
     def _update(self, bids: Iterable[Standing]) -> None:
@@ -112,15 +114,8 @@ class Book:
         ]
         self._each(update(rr_bids).where(self._one()).values(reasons=[]), rows)
 
-    def _row(self, bid: Standing) -> dict[str, Any]:
-        return {
-            "sandbox_key": self.sandbox.key,
-            "participant": bid.participant,
-            "delivery_hour": self.hour,
-            "mrid": bid.mrid,
-            "state": str(bid.state),
-            "status": str(bid.status),
-        }
+    def _shared(self) -> dict[str, Any]:
+        return {"sandbox_key": self.sandbox.key, "delivery_hour": self.hour}
 
     def _here(self) -> ColumnElement[bool]:
         return self.sandbox.owns(rr_bids) & (rr_bids.c.delivery_hour == self.hour)

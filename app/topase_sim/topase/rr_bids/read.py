@@ -1,16 +1,20 @@
 """From bytes to a `BidDocument`. The schema has already vouched for each element's form."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
+from typing import TypeVar, cast
 
 from topase_sim.errors import TooLargeError
-from topase_sim.formats.esmp import read_coded, read_interval
+from topase_sim.formats.esmp import read_coded, read_interval, read_position
 from topase_sim.formats.xml_reading import SCHEMAS, Element, Place, Schema, parse
 from topase_sim.topase.rr_bids import rules
 from topase_sim.topase.rr_bids.model import NAMESPACE, ROOT, YES, Bid, BidDocument, Period, Point
 from topase_sim.topase.submissions.read import Reading, read_body
 
-SCHEMA = Schema(SCHEMAS / "reserve-bid-7.1.xsd", NAMESPACE, ROOT)
+Value = TypeVar("Value")
+
+SCHEMA = Schema(SCHEMAS / "reserve-bid-7.1.xsd", NAMESPACE, ROOT, depth=5)
 
 _PREFIX = f"{{{NAMESPACE}}}"
 _NAME = slice(len(_PREFIX), None)
@@ -22,28 +26,6 @@ def read(body: bytes, *, max_bids: int, max_depth: int) -> Reading[BidDocument]:
     return read_body(body, rules.SYNTAX, partial(_document, max_bids=max_bids, max_depth=max_depth))
 
 
-class _Fields:
-    """An element's children by name."""
-
-    __slots__ = ("of",)
-
-    def __init__(self, element: Element) -> None:
-        self.of = {str(child.tag)[_NAME]: child for child in element}
-
-    def text(self, name: str) -> str:
-        return self.of[name].text or ""
-
-    def code(self, name: str) -> str:
-        """The schema ignores the space around a code, though not around an identifier."""
-        return self.text(name).strip()
-
-    def optional_text(self, name: str) -> str | None:
-        return self.text(name) if name in self.of else None
-
-    def optional_code(self, name: str) -> str | None:
-        return self.code(name) if name in self.of else None
-
-
 def _document(utf8: bytes, *, max_bids: int, max_depth: int) -> BidDocument:
     root = parse(utf8, SCHEMA, max_depth)
     series = list(root.iterchildren(_BID))
@@ -51,68 +33,87 @@ def _document(utf8: bytes, *, max_bids: int, max_depth: int) -> BidDocument:
         raise TooLargeError(
             f"The document has {len(series)} bids, over the limit of {max_bids} (--max-bids)."
         )
-    fields = _Fields(root)
+    header = _children(root)
     return BidDocument(
-        mrid=fields.text("mRID"),
-        revision=int(fields.text("revisionNumber")),
-        type=fields.code("type"),
-        process=fields.optional_code("process.processType"),
-        sender=read_coded(fields.of["sender_MarketParticipant.mRID"]),
-        sender_role=fields.code("sender_MarketParticipant.marketRole.type"),
-        receiver=read_coded(fields.of["receiver_MarketParticipant.mRID"]),
-        receiver_role=fields.code("receiver_MarketParticipant.marketRole.type"),
-        created=fields.code("createdDateTime"),
-        interval=read_interval(fields.of["reserveBid_Period.timeInterval"]),
-        domain=read_coded(fields.of["domain.mRID"]),
-        subject=read_coded(fields.of["subject_MarketParticipant.mRID"]),
-        subject_role=fields.code("subject_MarketParticipant.marketRole.type"),
+        mrid=_text(header["mRID"]),
+        revision=int(_code(header["revisionNumber"])),
+        type=_code(header["type"]),
+        process=_optional(_code, header.get("process.processType")),
+        sender=read_coded(header["sender_MarketParticipant.mRID"]),
+        sender_role=_code(header["sender_MarketParticipant.marketRole.type"]),
+        receiver=read_coded(header["receiver_MarketParticipant.mRID"]),
+        receiver_role=_code(header["receiver_MarketParticipant.marketRole.type"]),
+        created=_code(header["createdDateTime"]),
+        interval=read_interval(header["reserveBid_Period.timeInterval"]),
+        domain=read_coded(header["domain.mRID"]),
+        subject=read_coded(header["subject_MarketParticipant.mRID"]),
+        subject_role=_code(header["subject_MarketParticipant.marketRole.type"]),
         bids=[_bid(element) for element in series],
         place=Place(root),
     )
 
 
 def _bid(element: Element) -> Bid:
-    fields = _Fields(element)
-    provider = fields.of.get("provider_MarketParticipant.mRID")
-    resource = fields.of.get("registeredResource.mRID")
-    block = fields.optional_code("blockBid")
-    step = fields.optional_code("stepIncrementQuantity")
+    fields = _children(element)
     return Bid(
-        mrid=fields.text("mRID"),
-        auction=fields.text("auction.mRID"),
-        business_type=fields.code("businessType"),
-        acquiring_domain=read_coded(fields.of["acquiring_Domain.mRID"]),
-        connecting_domain=read_coded(fields.of["connecting_Domain.mRID"]),
-        provider=None if provider is None else read_coded(provider),
-        quantity_unit=fields.code("quantity_Measure_Unit.name"),
-        currency=fields.optional_code("currency_Unit.name"),
-        price_unit=fields.optional_code("price_Measure_Unit.name"),
-        divisible=fields.code("divisible") == YES,
-        linked=fields.optional_text("linkedBidsIdentification"),
-        exclusive=fields.optional_text("exclusiveBidsIdentification"),
-        block=None if block is None else block == YES,
-        resource=None if resource is None else read_coded(resource),
-        direction=fields.code("flowDirection.direction"),
-        step=None if step is None else Decimal(step),
+        mrid=_text(fields["mRID"]),
+        auction=_text(fields["auction.mRID"]),
+        business_type=_code(fields["businessType"]),
+        acquiring_domain=read_coded(fields["acquiring_Domain.mRID"]),
+        connecting_domain=read_coded(fields["connecting_Domain.mRID"]),
+        provider=_optional(read_coded, fields.get("provider_MarketParticipant.mRID")),
+        quantity_unit=_code(fields["quantity_Measure_Unit.name"]),
+        currency=_optional(_code, fields.get("currency_Unit.name")),
+        price_unit=_optional(_code, fields.get("price_Measure_Unit.name")),
+        divisible=_indicator(fields["divisible"]),
+        linked=_optional(_text, fields.get("linkedBidsIdentification")),
+        exclusive=_optional(_text, fields.get("exclusiveBidsIdentification")),
+        block=_optional(_indicator, fields.get("blockBid")),
+        resource=_optional(read_coded, fields.get("registeredResource.mRID")),
+        direction=_code(fields["flowDirection.direction"]),
+        step=_optional(_decimal, fields.get("stepIncrementQuantity")),
         periods=[_period(period) for period in element.iterchildren(_PERIOD)],
         place=Place(element),
     )
 
 
 def _period(element: Element) -> Period:
-    interval, resolution, *points = element
-    return Period(
-        read_interval(interval), (resolution.text or "").strip(), [_point(each) for each in points]
-    )
+    interval, resolution, *points = element[:]  # a slice is several times quicker than iterating
+    return Period(read_interval(interval), _code(resolution), [_point(each) for each in points])
 
 
 def _point(element: Element) -> Point:
-    position, quantity, *optional = element
+    position, quantity, *optional = element[:]
     minimum = price = None
     for child in optional:
-        if child.tag == _MINIMUM:
+        tag = child.tag
+        if tag == _MINIMUM:
             minimum = Decimal(child.text or "")
-        elif child.tag == _PRICE:
+        elif tag == _PRICE:
             price = Decimal(child.text or "")
-    # Through Decimal, because int() refuses thousands of leading zeros and the schema does not.
-    return Point(int(Decimal(position.text or "")), Decimal(quantity.text or ""), minimum, price)
+    return Point(read_position(position.text or ""), Decimal(quantity.text or ""), minimum, price)
+
+
+def _children(element: Element) -> dict[str, Element]:
+    return {cast(str, child.tag)[_NAME]: child for child in element[:]}
+
+
+def _optional(reader: Callable[[Element], Value], element: Element | None) -> Value | None:
+    return None if element is None else reader(element)
+
+
+def _text(element: Element) -> str:
+    return element.text or ""
+
+
+def _code(element: Element) -> str:
+    """The schema ignores the space around a code, though not around an identifier."""
+    return (element.text or "").strip()
+
+
+def _indicator(element: Element) -> bool:
+    return _code(element) == YES
+
+
+def _decimal(element: Element) -> Decimal:
+    return Decimal(_text(element))

@@ -1,0 +1,150 @@
+"""Rewrites the reference tables of these pages from the code: `make docs`."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+import typer
+from pydantic import BaseModel
+
+from topase_sim.cli import app
+from topase_sim.findings import Rule
+from topase_sim.gipse.model import DateRange
+from topase_sim.routing.rte_query import Parameter
+from topase_sim.scenarios.model import Scenario
+from topase_sim.server.wiring import CATALOGUE, CONTROL_ROUTES, PARTICIPANT_ROUTES
+from topase_sim.topase.rr_bids import lifecycle, report
+
+DOCS = Path(__file__).parent
+_BLOCK = re.compile(r"(<!-- generated: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [heads, ["---"] * len(heads), *rows]
+    return "".join(f"| {' | '.join(c.replace('|', '/') for c in line)} |\n" for line in lines)
+
+
+def code(values: Iterable[object]) -> str:
+    return ", ".join(f"`{value}`" for value in values)
+
+
+def rules(kind: str) -> str:
+    def row(rule: Rule) -> Sequence[str]:
+        answer = f"note; {rule.code} if strict" if rule.tolerated else rule.code or "note"
+        answer += " (inferred)" if rule.inferred else ""
+        section = rule.section.removeprefix("TOPASE guide ")
+        return (f"`{rule.id}`", rule.requires, answer, rule.text or "", section)
+
+    heads = ("Rule", "Requires", "Code", "Reason text", "Section")
+    return table(heads, map(row, CATALOGUE.kinds[kind].rules))
+
+
+def bid_lifecycle() -> str:
+    rows = (
+        (
+            move.target,
+            " ".join(map(str, lifecycle.REASONS[move.target])),
+            ", ".join(origin or "(new)" for origin in move.origins),
+            move.when,
+        )
+        for move in lifecycle.TRANSITIONS
+    )
+    return table(("State", "In the report", "From", "When"), rows)
+
+
+def parameters(listed: Iterable[Parameter]) -> str:
+    def row(parameter: Parameter) -> Sequence[str]:
+        values = parameter.schema.get("items", parameter.schema).get("enum", ())
+        count = "any" if "items" in parameter.schema else "1" if parameter.required else "0 or 1"
+        return (f"`{parameter.name}`", count, f"{parameter.description} {code(values)}".strip())
+
+    return table(("Parameter", "Values", "Meaning"), map(row, listed))
+
+
+def routes() -> str:
+    def rows() -> Iterator[Sequence[str]]:
+        for port, routers in (("8080", CONTROL_ROUTES), ("8443", PARTICIPANT_ROUTES)):
+            for route in (each for router in routers for each in router.routes):
+                if route.include_in_schema and not route.path.startswith("/topase"):
+                    path = route.path.replace("/sim/v1/sandboxes/{sandbox_id}", "S")
+                    said = route.description.partition("\n")[0]
+                    name = route.name.replace("_", " ").capitalize() + "."
+                    yield (f"`{min(route.methods)} {path}`", port, said or name)
+
+    return table(("Route", "Port", "What it does"), rows())
+
+
+def scenario() -> str:
+    def rows(model: type[BaseModel], prefix: str) -> Iterator[Sequence[str]]:
+        schema = model.model_json_schema()
+        for name, field in model.model_fields.items():
+            key = field.alias or name
+            inner = next(_models(field.annotation), None)
+            shape = schema["properties"][key]
+            default = "required" if field.is_required() else _default(shape.get("default"), inner)
+            meaning = (
+                f"{' '.join((field.description or '').split())} {code(_choices(shape, schema))}"
+            )
+            if meaning.strip():
+                yield (f"`{prefix}{key}`", default, meaning.strip())
+            if inner:
+                yield from rows(inner, f"{prefix}{key}{'[]' if 'items' in shape else ''}.")
+
+    return table(("Key", "Default", "Meaning"), rows(Scenario, ""))
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        if annotation is not DateRange:
+            yield annotation
+    for argument in get_args(annotation):
+        yield from _models(argument)
+
+
+def _choices(shape: dict[str, Any], schema: dict[str, Any]) -> Sequence[object]:
+    shape = shape.get("items", shape)
+    if "$ref" in shape:
+        shape = schema["$defs"][shape["$ref"].rpartition("/")[2]]
+    return shape.get("enum", ())
+
+
+def _default(value: object, inner: object) -> str:
+    if inner or value in (None, []) or isinstance(value, dict):
+        return ""
+    return f"`{json.dumps(value)}`".replace('"', "")
+
+
+def serve_options() -> str:
+    def row(option: Any) -> Sequence[str]:
+        default = "" if option.default in (None, False) else f"`{option.default}`"
+        return (f"`{option.opts[0]}`", default, option.help)
+
+    options = typer.main.get_command(app).commands["serve"].params
+    return table(("Option", "Default", "Meaning"), map(row, options))
+
+
+BLOCKS: dict[str, Callable[[], str]] = {
+    "rules rr-bids": lambda: rules("rr-bids"),
+    "bid lifecycle": bid_lifecycle,
+    "offer report": lambda: parameters(report.PARAMETERS),
+    "routes": routes,
+    "scenario": scenario,
+    "serve options": serve_options,
+}
+
+
+def generated() -> dict[Path, str]:
+    """What each file should hold."""
+    files = {
+        page: _BLOCK.sub(lambda m: m[1] + BLOCKS[m[2]]() + m[3], page.read_text(encoding="utf-8"))
+        for page in DOCS.glob("*.md")
+    }
+    schema = json.dumps(Scenario.model_json_schema(), indent=2) + "\n"
+    return files | {DOCS / "scenario.schema.json": schema}
+
+
+if __name__ == "__main__":
+    for path, content in generated().items():
+        path.write_text(content, encoding="utf-8")
