@@ -26,8 +26,9 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(c.replace('|', '/') for c in line)} |\n" for line in lines)
 
 
-def code(values: Iterable[object]) -> str:
-    return ", ".join(f"`{value}`" for value in values)
+def with_choices(meaning: str, values: Iterable[object]) -> str:
+    choices = ", ".join(f"`{value}`" for value in values)
+    return " ".join(meaning.split()) + (f" Values: {choices}." if choices else "")
 
 
 def rules(kind: str) -> str:
@@ -58,9 +59,9 @@ def parameters(listed: Iterable[Parameter]) -> str:
     def row(parameter: Parameter) -> Sequence[str]:
         values = parameter.schema.get("items", parameter.schema).get("enum", ())
         count = "any" if "items" in parameter.schema else "1" if parameter.required else "0 or 1"
-        return (f"`{parameter.name}`", count, f"{parameter.description} {code(values)}".strip())
+        return (f"`{parameter.name}`", count, with_choices(parameter.description, values))
 
-    return table(("Parameter", "Values", "Meaning"), map(row, listed))
+    return table(("Parameter", "How many", "Meaning"), map(row, listed))
 
 
 def routes() -> str:
@@ -70,8 +71,7 @@ def routes() -> str:
                 if route.include_in_schema and not route.path.startswith("/topase"):
                     path = route.path.replace("/sim/v1/sandboxes/{sandbox_id}", "S")
                     said = route.description.partition("\n")[0]
-                    name = route.name.replace("_", " ").capitalize() + "."
-                    yield (f"`{min(route.methods)} {path}`", port, said or name)
+                    yield (f"`{min(route.methods)} {path}`", port, said)
 
     return table(("Route", "Port", "What it does"), rows())
 
@@ -84,11 +84,9 @@ def scenario() -> str:
             inner = next(_models(field.annotation), None)
             shape = schema["properties"][key]
             default = "required" if field.is_required() else _default(shape.get("default"), inner)
-            meaning = (
-                f"{' '.join((field.description or '').split())} {code(_choices(shape, schema))}"
-            )
-            if meaning.strip():
-                yield (f"`{prefix}{key}`", default, meaning.strip())
+            meaning = with_choices(field.description or "", _choices(shape, schema))
+            if meaning:
+                yield (f"`{prefix}{key}`", default, meaning)
             if inner:
                 yield from rows(inner, f"{prefix}{key}{'[]' if 'items' in shape else ''}.")
 
@@ -96,9 +94,9 @@ def scenario() -> str:
 
 
 def _models(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        if annotation is not DateRange:
-            yield annotation
+    is_model = isinstance(annotation, type) and issubclass(annotation, BaseModel)
+    if is_model and annotation is not DateRange:
+        yield annotation
     for argument in get_args(annotation):
         yield from _models(argument)
 

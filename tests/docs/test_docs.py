@@ -38,7 +38,9 @@ def test_the_examples_print_what_the_page_says(page, tmp_path):
             local = local.replace("http://localhost:8080", server.control_url)
             options = {"cwd": tmp_path, "env": environment(NO_PROXY="*"), "text": True}
             output = subprocess.check_output([*command, local], **options)
-            for expected in re.findall(r"^# ?> (.*)", script, re.MULTILINE):
+            promised = re.findall(r"^# -> (.*)", script, re.MULTILINE)
+            assert promised
+            for expected in promised:
                 assert expected in output
                 output = output.partition(expected)[2]
         assert Sandbox(server, "default").get("/exchanges")["items"] == [], (

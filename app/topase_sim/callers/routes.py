@@ -101,6 +101,7 @@ def add_certificate(
 def list_certificates(
     sandbox_id: SandboxId, window: Window, sandboxes: TheSandboxes
 ) -> Listing[RegisteredCertificate]:
+    """The fingerprints that the sandbox knows."""
     with sandboxes.reading(sandbox_id) as sandbox:
         held = list(service.holders(sandbox).items())[window.after :][: window.limit + 1]
     return window.by_position(
@@ -110,7 +111,7 @@ def list_certificates(
 
 @control.delete("/certificates/{fingerprint}", status_code=204)
 def revoke_certificate(sandbox_id: SandboxId, fingerprint: str, sandboxes: TheSandboxes) -> None:
-    """The next request with it gets 401, on a connection that is already open too."""
+    """Revokes it, on connections that are already open too."""
     with sandboxes.writing(sandbox_id) as sandbox:
         if not service.revoke(sandbox, fingerprint.replace(":", "").lower()):
             raise NotFoundError(

@@ -44,6 +44,7 @@ def list_exchanges(
 def read_exchange(
     sandbox_id: SandboxId, exchange_id: ExchangeId, sandboxes: TheSandboxes
 ) -> Exchange:
+    """One exchange, with its findings."""
     with sandboxes.reading(sandbox_id) as sandbox:
         return service.get(sandbox, exchange_id)
 
@@ -52,7 +53,7 @@ def read_exchange(
 def download_exchange(
     sandbox_id: SandboxId, exchange_id: ExchangeId, part: service.Part, sandboxes: TheSandboxes
 ) -> Response:
-    """The document as it was received, or the answer that it got."""
+    """The `document` as it was received, or the `answer` that it got."""
     with sandboxes.reading(sandbox_id) as sandbox:
         content = service.body(sandbox, exchange_id, part)
     headers = {

@@ -63,6 +63,7 @@ class AgendaEntry(Shape):
 
 @control.get("/clock")
 def read_clock(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> ClockView:
+    """The sandbox's time and speed."""
     with sandboxes.reading(sandbox_id) as sandbox:
         return ClockView.of(sandbox)
 
@@ -71,6 +72,7 @@ def read_clock(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> ClockView:
 def set_clock_speed(
     sandbox_id: SandboxId, change: SpeedChange, sandboxes: TheSandboxes
 ) -> ClockView:
+    """Freezes the clock, or runs it at another speed."""
     with sandboxes.writing(sandbox_id) as sandbox:
         sandbox.clock = Clock(sandbox.now, sandbox.wall, change.speed)
         return ClockView.of(sandbox)
@@ -78,7 +80,7 @@ def set_clock_speed(
 
 @control.post("/clock/advance")
 def advance_clock(sandbox_id: SandboxId, move: Advance, sandboxes: TheSandboxes) -> ClockView:
-    """Answers once everything due on the way has run. Going backwards is 409."""
+    """Moves the clock on, and answers once everything due has run. Backwards is 409."""
     with sandboxes.writing(sandbox_id) as sandbox:
         target = move.to or sandbox.now
         if move.by is not None:

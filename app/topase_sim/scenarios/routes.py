@@ -55,7 +55,7 @@ def create_sandbox(
     response: Response,
     scenario: Scenario = Scenario(),  # noqa: B008
 ) -> SandboxView:
-    """A sandbox is a whole RTE, with its own clock, registry and documents."""
+    """Makes a sandbox from a scenario."""
     with sandboxes.database.writing() as connection:
         view = SandboxView.of(service.create(connection, scenario, catalogue))
     response.headers["Location"] = f"/sim/v1/sandboxes/{view.id}"
@@ -64,7 +64,7 @@ def create_sandbox(
 
 @control.get("/sandboxes")
 def list_sandboxes(window: Window, sandboxes: TheSandboxes) -> Listing[SandboxView]:
-    """Oldest first."""
+    """Every sandbox, oldest first."""
     key = sandbox_rows.c.key
     query = select(key).where(key > window.after).order_by(key).limit(window.limit + 1)
     with sandboxes.database.reading() as connection:
@@ -74,13 +74,14 @@ def list_sandboxes(window: Window, sandboxes: TheSandboxes) -> Listing[SandboxVi
 
 @control.get("/sandboxes/{sandbox_id}")
 def read_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> SandboxView:
+    """Its clock, seed, settings and participants."""
     with sandboxes.reading(sandbox_id) as sandbox:
         return SandboxView.of(sandbox)
 
 
 @control.delete("/sandboxes/{sandbox_id}", status_code=204)
 def delete_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> None:
-    """Its certificates go with it."""
+    """Deletes it with its documents and certificates."""
     with sandboxes.database.writing() as connection:
         remove(load(connection, sandbox_id, lock=True))
 
@@ -96,6 +97,7 @@ def reset_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> SandboxView
 
 @control.get("/sandboxes/{sandbox_id}/registry")
 def read_registry(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> Registry:
+    """Its participants and entities, in the scenario's shape."""
     with sandboxes.reading(sandbox_id) as sandbox:
         return registry_of(sandbox)
 
@@ -104,13 +106,14 @@ def read_registry(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> Registry:
 def replace_registry(
     sandbox_id: SandboxId, registry: Registry, sandboxes: TheSandboxes
 ) -> Registry:
-    """Applies to the documents that follow. Those already judged keep their verdicts."""
+    """Replaces the registry. Documents already judged keep their verdicts."""
     with sandboxes.writing(sandbox_id) as sandbox:
         return service.replace_registry(sandbox, registry)
 
 
 @control.get("/sandboxes/{sandbox_id}/settings")
 def read_settings(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> Settings:
+    """Its settings, in the scenario's shape."""
     with sandboxes.reading(sandbox_id) as sandbox:
         return sandbox.settings
 

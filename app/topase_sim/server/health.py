@@ -40,4 +40,5 @@ def check_readiness(sandboxes: TheSandboxes) -> Health:
 
 @control.get("/sim/v1/server")
 async def read_server(request: Request) -> ServerView:
+    """The version and the mutual-TLS port."""
     return ServerView(version=__version__, port=request.app.state.port)
