@@ -6,6 +6,7 @@ cost that grows with the square of their number.
 
 import re
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from itertools import islice
@@ -96,15 +97,15 @@ def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
     _refuse_doctype(utf8)
     _refuse_crowded_tags(utf8)
     scan = _scan(utf8, schema)
+    if scan.root is not None:
+        if not (schema.depth and schema.depth <= max_depth):
+            _refuse_depth(scan.root, max_depth)
+        return scan.root
     if scan.message is None:
-        root = _well_formed(utf8, max_depth)
-        if not (scan.complete and schema.depth and schema.depth <= max_depth):
-            _refuse_depth(root, max_depth)
-        # The streaming pass can give up on input that a whole parse takes. That is no verdict.
-        if not scan.complete and not (validator := schema.validator()).validate(root):
-            first = validator.error_log[0]
-            raise InvalidXmlError(_plain(first.message), first.line, root)
-        return root
+        # While it validates, the parser keeps no word of why the XML is malformed.
+        _well_formed(utf8, max_depth)
+        line = utf8.count(b"\n", 0, scan.offset) + 1
+        raise UnreadableError("A single tag, comment or value is too long to be read.", line)
     root = _start_of(utf8, scan.offset + _CHUNK, max_depth)
     line = utf8.count(b"\n", 0, scan.offset) + 1
     raise InvalidXmlError(_wrong_root(root, schema) or _plain(scan.message), line, root)
@@ -135,6 +136,7 @@ def _refuse_crowded_tags(utf8: bytes) -> None:
 def _parser(**options: Any) -> "etree.XMLParser[Any]":
     parser: etree.XMLParser[Any] = etree.XMLParser(
         encoding="utf-8",
+        # Not False, with which a validating parser takes a document that is cut short.
         resolve_entities="internal",
         no_network=True,
         remove_comments=True,
@@ -145,17 +147,12 @@ def _parser(**options: Any) -> "etree.XMLParser[Any]":
     return parser
 
 
-class _NoTree:
-    def close(self) -> None:
-        return None
-
-
 @dataclass(frozen=True, slots=True)
 class _Scan:
     offset: int
-    """Where the first schema error was met, or where the scan stopped."""
+    """Where the first schema error was met, or where the parser stopped."""
     message: str | None = None
-    complete: bool = False
+    root: Element | None = None
 
 
 def _scan(utf8: bytes, schema: Schema) -> _Scan:
@@ -171,22 +168,24 @@ def _scan(utf8: bytes, schema: Schema) -> _Scan:
 
 
 def _feed(utf8: bytes, ends: list[int], schema: Schema) -> _Scan:
-    parser = _parser(schema=schema.validator(), target=_NoTree())
-    start, complete = 0, True
+    parser = _parser(schema=schema.validator())
+    start, root, stopped = 0, None, False
     for end in ends:
         try:
             parser.feed(utf8[start:end])
             if end == len(utf8):
-                parser.close()
+                root = parser.close()
         except etree.XMLSyntaxError:
-            complete = False
+            stopped = True
         for entry in parser.feed_error_log:
             if entry.domain == etree.ErrorDomains.SCHEMASV:
+                with suppress(etree.XMLSyntaxError):
+                    parser.close()  # frees the tree so far
                 return _Scan(end, entry.message)
-        if not complete:
+        if stopped:
             break
         start = end
-    return _Scan(start, complete=complete)
+    return _Scan(start, root=root)
 
 
 def _well_formed(utf8: bytes, max_depth: int) -> Element:
