@@ -1,9 +1,10 @@
 from collections.abc import Callable, Iterator
 
+from benchmarks.filing import filing
 from benchmarks.floor import floor
 from benchmarks.measure import Row, medians
 from tests.support.bids import LINK, bid, document
-from tests.support.simulator import API, Server, ok
+from tests.support.simulator import Server
 from topase_sim.storage.database import Database
 from topase_sim.topase.rr_bids.read import SCHEMA
 
@@ -25,20 +26,7 @@ def _document(count: int) -> bytes:
 
 
 def _filing(server: Server, content: bytes) -> Callable[[], Callable[[], None]]:
-    acme = server.sandbox().participant()
-
-    def work() -> None:
-        ticket = acme.ticket(content)
-        acme.status(ticket)
-        answer = ok(acme.client.get(f"{API}/submission/ack/{ticket}")).content
-        if b"<code>A01<" not in answer or b"Rejected" in answer:
-            raise RuntimeError("the benchmark's document was refused")
-
-    def prepare() -> Callable[[], None]:
-        ok(acme.sandbox.call("POST", "/reset"))
-        return work
-
-    return prepare
+    return filing(server.sandbox().participant(), content, "offers")
 
 
 def run(server: Server, scratch: Database) -> Iterator[Row]:

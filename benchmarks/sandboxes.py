@@ -15,5 +15,5 @@ def run(server: Server, _: Database) -> Iterator[Row]:
 
     seconds, least = medians(50, lambda: make, lambda: two_requests)
     yardstick = f"two `/readyz`: {least * 1000:.0f} ms"
-    measured = f"{seconds / least:.1f} x"
+    measured = f"{seconds * 1000:.0f} ms"
     yield Row("A new sandbox with a certificate", measured, yardstick, seconds * 1000, 50, "ms")

@@ -16,6 +16,8 @@ from topase_sim.routing.rte_query import Parameter
 from topase_sim.scenarios.model import Scenario
 from topase_sim.server.wiring import CATALOGUE, CONTROL_ROUTES, PARTICIPANT_ROUTES
 from topase_sim.topase.rr_bids import lifecycle, report
+from topase_sim.topase.schedules import lifecycle as schedule_states
+from topase_sim.topase.schedules import report as pa_report
 
 DOCS = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- generated: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -53,6 +55,15 @@ def bid_lifecycle() -> str:
         for move in lifecycle.TRANSITIONS
     )
     return table(("State", "In the report", "From", "When"), rows)
+
+
+def schedule_lifecycle() -> str:
+    def row(state: schedule_states.State) -> Sequence[str]:
+        moves = schedule_states.MOVES.items()
+        onward = [f"{to[state]} when {event.value}" for event, to in moves if state in to]
+        return (state, " ".join(map(str, schedule_states.REASONS[state])), "; ".join(onward))
+
+    return table(("State", "In the report", "Becomes"), map(row, schedule_states.State))
 
 
 def parameters(listed: Iterable[Parameter]) -> str:
@@ -127,6 +138,9 @@ BLOCKS: dict[str, Callable[[], str]] = {
     "rules rr-bids": lambda: rules("rr-bids"),
     "bid lifecycle": bid_lifecycle,
     "offer report": lambda: parameters(report.PARAMETERS),
+    "rules schedules": lambda: rules("schedules"),
+    "schedule lifecycle": schedule_lifecycle,
+    "pa report": lambda: parameters(pa_report.PARAMETERS),
     "routes": routes,
     "scenario": scenario,
     "serve options": serve_options,

@@ -7,4 +7,5 @@ class Limits:
 
     body_bytes: int = 30_000_000
     bids: int = 20_000
+    schedules: int = 5_000
     xml_depth: int = 64

@@ -195,6 +195,80 @@ def upgrade() -> None:
         info={"emptied_by_reset": True},
     )
     op.create_table(
+        "schedule_revisions",
+        sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
+        sa.Column("participant", CODE, nullable=False),
+        sa.Column("mrid", CODE, nullable=False),
+        sa.Column("revision", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["sandbox_key"],
+            ["sandboxes.key"],
+            name="fk_schedule_revisions_sandbox_key",
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("sandbox_key", "participant", "mrid", name="pk_schedule_revisions"),
+        info={"emptied_by_reset": True},
+    )
+    op.create_table(
+        "schedule_terms",
+        sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
+        sa.Column("number", sa.BigInteger(), nullable=False),
+        sa.Column("terms", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["sandbox_key"],
+            ["sandboxes.key"],
+            name="fk_schedule_terms_sandbox_key",
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("sandbox_key", "number", name="pk_schedule_terms"),
+        info={"emptied_by_reset": True},
+    )
+    op.create_table(
+        "schedules",
+        sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
+        sa.Column("number", sa.BigInteger(), nullable=False),
+        sa.Column("participant", CODE, nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("gate", sa.Integer(), nullable=False),
+        sa.Column("resource", CODE, nullable=False),
+        sa.Column("mrid", CODE, nullable=False),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("state", CODE, nullable=False),
+        sa.Column("reasons", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["sandbox_key"], ["sandboxes.key"], name="fk_schedules_sandbox_key", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("sandbox_key", "number", name="pk_schedules"),
+        info={"emptied_by_reset": True},
+    )
+    op.create_index(
+        "ix_schedules_sandbox_key_day_gate",
+        "schedules",
+        ["sandbox_key", "day", "gate"],
+        unique=False,
+    )
+    op.create_index(
+        "ix_schedules_sandbox_key_participant_day_resource",
+        "schedules",
+        ["sandbox_key", "participant", "day", "resource"],
+        unique=False,
+    )
+    op.create_table(
+        "scheduling_days",
+        sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("market_results", sa.Time(), nullable=True),
+        sa.Column("closed_gates", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["sandbox_key"],
+            ["sandboxes.key"],
+            name="fk_scheduling_days_sandbox_key",
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("sandbox_key", "day", name="pk_scheduling_days"),
+        info={"emptied_by_reset": True},
+    )
+    op.create_table(
         "tickets",
         sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
         sa.Column("number", sa.BigInteger(), nullable=False),

@@ -1,5 +1,6 @@
 import hashlib
 import ssl
+from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
@@ -80,6 +81,14 @@ def test_a_certificate_moves_between_sandboxes_only_when_asked(server, acme):
     )
     assert acme.client.get("/sim/v1/me").json()["sandbox"] == other.id
     ok(other.call("POST", CERTIFICATES, own), 201)
+
+
+def test_simultaneous_moves_all_succeed(server, acme):
+    own = {"certificate_pem": acme.certificate["certificate_pem"], "move": True}
+    targets = [server.sandbox() for _ in range(4)] * 8
+    with ThreadPoolExecutor(4) as pool:
+        answers = pool.map(lambda each: each.call("POST", CERTIFICATES, own).status_code, targets)
+    assert set(answers) == {201}
 
 
 def test_a_private_key_is_refused_and_not_echoed(sandbox, acme):

@@ -14,7 +14,8 @@ from tests.support import schemas
 from tests.support.bids import LINK, bid, document
 from tests.support.needs import entsoe
 from topase_sim.formats.xml_encoding import UnreadableError
-from topase_sim.formats.xml_reading import SCHEMAS, Schema, parse
+from topase_sim.formats.xml_reading import parse
+from topase_sim.formats.xml_schema import SCHEMAS, Schema
 
 BIDS, ACK = schemas.FILES
 INTERVAL = "<start>2027-03-10T12:00Z</start><end>2027-03-10T13:00Z</end>"

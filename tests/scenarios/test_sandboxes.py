@@ -111,6 +111,7 @@ def test_generated_eics_are_valid_and_distinct(one_server):
             {"participants": [{"name": "a"}, {"name": "A"}]},
             "participants[1].name is 'A', and so is",
         ),
+        ({"participants": [{"name": "A"}] * 20_000}, "participants[10].name is 'A'"),
         ({"participants": [{"name": n, "eic": ACME} for n in "AB"]}, "participants[1].eic is"),
         ({"participants": [{"name": "A", "certificates": ["x"]}]}, "certificates[0] is 'x'"),
         (
@@ -156,6 +157,11 @@ def test_a_bad_scenario_names_its_key_and_value(one_server, scenario, said):
 )
 def test_a_body_that_is_hardly_json_is_a_problem_too(server, body, status):
     assert problem(server.control.post("/sim/v1/sandboxes", content=body), status)
+
+
+def test_a_body_in_another_encoding_is_told_so(one_server):
+    refused = one_server.control.post("/sim/v1/sandboxes", content='{"id": "é"}'.encode("latin-1"))
+    assert "0xe9" in problem(refused, 400)
 
 
 def test_the_list_is_paged(server):

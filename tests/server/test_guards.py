@@ -1,4 +1,6 @@
 import re
+import socket
+import ssl
 
 import httpx
 import pytest
@@ -60,6 +62,17 @@ def test_both_ports_refuse_a_foreign_origin(server, sandbox, acme, origin):
 def test_both_ports_take_their_own_origin(server, acme):
     ok(server.control.get(SANDBOXES, headers={"Origin": server.control_url}))
     ok(acme.client.get("/sim/v1/me", headers={"Origin": server.url}))
+
+
+def test_headers_are_not_buffered_without_end(server, acme):
+    ok(acme.client.get("/sim/v1/me", headers={"X-Long": "x" * 60_000}))
+    context = ssl.create_default_context(cadata=server.ca)
+    with (
+        socket.create_connection(("127.0.0.1", acme.client.base_url.port), timeout=10) as plain,
+        context.wrap_socket(plain, server_hostname="localhost") as tls,
+    ):
+        tls.sendall(b"GET / HTTP/1.1\r\nX-Endless: ".ljust(64 * 1024 + 1, b"x"))
+        assert tls.recv(100).startswith(b"HTTP/1.1 431")
 
 
 def test_no_control_route_exists_on_the_tls_port(server, acme):

@@ -8,7 +8,7 @@ from pathlib import Path
 from lxml import etree
 
 from tests.support.needs import ENTSOE
-from topase_sim.formats.xml_reading import SCHEMAS
+from topase_sim.formats.xml_schema import SCHEMAS
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
 FILES = {

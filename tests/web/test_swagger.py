@@ -96,3 +96,13 @@ def test_rtes_routes_promise_no_error_body_but_rtes(one_server):
     rtes = [item for path, item in paths.items() if path.startswith("/topase-api")]
     assert len(rtes) >= 4
     assert "422" not in str(rtes)
+
+
+def test_the_schedule_example_gets_a01_at_each_press_and_shows_in_the_report(one_server, open_page):
+    sandbox = one_server.sandbox()
+    page = open_page(f"{one_server.control_url}/docs?sandbox={sandbox.id}")
+    filing = try_out(page, "file_schedules")
+    expect(execute(filing)).to_contain_text("1804669200000")
+    expect(execute(filing)).to_contain_text("1804669200001")
+    assert verdicts(sandbox) == [("ACME", revision, ["A01"], []) for revision in (1, 2)]
+    expect(execute(try_out(page, "read_pa_report"))).to_contain_text("<code>Z30</code>")

@@ -1,6 +1,6 @@
 """Which certificate stands for whom. It is looked up at every request, not every connection."""
 
-from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy import bindparam, delete, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
 from topase_sim.callers.model import Caller
@@ -51,13 +51,15 @@ def register(
     sandbox: Sandbox, participant: Participant, digest: str, *, move: bool = False
 ) -> None:
     """Within a sandbox a certificate changes hands freely. It leaves another only by `move`."""
-    earlier = delete(certificates).where(certificates.c.fingerprint == digest)
-    sandbox.connection.execute(earlier if move else earlier.where(sandbox.owns(certificates)))
-    row = {"fingerprint": digest, "sandbox_key": sandbox.key, "participant": participant.key}
+    holder = {"sandbox_key": sandbox.key, "participant": participant.key}
     try:
         with sandbox.connection.begin_nested():
-            sandbox.connection.execute(insert(certificates), row)
+            sandbox.connection.execute(insert(certificates), {"fingerprint": digest, **holder})
     except IntegrityError:
+        held = update(certificates).where(certificates.c.fingerprint == digest)
+        handover = held if move else held.where(sandbox.owns(certificates))
+        if sandbox.connection.execute(handover, holder).rowcount:
+            return
         raise ConflictError(
             f"Another sandbox has the certificate {digest}. Revoke it there, or register it "
             f'with "move": true at /sim/v1/sandboxes/{sandbox.id}/participants/'

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 from topase_sim.errors import NotFoundError
 from topase_sim.findings import Rule, shown
+from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant, Role
 from topase_sim.sandboxes.model import Sandbox
 
@@ -12,6 +13,7 @@ from topase_sim.sandboxes.model import Sandbox
 @dataclass(frozen=True, slots=True)
 class SampleOrder:
     participant: Participant
+    schemas: SchemaFolder
     breaking: Rule | None = None
     delivery: datetime | None = None
 

@@ -10,9 +10,10 @@ from topase_sim.catalogue.model import Catalogue, DocumentKind, SampleOrder
 from topase_sim.errors import ConflictError, InvalidError
 from topase_sim.findings import Rule, Severity
 from topase_sim.formats.values import Instant, Shape
+from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import participant_named, registry_of
-from topase_sim.routing.bodies import XmlResponse
+from topase_sim.routing.bodies import TheSchemas, XmlResponse
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing
 from topase_sim.sandboxes.model import Sandbox
@@ -48,6 +49,7 @@ class RuleView(Shape):
 @dataclass(frozen=True, slots=True)
 class _Wanted:
     kind: DocumentKind
+    schemas: SchemaFolder
     breaking: Rule | None
     delivery: Instant | None
 
@@ -57,13 +59,14 @@ class _Wanted:
                 f"{sender.name} cannot send {self.kind.name}, which takes the role "
                 f"{self.kind.sender}."
             )
-        order = SampleOrder(sender, self.breaking, self.delivery)
+        order = SampleOrder(sender, self.schemas, self.breaking, self.delivery)
         return XmlResponse(self.kind.sample(sandbox, order))
 
 
 async def _wanted(
     kind: Annotated[str, Path(openapi_examples={"rr-bids": {"value": "rr-bids"}})],
     catalogue: TheCatalogue,
+    schemas: TheSchemas,
     breaking: Annotated[
         str | None, Query(alias="break", description="The id of the one rule to break.")
     ] = None,
@@ -78,7 +81,7 @@ async def _wanted(
         raise InvalidError(f"break is {catalogue.unknown_rule(breaking)}")
     if rule and rule.kind != kind:
         raise InvalidError(f"break is {rule.id!r}: that is a rule of {rule.kind}, not of {kind}")
-    return _Wanted(document_kind, rule, delivery)
+    return _Wanted(document_kind, schemas, rule, delivery)
 
 
 Wanted = Annotated[_Wanted, Depends(_wanted)]

@@ -50,6 +50,10 @@ def serve(
         str | None,
         option("public-url", "The control port's address behind a proxy.", metavar="URL"),
     ] = None,
+    schema_dir: Annotated[
+        Path | None,
+        option("schema-dir", "A folder with RTE's own XSDs, to validate against.", metavar="DIR"),
+    ] = None,
     trust_ca: Annotated[
         list[Path] | None,
         option("trust-ca", "The CA of your own client certificates. Repeatable.", metavar="FILE"),
@@ -65,6 +69,9 @@ def serve(
     max_bids: Annotated[
         int, option("max-bids", "The most bids in a document.", min=1)
     ] = _LIMITS.bids,
+    max_schedules: Annotated[
+        int, option("max-schedules", "The most schedules in a document.", min=1)
+    ] = _LIMITS.schedules,
     max_xml_depth: Annotated[
         int, option("max-xml-depth", "The deepest nesting of XML elements.", min=1, max=250)
     ] = _LIMITS.xml_depth,
@@ -86,9 +93,15 @@ def serve(
         reset=reset,
         hostnames=tuple(name for names in hostname or () for name in names.split(",") if name),
         public_url=public_url,
+        schema_dir=schema_dir,
         trust_cas=tuple(trust_ca or ()),
         control_token=control_token,
         control_auth=control_auth is ControlAuth.AUTO,
-        limits=Limits(body_bytes=max_body_bytes, bids=max_bids, xml_depth=max_xml_depth),
+        limits=Limits(
+            body_bytes=max_body_bytes,
+            bids=max_bids,
+            schedules=max_schedules,
+            xml_depth=max_xml_depth,
+        ),
     )
     run(settings, lambda it: print(it.as_json() if as_json else it.as_text(), flush=True))

@@ -52,6 +52,7 @@ def _in_sandbox(control: httpx.Client, sandbox: str, tls_url: str | None) -> Ite
     url = tls_url or httpx.URL(scheme="https", host=control.base_url.host, port=port)
     with httpx.Client(base_url=url, verify=context, trust_env=False) as acme:
         yield from _rr_bids(control, sandbox, acme)
+        yield from _schedules(control, sandbox, acme)
     reset = _call(control, "POST", f"{sandbox}/reset")
     yield _step("Put the clock back", reset, _expect(reset.json()["clock"]["now"], _START))
 
@@ -77,6 +78,26 @@ def _rr_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterato
     yield _acknowledgement("File a late revision, and read its answer", acme, ticket, "A57")
     why = _call(control, "GET", f"{sandbox}/exchanges", params={"ticket": ticket})
     yield _step("Ask the simulator why", why, why.json()["items"][0]["findings"][0]["message"])
+
+
+def _schedules(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+    sample = _call(acme, "GET", "/sim/v1/me/samples/schedules")
+    _, ticket = _file(acme, "pa", sample.content)
+    yield _acknowledgement("File tomorrow's schedules, and read the answer", acme, ticket, "A01")
+    gate = "2027-03-10T15:30Z"  # 16:30 in Paris
+    moved = _call(control, "POST", f"{sandbox}/clock/advance", json={"to": gate})
+    yield _step("Advance the clock to the 16:30 gate", moved, f"it is {moved.json()['now']}")
+    asked = {"businessType": "Z84", "schedulePeriod": "2027-03-11", "gateTime": gate}
+    report = _call(acme, "GET", f"{_API}/pa-report", params=asked)
+    declared, selected = (
+        ", ".join(
+            f"{series.findtext('{*}mRID')} from {series.findtext('.//{*}quantity')} MW"
+            for series in _xml(each).iterfind(".//{*}Series")
+            if series.findtext("{*}businessType") == "A07"
+        )
+        for each in (sample, report)
+    )
+    yield _step("See the schedules that RTE selected", report, _expect(selected, declared))
 
 
 def _file(client: httpx.Client, service: str, document: bytes) -> tuple[httpx.Response, str]:

@@ -1,16 +1,19 @@
 """The values that ENTSO-E's market documents have in common (IEC 62325-451)."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from topase_sim.formats.xml_encoding import UnreadableError
 from topase_sim.formats.xml_reading import Element, line_of
 from topase_sim.formats.xml_writing import XmlWriter
 from topase_sim.market_time import to_minute
+
+Value = TypeVar("Value")
 
 RTE_EIC = "10XFR-RTE------Q"
 FRANCE_EIC = "10YFR-RTE------C"
@@ -32,6 +35,10 @@ class Coded(NamedTuple):
     scheme: str = EIC_SCHEME
 
 
+RTE = Coded(RTE_EIC)
+FRANCE = Coded(FRANCE_EIC)
+
+
 class Interval(NamedTuple):
     start: datetime
     end: datetime
@@ -45,15 +52,28 @@ class Reason(NamedTuple):
     text: str | None = None
 
 
+def read_text(element: Element) -> str:
+    return element.text or ""
+
+
+def read_code(element: Element) -> str:
+    """The schema ignores the space around a code, though not around an identifier."""
+    return (element.text or "").strip()
+
+
+def read_optional(reader: Callable[[Element], Value], element: Element | None) -> Value | None:
+    return None if element is None else reader(element)
+
+
 def read_coded(element: Element) -> Coded:
     return Coded(element.text or "", element.get("codingScheme", "").strip())
 
 
-def read_interval(element: Element) -> Interval:
+def read_interval(start: Element, end: Element) -> Interval:
     try:
-        return _interval(element[0].text, element[1].text)
+        return _interval(start.text, end.text)
     except ValueError:  # the one date that the schema's pattern allows and no calendar has
-        raise UnreadableError("The interval is in the year 0000.", line_of(element)) from None
+        raise UnreadableError("The interval is in the year 0000.", line_of(start)) from None
 
 
 @lru_cache(maxsize=256)

@@ -47,7 +47,15 @@ def _supported(instant: datetime) -> datetime:
     return instant.astimezone(UTC).replace(microsecond=instant.microsecond // 1000 * 1000)
 
 
+def _supported_day(day: date) -> date:
+    if not EARLIEST.date() <= day <= LATEST.date():
+        raise ValueError(f"expected a day from {EARLIEST.date()} to {LATEST.date()}")
+    return day
+
+
 def _whole_milliseconds(duration: timedelta) -> timedelta:
+    if not EARLIEST - LATEST <= duration <= LATEST - EARLIEST:
+        raise ValueError("expected a duration of 200 years at most")
     return duration // MILLISECOND * MILLISECOND
 
 
@@ -72,6 +80,7 @@ Duration = Annotated[
     AfterValidator(_whole_milliseconds),
 ]
 Day = Annotated[date, _written(date, r"\d{4}-\d\d-\d\d$", "a day such as 2027-03-10")]
+DeliveryDay = Annotated[Day, AfterValidator(_supported_day)]
 
 _short = reprlib.Repr()
 _short.maxstring = _short.maxother = 80

@@ -5,25 +5,24 @@ cost that grows with the square of their number.
 """
 
 import re
-import threading
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from lxml import etree
 
 from topase_sim.findings import shown
 from topase_sim.formats.xml_encoding import UnreadableError
+from topase_sim.formats.xml_schema import Schema
 
 Element = etree._Element
 
-SCHEMAS = Path(__file__).with_name("schemas")
-
 _CHUNK = 32 * 1024
-_DOCTYPE = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
+_PROLOG = rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+"
+_BEFORE_THE_ROOT = re.compile(_PROLOG, re.DOTALL)
+_ROOT = re.compile(_PROLOG + rb"<(?:[\w.-]++:)?([A-Za-z_][\w.-]{0,200})[\s/>]", re.DOTALL)
 _UP_TO_A_TAG_END = re.compile(rb"[^>]*>|[^>]+")
 _MAX_ATTRIBUTES = 1000
 _CROWDED_TAG = re.compile(
@@ -45,24 +44,6 @@ class InvalidXmlError(UnreadableError):
         self.root = root
 
 
-class Schema:
-    """An XSD, the root element that it describes, and how deep a valid document goes, if known."""
-
-    def __init__(self, path: Path, namespace: str, root: str, depth: int | None = None) -> None:
-        self.depth = depth
-        self.path = path
-        self.namespace = namespace
-        self.root = root
-        self._compiled = threading.local()
-
-    def validator(self) -> etree.XMLSchema:
-        """One for each thread, since lxml keeps the error log on the object."""
-        if not hasattr(self._compiled, "schema"):
-            self._compiled.schema = etree.XMLSchema(file=str(self.path))
-        validator: etree.XMLSchema = self._compiled.schema
-        return validator
-
-
 @dataclass(frozen=True, slots=True)
 class Place:
     """Where a value was read. Lines are looked up only when a finding needs one."""
@@ -73,8 +54,9 @@ class Place:
         """That child, or this place itself if there is none."""
         if self.element is None:
             return self
-        children = islice(self.element.iterchildren(f"{{*}}{name}"), index, None)
-        return Place(next(children, self.element))
+        # Not `iterchildren(name)`, which searches ahead for the next match before it yields one.
+        matches = (each for each in self.element if str(each.tag).endswith("}" + name))
+        return Place(next(islice(matches, index, None), self.element))
 
     def line(self, *path: str) -> int | None:
         """The line of the descendant at `path`, or of its nearest ancestor that exists."""
@@ -94,7 +76,7 @@ def line_of(element: Element) -> int:
 
 def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
     """The root of a valid document. Raises `UnreadableError` with the first thing wrong."""
-    _refuse_doctype(utf8)
+    _check_prolog(utf8)
     _refuse_crowded_tags(utf8)
     scan = _scan(utf8, schema)
     if scan.root is not None:
@@ -111,12 +93,30 @@ def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
     raise InvalidXmlError(_wrong_root(root, schema) or _plain(scan.message), line, root)
 
 
-def _refuse_doctype(utf8: bytes) -> None:
-    if doctype := _DOCTYPE.match(utf8):
-        raise UnreadableError(
-            "The document has a DOCTYPE. Remove it: entities are never expanded.",
-            utf8.count(b"\n", 0, doctype.end()) + 1,
-        )
+def root_name(utf8: bytes) -> str | None:
+    """The local name of the first element, without parsing."""
+    root = _ROOT.match(utf8)
+    return root[1].decode() if root else None
+
+
+def refuse_dense_markup(utf8: bytes) -> None:
+    """For a schema that takes unknown elements: millions of tiny ones would fill the memory."""
+    if utf8.count(b"<") > len(utf8) // 8 + 10_000:
+        raise UnreadableError("The body is made of tags too short to be a market document's.")
+
+
+def _check_prolog(utf8: bytes) -> None:
+    """Only a tag may follow it. The parser would skip a second byte-order mark, and what it hid."""
+    prolog = _BEFORE_THE_ROOT.match(utf8)
+    end = prolog.end() if prolog else 0
+    if utf8.startswith(b"<!DOCTYPE", end):
+        message = "The document has a DOCTYPE. Remove it: entities are never expanded."
+    elif not utf8.startswith(b"<", end):
+        found = utf8[end : end + 20].decode(errors="ignore")
+        message = f"The XML is malformed: it has {found!r} where its first element should start."
+    else:
+        return
+    raise UnreadableError(message, utf8.count(b"\n", 0, end) + 1)
 
 
 def _refuse_crowded_tags(utf8: bytes) -> None:
@@ -141,7 +141,6 @@ def _parser(**options: Any) -> "etree.XMLParser[Any]":
         no_network=True,
         remove_comments=True,
         remove_pis=True,
-        collect_ids=False,
         **options,
     )
     return parser
@@ -244,10 +243,12 @@ def _plain(message: str) -> str:
 
 
 def _instead_of(pattern: str) -> str:
-    """Our schemas' patterns are code lists, instants and version numbers."""
+    """Our schemas' patterns are code lists, instants, powers and version numbers."""
     if "T([01][0-9]|2[0-3])" in pattern:
         seconds = ":ss" if pattern.count(":") == 2 else ""
         return f"is not a UTC instant written YYYY-MM-DDThh:mm{seconds}Z."
+    if "{0,3}" in pattern:
+        return "is not a number with at most 12 digits before its full stop and 3 after."
     if pattern == "[1-9][0-9]{0,2}":
         return "is not a number from 1 to 999."
     return "is not in this field's code list."

@@ -43,6 +43,11 @@ class XmlWriter:
         scheme = f' codingScheme="{_escape(coding_scheme)}"' if coding_scheme else ""
         self._lines.append(f"{self._margin}<{name}{scheme}>{text}</{name}>")
 
+    def numbers(self, name: str, **fields: object) -> None:
+        """An element of numeric leaves, on one line. Nothing is escaped."""
+        content = "".join(f"<{field}>{value}</{field}>" for field, value in fields.items())
+        self._lines.append(f"{self._margin}<{name}>{content}</{name}>")
+
     def interval(self, name: str, start: datetime, end: datetime) -> None:
         with self.element(name):
             self.field("start", to_minute(start))

@@ -1,13 +1,22 @@
 """The registry: who takes part, with which entities, and from when to when."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from cryptography import x509
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+    model_validator,
+)
 
 from topase_sim.formats.values import Day, Shape
 from topase_sim.gipse import eic
@@ -33,6 +42,12 @@ EntityCode = Annotated[str, Field(pattern=r"^[A-Z0-9 ._-]{1,8}$")]
 Eic = Annotated[str, AfterValidator(eic.checked)]
 CertificatePem = Annotated[str, Field(max_length=65_536), AfterValidator(_certificate)]
 Resolution = Annotated[Literal[5, 15, 30], BeforeValidator(_number)]
+Megawatts = Annotated[
+    Decimal,
+    Field(ge=0, le=1_000_000, decimal_places=3),
+    PlainSerializer(lambda power: float(power) if power % 1 else int(power), when_used="json"),
+    WithJsonSchema({"type": "number", "minimum": 0}),
+]
 
 
 class Role(StrEnum):
@@ -109,6 +124,22 @@ class BalancingEntity(Shape):
     """The EDPs that it is made of."""
 
 
+class Reserve(StrEnum):
+    """Frequency containment (RP) and automatic frequency restoration (RS), upward and downward."""
+
+    FCR_UP = "fcr_up"
+    FCR_DOWN = "fcr_down"
+    AFRR_UP = "afrr_up"
+    AFRR_DOWN = "afrr_down"
+
+
+class ResolutionChange(Shape):
+    first: Day = Field(alias="from")
+    """The first delivery day to which it applies."""
+    resolution: Resolution
+    """The step from then on, in minutes."""
+
+
 class SchedulingEntity(Shape):
     """An EDP."""
 
@@ -116,8 +147,60 @@ class SchedulingEntity(Shape):
     """As in `registeredResource.mRID`."""
     agent: Name
     """The scheduling agent that it belongs to."""
+    kind: Literal["generation", "consumption", "step", "nuclear", "storage"] = "generation"
+    """Only the last three may schedule negative power. A STEP is a pumped-storage plant."""
+    valid: DateRange = DateRange()
+    """The delivery days on which it is in its agent's perimeter."""
     resolution: Resolution = 5
     """The step of its schedules, in minutes."""
+    resolution_changes: tuple[ResolutionChange, ...] = ()
+    """Other steps, each from a day on."""
+    reserves: tuple[Reserve, ...] = tuple(Reserve)
+    """The reserves that it can hold."""
+    influence_group: Annotated[str, Field(pattern=r"^[A-Za-z0-9 ._-]{1,40}$")] | None = None
+    """A name shared by the EDPs of one valley, whose schedules stand or fall together."""
+
+    @model_validator(mode="after")
+    def _one_change_a_day(self) -> Self:
+        days = Counter(change.first for change in self.resolution_changes)
+        for day, count in days.items():
+            if count > 1:
+                raise ValueError(f"resolution_changes has {count} entries from {day}")
+        return self
+
+    @property
+    def may_draw_power(self) -> bool:
+        return self.kind in ("step", "nuclear", "storage")
+
+    def resolution_on(self, day: date) -> int:
+        begun = [(c.first, c.resolution) for c in self.resolution_changes if c.first <= day]
+        return max(begun)[1] if begun else self.resolution
+
+
+class ReserveMaxima(Shape):
+    fcr_up: Megawatts | None = None
+    """RPmax upward."""
+    fcr_down: Megawatts | None = None
+    """RPmax downward."""
+    afrr_up: Megawatts | None = None
+    """RSmax upward."""
+    afrr_down: Megawatts | None = None
+    """RSmax downward."""
+    total_up: Megawatts | None = None
+    """ReserveMax upward."""
+    total_down: Megawatts | None = None
+    """ReserveMax downward."""
+
+
+class ReserveEntity(Shape):
+    """An EDR."""
+
+    code: EntityCode
+    """For findings to name it."""
+    scheduling_entities: tuple[EntityCode, ...]
+    """Its EDPs, all of one agent."""
+    maxima: ReserveMaxima = ReserveMaxima()
+    """In MW. One that is absent sets no limit."""
 
 
 class Registry(Shape):
@@ -127,6 +210,8 @@ class Registry(Shape):
     """The EDAs."""
     scheduling_entities: tuple[SchedulingEntity, ...] = ()
     """The EDPs."""
+    reserve_entities: tuple[ReserveEntity, ...] = ()
+    """The EDRs, which cap the reserves of their EDPs."""
 
     def participant(self, name: str) -> Participant | None:
         return self._participants.get(name.upper()) if name.isascii() else None
@@ -137,10 +222,14 @@ class Registry(Shape):
     def scheduling_entity(self, code: str) -> SchedulingEntity | None:
         return self._scheduling_entities.get(code)
 
-    def coarse_part_of(self, eda_code: str) -> SchedulingEntity | None:
+    def perimeter(self, agent: Participant, day: date) -> list[SchedulingEntity]:
+        edps = self.scheduling_entities
+        return [edp for edp in edps if agent.is_named(edp.agent) and day in edp.valid]
+
+    def coarse_part_of(self, eda_code: str, day: date) -> SchedulingEntity | None:
         """An EDP of that EDA that is not scheduled at 5 minutes, as RR bids call for."""
         edps = map(self.scheduling_entity, self._balancing_entities[eda_code].scheduling_entities)
-        return next((edp for edp in edps if edp and edp.resolution != 5), None)
+        return next((edp for edp in edps if edp and edp.resolution_on(day) != 5), None)
 
     def with_eics(self) -> Self:
         taken = {participant.eic for participant in self.participants}
@@ -166,14 +255,30 @@ class Registry(Shape):
         for index, eda in enumerate(edas):
             key = f"balancing_entities[{index}]"
             yield from self._unknown_participant(f"{key}.provider", eda.provider)
-            for position, code in enumerate(eda.scheduling_entities):
-                if self.scheduling_entity(code) is None:
-                    yield (
-                        f"{key}.scheduling_entities[{position}] is {code!r}: "
-                        "no scheduling entity has that code"
-                    )
+            yield from self._unknown_edps(key, eda.scheduling_entities)
+        agents: dict[str, str] = {}
         for index, edp in enumerate(edps):
-            yield from self._unknown_participant(f"scheduling_entities[{index}].agent", edp.agent)
+            key, group = f"scheduling_entities[{index}]", edp.influence_group
+            yield from self._unknown_participant(f"{key}.agent", edp.agent)
+            if group and agents.setdefault(group, edp.agent.upper()) != edp.agent.upper():
+                yield f"{key}.influence_group is {group!r}, which has EDPs of another agent"
+        yield from _repeats("reserve_entities", "code", (e.code for e in self.reserve_entities))
+        for index, edr in enumerate(self.reserve_entities):
+            key = f"reserve_entities[{index}]"
+            yield from self._unknown_edps(key, edr.scheduling_entities)
+            members = filter(None, map(self.scheduling_entity, edr.scheduling_entities))
+            if len(names := {edp.agent.upper() for edp in members}) > 1:
+                yield f"{key}.scheduling_entities has EDPs of {' and '.join(sorted(names))}"
+
+    def _unknown_edps(self, owner: str, codes: Iterable[str]) -> Iterator[str]:
+        seen = set()
+        for position, code in enumerate(codes):
+            key = f"{owner}.scheduling_entities[{position}]"
+            if self.scheduling_entity(code) is None:
+                yield f"{key} is {code!r}: no scheduling entity has that code"
+            elif code in seen:
+                yield f"{key} is {code!r}, which is listed twice"
+            seen.add(code)
 
     def _unknown_participant(self, key: str, name: str) -> Iterator[str]:
         if self.participant(name) is None:

@@ -9,6 +9,7 @@ from starlette.types import Message, Receive, Scope
 
 from topase_sim.errors import BadRequestError
 from topase_sim.findings import shown
+from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
 
 
@@ -51,5 +52,11 @@ async def _limits(request: Request) -> Limits:
     return limits
 
 
+async def _schemas(request: Request) -> SchemaFolder:
+    schemas: SchemaFolder = request.app.state.schemas
+    return schemas
+
+
 XmlBody = Annotated[bytes, Depends(_xml_body)]
+TheSchemas = Annotated[SchemaFolder, Depends(_schemas)]
 TheLimits = Annotated[Limits, Depends(_limits)]

@@ -121,6 +121,8 @@ def handle_failures(app: FastAPI) -> None:
             404: f"Nothing is served at {shown(request.scope['path'], 200)} on this port.",
             405: f"This path does not take {request.method}.",
         }.get(error.status_code, error.detail)
+        if error.status_code == 400 and error.__cause__:  # a body that FastAPI could not read
+            detail = f"The body is not JSON in UTF-8: {str(error.__cause__)[:200]}."
         return failure(request.scope, error.status_code, detail, error.headers)
 
     @app.exception_handler(RequestValidationError)

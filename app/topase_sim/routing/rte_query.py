@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, TypeVar
 
 from topase_sim.errors import BadRequestError
 from topase_sim.findings import shown
+from topase_sim.market_time import paris_day
 from topase_sim.routing.failures import header_text
 
 Value = TypeVar("Value")
@@ -86,11 +88,10 @@ class RteQuery:
 
     def integer(self, name: str, *, default: int, low: int, high: int) -> int:
         value = self.text(name)
-        if value is None:
-            return default
-        if not (re.fullmatch("[0-9]{1,18}", value) and low <= int(value) <= high):
-            raise _wrong(name, value, f"a whole number from {low} to {high}")
-        return int(value)
+        return default if value is None else _integer(name, value, low, high)
+
+    def integers(self, name: str, *, low: int, high: int) -> set[int]:
+        return {_integer(name, value.strip(), low, high) for value in sorted(self.texts(name))}
 
     def instant(self, name: str) -> datetime:
         value = self.text(name)
@@ -98,16 +99,30 @@ class RteQuery:
             day, time, seconds = parts.groups("")
             if seconds:
                 self._tolerate(f"{name} has seconds. The guide's format is YYYY-MM-DDThh:mmZ.")
-            try:
+            with suppress(ValueError):
                 return datetime.fromisoformat(f"{day}{time}{seconds}Z")
-            except ValueError:
-                pass
         raise _wrong(name, value, "a UTC instant written YYYY-MM-DDThh:mmZ")
+
+    def day(self, name: str) -> date:
+        """A date, or an instant that stands for its Paris day."""
+        value = self.text(name)
+        if _INSTANT.fullmatch(value or ""):
+            return paris_day(self.instant(name))
+        if value and re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", value):
+            with suppress(ValueError):
+                return paris_day(datetime.fromisoformat(f"{value}T12:00Z"))
+        raise _wrong(name, value, "a day written YYYY-MM-DD")
 
     def _tolerate(self, message: str) -> None:
         if self._strict:
             raise BadRequestError(message)
         self._notes.append(message)
+
+
+def _integer(name: str, value: str, low: int, high: int) -> int:
+    if not (re.fullmatch("[0-9]{1,18}", value) and low <= int(value) <= high):
+        raise _wrong(name, value, f"a whole number from {low} to {high}")
+    return int(value)
 
 
 def _choose(name: str, value: str, choices: Mapping[str, Value]) -> Value:

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Path, Request
 from pydantic import ConfigDict, model_validator
 
 from topase_sim.errors import InvalidError
-from topase_sim.formats.values import EARLIEST, LATEST, Duration, Instant, Shape, UtcTime
+from topase_sim.formats.values import LATEST, Duration, Instant, Shape, UtcTime
 from topase_sim.market_time import to_text
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.sandboxes import agenda
@@ -86,7 +86,7 @@ def advance_clock(sandbox_id: SandboxId, move: Advance, sandboxes: TheSandboxes)
         if move.by is not None:
             if move.by > LATEST - sandbox.now:
                 raise InvalidError(f"`by` would take the clock past {to_text(LATEST)}, its end.")
-            target += max(move.by, EARLIEST - LATEST)
+            target += move.by
         sandboxes.advance(sandbox, target)
         return ClockView.of(sandbox)
 

@@ -11,5 +11,5 @@ balancing_entities:
 scheduling_entities:
   - {code: ACMEP1, agent: ACME}
   - {code: ACMEP2, agent: ACME}
-  - {code: ACMEP3, agent: ACME}
+  - {code: ACMEP3, agent: ACME, kind: storage}
   - {code: BOREALP1, agent: BOREAL}

@@ -56,8 +56,9 @@ def create_sandbox(
     scenario: Scenario = Scenario(),  # noqa: B008
 ) -> SandboxView:
     """Makes a sandbox from a scenario."""
+    service.check(scenario, catalogue)
     with sandboxes.database.writing() as connection:
-        view = SandboxView.of(service.create(connection, scenario, catalogue))
+        view = SandboxView.of(service.create(connection, scenario))
     response.headers["Location"] = f"/sim/v1/sandboxes/{view.id}"
     return view
 
@@ -107,8 +108,10 @@ def replace_registry(
     sandbox_id: SandboxId, registry: Registry, sandboxes: TheSandboxes
 ) -> Registry:
     """Replaces the registry. Documents already judged keep their verdicts."""
+    registry = service.completed(registry)
     with sandboxes.writing(sandbox_id) as sandbox:
-        return service.replace_registry(sandbox, registry)
+        service.replace_registry(sandbox, registry)
+    return registry
 
 
 @control.get("/sandboxes/{sandbox_id}/settings")

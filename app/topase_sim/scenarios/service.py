@@ -25,8 +25,8 @@ DEFAULT_SANDBOX = "default"
 _MAX_CAUSES = 10
 
 
-def create(connection: Connection, scenario: Scenario, catalogue: Catalogue) -> Sandbox:
-    check(scenario, catalogue)
+def create(connection: Connection, scenario: Scenario) -> Sandbox:
+    """`scenario` has passed `check`."""
     sandbox = sandboxes.add(connection, scenario.id or f"sandbox-{secrets.token_hex(6)}")
     store_registry(sandbox, Registry())
     start_over(sandbox, scenario)
@@ -56,19 +56,16 @@ def scenario_of(sandbox: Sandbox) -> Scenario:
     return Scenario.model_validate(sandbox.connection.execute(query).scalar_one())
 
 
-def replace_registry(sandbox: Sandbox, given: Registry) -> Registry:
-    registry = completed(given)
-    refuse(registry.inconsistencies())
+def replace_registry(sandbox: Sandbox, registry: Registry) -> None:
+    """`registry` is `completed`."""
     _register_own_certificates(sandbox, registry)
     store_registry(sandbox, registry)
-    return registry
 
 
 def check(scenario: Scenario, catalogue: Catalogue) -> None:
     """What its shape alone cannot show."""
-    rules = catalogue.undisablable("settings.disabled_rules", scenario.settings.disabled_rules)
-    refuse(completed(scenario).inconsistencies())
-    refuse(rules)
+    completed(scenario)
+    refuse(catalogue.undisablable("settings.disabled_rules", scenario.settings.disabled_rules))
 
 
 def refuse(causes: Iterable[str]) -> None:
@@ -77,14 +74,16 @@ def refuse(causes: Iterable[str]) -> None:
 
 
 def completed(given: Registry) -> Registry:
-    """With EICs, and with the demo registry if no participants are given."""
+    """Checked, with EICs, and with the demo registry if no participants are given."""
     parts = {name: getattr(given, name) for name in Registry.model_fields}
     if "participants" not in given.model_fields_set:
         parts["participants"] = _demo().participants
         for name in parts.keys() - {"participants"}:
             codes = {entity.code for entity in parts[name]}
             parts[name] += tuple(each for each in getattr(_demo(), name) if each.code not in codes)
-    return Registry(**parts).with_eics()
+    registry = Registry(**parts)
+    refuse(registry.inconsistencies())
+    return registry.with_eics()
 
 
 @cache

@@ -30,7 +30,7 @@ def open_default(
     try:
         sandbox = load(connection, DEFAULT_SANDBOX, lock=True)
     except UnknownSandboxError:
-        return scenarios.create(connection, scenario, CATALOGUE)
+        return scenarios.create(connection, scenario)
     if reset:
         scenarios.start_over(sandbox, scenario)
     elif path and _meaning(scenarios.scenario_of(sandbox)) != _meaning(scenario):

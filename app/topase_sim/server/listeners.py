@@ -20,6 +20,12 @@ from topase_sim.errors import StartupError
 from topase_sim.pki.certificates import KeyPair, fingerprint
 from topase_sim.server.doors import FINGERPRINT
 
+_MAX_HEADER_BYTES = 64 * 1024
+_HEADERS_TOO_LARGE = (
+    b"HTTP/1.1 431 Request Header Fields Too Large\r\n"
+    b"content-length: 0\r\nconnection: close\r\n\r\n"
+)
+
 
 def listen(host: str, port: int, option: str) -> socket.socket:
     try:
@@ -63,11 +69,29 @@ def identify(context: ssl.SSLContext, server: KeyPair, client_authority: KeyPair
 class _MutualTls(HttpToolsProtocol):
     """uvicorn does not hand the client certificate to the application, so this does."""
 
+    _unparsed = 0
+    """Bytes received since the parser last handed anything over. It buffers headers whole."""
+
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
         certificate = transport.get_extra_info("ssl_object").getpeercert(binary_form=True)
         # Each request's state is a copy of this.
         self.app_state = {FINGERPRINT: fingerprint(certificate) if certificate else None}
+
+    def data_received(self, data: bytes) -> None:
+        self._unparsed += len(data)
+        super().data_received(data)
+        if self._unparsed > _MAX_HEADER_BYTES and not self.transport.is_closing():
+            self.transport.write(_HEADERS_TOO_LARGE)
+            self.transport.close()
+
+    def on_headers_complete(self) -> None:
+        self._unparsed = 0
+        super().on_headers_complete()
+
+    def on_body(self, body: bytes) -> None:
+        self._unparsed = 0
+        super().on_body(body)
 
     def shutdown(self) -> None:
         """Closing TLS waits for the client's goodbye, which an idle client never says."""

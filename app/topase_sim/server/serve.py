@@ -16,7 +16,7 @@ from topase_sim.server.default_sandbox import default_scenario, open_default
 from topase_sim.server.guards import ControlGuard
 from topase_sim.server.settings import ServerSettings
 from topase_sim.server.welcome import Welcome, welcome_for
-from topase_sim.server.wiring import wire
+from topase_sim.server.wiring import users_schemas, wire
 from topase_sim.storage.database import Database, database_url
 from topase_sim.storage.migrate import migrate
 from topase_sim.web.sign_in import Token
@@ -25,6 +25,7 @@ from topase_sim.web.sign_in import Token
 def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
     names = settings.names
     scenario = default_scenario(settings.scenario)
+    schemas = users_schemas(settings.schema_dir)
     context = listeners.trusting(settings.trust_cas)
     url = database_url(settings.database_url, settings.data_dir)
     with ExitStack() as stack:
@@ -54,7 +55,7 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
         identity = server_certificate(authorities.server, names)
         listeners.identify(context, identity, authorities.clients)
         guard = ControlGuard(names, settings.public_origin, Token(token) if token else None)
-        simulator = wire(database, authorities, settings.limits, guard, ports[0])
+        simulator = wire(database, authorities, settings.limits, schemas, guard, ports[0])
         stack.enter_context(scheduler(simulator.sandboxes))
         # A large document makes objects by the ten thousand, and next to no cycles among them.
         gc.freeze()

@@ -29,6 +29,7 @@ class ServerSettings:
     reset: bool
     hostnames: tuple[str, ...]
     public_url: str | None
+    schema_dir: Path | None
     trust_cas: tuple[Path, ...]
     control_token: str | None = field(repr=False)
     control_auth: bool

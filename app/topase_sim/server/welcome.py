@@ -98,6 +98,6 @@ def _off_real_time(default: Sandbox, control_url: str) -> str:
     return (
         f"The clock of the sandbox {default.id!r} is off real time: it shows "
         f"{to_second(default.now)} and {pace}. To go back to "
-        f"{'real time' if real else 'the start of its scenario'} and erase its documents, pass "
-        f"--reset or run: curl -X POST {control_url}/sim/v1/sandboxes/{default.id}/reset"
+        f"{'real time' if real else 'the start of its scenario'} and erase its documents, "
+        f"run: curl -X POST {control_url}/sim/v1/sandboxes/{default.id}/reset"
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, FastAPI
@@ -12,6 +13,7 @@ from topase_sim.callers import routes as callers
 from topase_sim.catalogue import routes as catalogue
 from topase_sim.catalogue.model import Catalogue
 from topase_sim.exchanges import routes as exchanges
+from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
 from topase_sim.pki import routes as pki
 from topase_sim.pki.service import Authorities
@@ -26,15 +28,22 @@ from topase_sim.storage.database import Database
 from topase_sim.topase.rr_bids import routes as rr_bids
 from topase_sim.topase.rr_bids import service as rr_service
 from topase_sim.topase.rr_bids.kind import RR_BIDS
+from topase_sim.topase.rr_bids.model import NAMESPACE as BID_NAMESPACE
+from topase_sim.topase.schedules import gates
+from topase_sim.topase.schedules import routes as schedules
+from topase_sim.topase.schedules.dialect import dialect_of
+from topase_sim.topase.schedules.kind import SCHEDULES
+from topase_sim.topase.schedules.model import NAMESPACE as SCHEDULE_NAMESPACE
 from topase_sim.topase.submissions import routes as submissions
 from topase_sim.web import sign_in, swagger
 
-CATALOGUE = Catalogue([RR_BIDS])
+CATALOGUE = Catalogue([RR_BIDS, SCHEDULES])
 
-AGENDA_HANDLERS = {rr_service.GATE: rr_service.close_gate}
+AGENDA_HANDLERS = {rr_service.GATE: rr_service.close_gate, gates.GATE: gates.pass_gate}
 
 PARTICIPANT_ROUTES = (
     rr_bids.participant,
+    schedules.participant,
     submissions.participant,
     callers.participant,
     catalogue.participant,
@@ -46,6 +55,7 @@ CONTROL_ROUTES = (
     scenarios.control,
     exchanges.control,
     rr_bids.control,
+    schedules.control,
     catalogue.control,
     callers.control,
     pki.control,
@@ -62,8 +72,21 @@ class Simulator:
     control_app: FastAPI
 
 
+def users_schemas(folder: Path | None) -> SchemaFolder:
+    if folder is None:
+        return SchemaFolder()
+    schemas = SchemaFolder.read(folder, {BID_NAMESPACE, SCHEDULE_NAMESPACE})
+    dialect_of(schemas)  # a schema in which the schedules cannot be found stops the start
+    return schemas
+
+
 def wire(
-    database: Database, authorities: Authorities, limits: Limits, guard: ControlGuard, port: int
+    database: Database,
+    authorities: Authorities,
+    limits: Limits,
+    schemas: SchemaFolder,
+    guard: ControlGuard,
+    port: int,
 ) -> Simulator:
     sandboxes = Sandboxes(database, AGENDA_HANDLERS)
     participant_app = _application(PARTICIPANT_ROUTES, {})
@@ -72,6 +95,7 @@ def wire(
         app.state.sandboxes = sandboxes
         app.state.catalogue = CATALOGUE
         app.state.limits = limits
+        app.state.schemas = schemas
     control_app.state.authorities = authorities
     control_app.state.token = guard.token
     control_app.state.port = port

@@ -175,6 +175,18 @@ def test_a_doubtful_bid_passes_with_a_note(acme, change, rule):
     assert [(each["rule"], each["severity"]) for each in ack.findings] == [(rule, "note")]
 
 
+def test_a_field_that_the_guide_does_not_list_is_a_note_and_strict_refuses_it(sandbox, acme):
+    extra = bid().replace("<registered", "<priority>3</priority><registered")
+    extra = extra.replace("</Point>", "<energy_Price.amount>1</energy_Price.amount></Point>")
+    ack = acme.file(document([extra]))
+    assert (ack.rejected, ack.rules) == ({}, ["rr.bid.field-unlisted"] * 2)
+    sandbox.set(strict=True)
+    assert acme.file(document([extra], revision=2)).rejected[mrid()] == [
+        ("999", "The field priority is not expected"),
+        ("999", "The field energy_Price.amount is not expected"),
+    ]
+
+
 def test_an_eda_is_valid_by_the_paris_day(acme):
     hour = "2027-03-10T23:00Z"
     bids = [bid(eda="TODAY", hour=hour), bid(eda="FUTURE", hour=hour)]

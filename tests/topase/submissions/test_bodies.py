@@ -90,6 +90,8 @@ UNREADABLE = {
     "a codec that is no encoding": (declared("zlib").encode(), 1, "'zlib' is unknown"),
     "undefined entity": (CLEAN.replace("A37", "A37&nbsp;").encode(), 5, "nbsp"),
     "entity bomb": (with_doctype(f'<!ENTITY e0 "x">{LAUGHS}', "&e11;").encode(), 3, "DOCTYPE"),
+    "two byte-order marks": (codecs.BOM_UTF8 * 2 + CLEAN.encode(), 1, "ufeff"),
+    "doctype behind two marks": (("\ufeff" + with_doctype("", "X")).encode("utf-16"), 1, "ufeff"),
     "doctype in utf-16": (with_doctype("", "X").encode("utf-16"), 3, "DOCTYPE"),
     "no namespace": (CLEAN.replace(f' xmlns="{NAMESPACE}"', "").encode(), 2, "no namespace"),
     "decimal comma": (CLEAN.replace("50.5", "50,5").encode(), 43, "'50,5'"),

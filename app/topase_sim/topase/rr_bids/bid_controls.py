@@ -108,9 +108,9 @@ def _control_2_resource(bid: Bid, document: BidDocument, situation: Situation) -
     if entity.order_recipient == "none":
         message = f"The EDA {code} has no order recipient. Expected one in the registry."
         yield _at(bid, rules.ORDER_RECIPIENT, message, _RESOURCE)
-    if edp := situation.registry.coarse_part_of(code):
+    if edp := situation.registry.coarse_part_of(code, day):
         message = (
-            f"The EDP {edp.code} of {code} is scheduled at {edp.resolution} minutes. "
+            f"The EDP {edp.code} of {code} is scheduled at {edp.resolution_on(day)} minutes. "
             "RR bids call for 5."
         )
         yield _at(bid, rules.SCHEDULE_RESOLUTION, message, _RESOURCE)
@@ -252,6 +252,9 @@ def _fixed_fields(bid: Bid, situation: Situation) -> Iterator[Finding]:
             expected = " or ".join(allowed)
             message = f"{field} is {shown(found)}. Expected {expected}."
             yield _at(bid, rule, message, field.partition("/")[0], field=field, expected=expected)
+    for field in bid.unlisted:
+        message = f"{field} is ignored: the guide does not list it. Expected it left out."
+        yield _at(bid, rules.FIELD_UNLISTED, message, field, field=field)
     index = _first(bid, lambda at: at.price is None)
     if index is not None:
         message = "is missing. Expected a price at each point."

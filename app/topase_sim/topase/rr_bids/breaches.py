@@ -2,24 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from topase_sim.errors import ConflictError
 from topase_sim.findings import Rule
-from topase_sim.formats.esmp import Coded, Interval
+from topase_sim.formats.esmp import FRANCE, RTE, Coded, Interval
 from topase_sim.gipse.model import BalancingEntity
 from topase_sim.market_time import HOUR, floor_hour, paris_day
 from topase_sim.topase.rr_bids import rules
-from topase_sim.topase.rr_bids.model import FRANCE, RTE, Bid, BidDocument, Situation, Stamp
-from topase_sim.topase.rr_bids.samples import LOCAL_SCHEME
+from topase_sim.topase.rr_bids.model import Bid, BidDocument, Situation, Stamp
 from topase_sim.topase.rr_bids.write import write_document
+from topase_sim.topase.submissions.samples import (
+    ELSEWHERE,
+    LOCAL_SCHEME,
+    SOMEONE_ELSE,
+    assign,
+    earlier_revision,
+)
 
 _Change = Callable[[BidDocument, Situation], object]
-
-_SOMEONE_ELSE = "17XSIM-NOBODY--9"
-_ELSEWHERE = "17YSIM-NOWHERE-G"
 
 
 def breaking(rule: Rule, document: BidDocument, situation: Situation) -> bytes:
@@ -32,17 +35,12 @@ def breaking(rule: Rule, document: BidDocument, situation: Situation) -> bytes:
     return write_document(document)
 
 
-def _set(target: object, **fields: Any) -> None:
-    for name, value in fields.items():
-        setattr(target, name, value)
-
-
 def _header(**fields: Any) -> _Change:
-    return lambda document, _: _set(document, **fields)
+    return lambda document, _: assign(document, **fields)
 
 
 def _bid(index: int = 0, **fields: Any) -> _Change:
-    return lambda document, _: _set(document.bids[index], **fields)
+    return lambda document, _: assign(document.bids[index], **fields)
 
 
 def _period(bid: Bid, **fields: Any) -> None:
@@ -88,14 +86,7 @@ def _too_early(document: BidDocument, situation: Situation) -> None:
 
 
 def _revision(step: int) -> _Change:
-    def change(document: BidDocument, _: Situation) -> None:
-        if document.revision + step < 1:
-            raise ConflictError(
-                f"File revision {-step} for this hour first: take the plain sample."
-            )
-        document.revision += step
-
-    return change
+    return lambda document, _: assign(document, revision=earlier_revision(document.revision, step))
 
 
 def _another_hour(document: BidDocument, _: Situation) -> None:
@@ -114,22 +105,22 @@ def _unknown_entity(document: BidDocument, situation: Situation) -> None:
     _bid_on(document, next(c for c in codes if not situation.registry.balancing_entity(c)))
 
 
-def _entity(needed: str, fits: Callable[[BalancingEntity, bool, Situation], bool]) -> _Change:
+def _entity(needed: str, fits: Callable[[BalancingEntity, bool, Situation, date], bool]) -> _Change:
     """`fits` is told whether the entity is the sender's, valid and declared for RR."""
 
     def change(document: BidDocument, situation: Situation) -> None:
         day = paris_day(document.interval.start)
         for entity in situation.registry.balancing_entities:
             valid = situation.sender.is_named(entity.provider) and day in entity.valid and entity.rr
-            if fits(entity, valid, situation):
+            if fits(entity, valid, situation, day):
                 return _bid_on(document, entity.code)
         raise ConflictError(f"To break this rule the registry needs {needed}.")
 
     return change
 
 
-def _is_coarse(entity: BalancingEntity, valid: bool, situation: Situation) -> bool:
-    coarse = situation.registry.coarse_part_of(entity.code) is not None
+def _is_coarse(entity: BalancingEntity, valid: bool, situation: Situation, day: date) -> bool:
+    coarse = situation.registry.coarse_part_of(entity.code, day) is not None
     return valid and entity.order_recipient != "none" and coarse
 
 
@@ -146,6 +137,9 @@ def _all_refused(document: BidDocument, situation: Situation) -> None:
 _ON_THE_BYTES: dict[Rule, Callable[[bytes], bytes]] = {
     rules.EMPTY: lambda _: b"",
     rules.WELL_FORMED: lambda xml: xml.replace(b"<type>A37<", b"<type>bids<"),
+    rules.FIELD_UNLISTED: lambda xml: xml.replace(
+        b"<registeredResource", b"<priority>1</priority><registeredResource", 1
+    ),
     rules.ENCODING: lambda xml: xml.decode().encode("utf-16"),
 }
 
@@ -153,35 +147,35 @@ _ON_THE_DOCUMENT: dict[Rule, _Change] = {
     rules.TYPE: _header(type="A24"),
     rules.PROCESS: _header(process="A47"),
     rules.SENDER_ROLE: _header(sender_role="A46"),
-    rules.SENDER_SCHEME: lambda d, _: _set(d, sender=d.sender._replace(scheme="A10")),
-    rules.RECEIVER: _header(receiver=Coded(_SOMEONE_ELSE)),
+    rules.SENDER_SCHEME: lambda d, _: assign(d, sender=d.sender._replace(scheme="A10")),
+    rules.RECEIVER: _header(receiver=Coded(SOMEONE_ELSE)),
     rules.RECEIVER_ROLE: _header(receiver_role="A34"),
     rules.RECEIVER_SCHEME: _header(receiver=RTE._replace(scheme="A10")),
-    rules.DOMAIN: _header(domain=Coded(_ELSEWHERE)),
+    rules.DOMAIN: _header(domain=Coded(ELSEWHERE)),
     rules.DOMAIN_SCHEME: _header(domain=FRANCE._replace(scheme="A10")),
-    rules.SUBJECT: _header(subject=Coded(_SOMEONE_ELSE)),
-    rules.SUBJECT_SCHEME: lambda d, _: _set(d, subject=d.subject._replace(scheme="A10")),
-    rules.REVISION_REPEATED: _revision(-1),
-    rules.REVISION_LOWER: _revision(-2),
-    rules.REVISION_SKIPPED: _revision(+1),
-    rules.SENDER: _header(sender=Coded(_SOMEONE_ELSE)),
+    rules.SUBJECT: _header(subject=Coded(SOMEONE_ELSE)),
+    rules.SUBJECT_SCHEME: lambda d, _: assign(d, subject=d.subject._replace(scheme="A10")),
+    rules.REVISION_REPEATED: _revision(1),
+    rules.REVISION_LOWER: _revision(2),
+    rules.REVISION_SKIPPED: lambda d, _: assign(d, revision=d.revision + 1),
+    rules.SENDER: _header(sender=Coded(SOMEONE_ELSE)),
     rules.DEADLINE: _too_early,
     rules.DURATION: _shifted(timedelta(0), HOUR),
     rules.ON_THE_HOUR: _shifted(HOUR / 2, HOUR / 2),
     rules.DOCUMENT_MRID: _header(mrid="MY-BIDS-0001"),
-    rules.DUPLICATE_BID: lambda d, _: _set(d, bids=[*d.bids, replace(d.bids[0])]),
-    rules.ONE_PERIOD: lambda d, _: _set(d.bids[0], periods=[d.bids[0].period] * 2),
+    rules.DUPLICATE_BID: lambda d, _: assign(d, bids=[*d.bids, replace(d.bids[0])]),
+    rules.ONE_PERIOD: lambda d, _: assign(d.bids[0], periods=[d.bids[0].period] * 2),
     rules.ALL_REFUSED: _all_refused,
     rules.INTERVAL: _another_hour,
     rules.RESOURCE_INVALID: _entity(
         "an EDA that is someone else's, out of its dates or not declared for RR",
-        lambda _entity, valid, _: not valid,
+        lambda _entity, valid, *_: not valid,
     ),
     rules.RESOURCE_UNKNOWN: _unknown_entity,
     rules.RESOURCE_MISSING: _bid(resource=None),
     rules.ORDER_RECIPIENT: _entity(
         "an EDA of the sender's with `order_recipient: none`",
-        lambda entity, valid, _: valid and entity.order_recipient == "none",
+        lambda entity, valid, *_: valid and entity.order_recipient == "none",
     ),
     rules.SCHEDULE_RESOLUTION: _entity(
         "an EDA of the sender's with an EDP scheduled at 15 or 30 minutes", _is_coarse
@@ -193,7 +187,7 @@ _ON_THE_DOCUMENT: dict[Rule, _Change] = {
     rules.DIVISIBILITY: _points(minimum=None),
     rules.STEP: _bid(step=Decimal(5)),
     rules.LINKED_AND_EXCLUSIVE: _linked_and_exclusive,
-    rules.TWO_LINKS: lambda d, _: _set(d.bids[4], linked=f"{str(d.bids[2].linked)[:-1]}2"),
+    rules.TWO_LINKS: lambda d, _: assign(d.bids[4], linked=f"{str(d.bids[2].linked)[:-1]}2"),
     rules.LINK_FORMAT: _bid(linked="MY-LINK"),
     rules.LINK_EMPTY: _bid(linked=""),
     rules.LONE_EXCLUSIVE: _bid(5, exclusive=None),
@@ -201,6 +195,6 @@ _ON_THE_DOCUMENT: dict[Rule, _Change] = {
     rules.PRICE_RANGE: _points(price=Decimal("15000.01")),
     rules.FIELD_MISSING: _bid(currency=None),
     rules.FIELD_VALUE: _bid(auction="AUCTION_MFRR"),
-    rules.PROVIDER_BY_NAME: lambda d, s: _set(d.bids[0], provider=Coded(s.sender.name, "NFR")),
+    rules.PROVIDER_BY_NAME: lambda d, s: assign(d.bids[0], provider=Coded(s.sender.name, "NFR")),
     rules.LINKED_REFUSED: _points(2, price=Decimal("15000.01")),
 }

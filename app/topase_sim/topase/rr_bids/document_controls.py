@@ -13,12 +13,17 @@ from topase_sim.topase.rr_bids.model import (
     Situation,
     Stamp,
 )
-from topase_sim.topase.submissions.header import expect, expect_eic_scheme
+from topase_sim.topase.submissions.header import (
+    RECEIVER,
+    RECEIVER_ROLE,
+    SENDER,
+    SENDER_ROLE,
+    expect,
+    expect_agreement,
+    expect_caller,
+    expect_eic_scheme,
+)
 
-_SENDER = "sender_MarketParticipant.mRID"
-_SENDER_ROLE = "sender_MarketParticipant.marketRole.type"
-_RECEIVER = "receiver_MarketParticipant.mRID"
-_RECEIVER_ROLE = "receiver_MarketParticipant.marketRole.type"
 _SUBJECT = "subject_MarketParticipant.mRID"
 _SUBJECT_ROLE = "subject_MarketParticipant.marketRole.type"
 _INTERVAL = "reserveBid_Period.timeInterval"
@@ -29,8 +34,9 @@ def check_document(document: BidDocument, situation: Situation) -> Iterator[Find
     yield from _header(document)
     yield from _subject(document, situation)
     yield from _revision(document, situation)
-    yield from _sender(document, situation)
-    yield from _agreement(document, situation)
+    at, caller, day = document.place, situation.sender, paris_day(document.interval.start)
+    yield from expect_caller(rules.SENDER, at, document.sender, caller)
+    yield from expect_agreement(rules.AGREEMENT, at, caller, situation.now, day)
     yield from _deadline(document, situation)
     yield from _one_hour(document)
     yield from _mrid(document, situation)
@@ -41,20 +47,16 @@ def check_document(document: BidDocument, situation: Situation) -> Iterator[Find
 def _header(document: BidDocument) -> Iterator[Finding]:
     at = document.place
     yield from expect(rules.TYPE, at, "type", document.type, RESERVE_BID_DOCUMENT)
-    if document.process is None:  # its place is the line of the field that follows it
-        message = f"process.processType is missing. Expected {REPLACEMENT_RESERVE}."
-        yield rules.PROCESS.broken(message, line=at.line(_SENDER), expected=REPLACEMENT_RESERVE)
-    else:
-        yield from expect(
-            rules.PROCESS, at, "process.processType", document.process, REPLACEMENT_RESERVE
-        )
-    yield from expect(rules.SENDER_ROLE, at, _SENDER_ROLE, document.sender_role, RESOURCE_PROVIDER)
-    yield from expect_eic_scheme(rules.SENDER_SCHEME, at, _SENDER, document.sender)
-    yield from expect(rules.RECEIVER, at, _RECEIVER, document.receiver.value, RTE_EIC)
     yield from expect(
-        rules.RECEIVER_ROLE, at, _RECEIVER_ROLE, document.receiver_role, SYSTEM_OPERATOR
+        rules.PROCESS, at, "process.processType", document.process, REPLACEMENT_RESERVE
     )
-    yield from expect_eic_scheme(rules.RECEIVER_SCHEME, at, _RECEIVER, document.receiver)
+    yield from expect(rules.SENDER_ROLE, at, SENDER_ROLE, document.sender_role, RESOURCE_PROVIDER)
+    yield from expect_eic_scheme(rules.SENDER_SCHEME, at, SENDER, document.sender)
+    yield from expect(rules.RECEIVER, at, RECEIVER, document.receiver.value, RTE_EIC)
+    yield from expect(
+        rules.RECEIVER_ROLE, at, RECEIVER_ROLE, document.receiver_role, SYSTEM_OPERATOR
+    )
+    yield from expect_eic_scheme(rules.RECEIVER_SCHEME, at, RECEIVER, document.receiver)
     yield from expect(rules.DOMAIN, at, "domain.mRID", document.domain.value, FRANCE_EIC)
     yield from expect_eic_scheme(rules.DOMAIN_SCHEME, at, "domain.mRID", document.domain)
 
@@ -90,29 +92,6 @@ def _revision(document: BidDocument, situation: Situation) -> Iterator[Finding]:
         f"revisionNumber is {document.revision}, and {before}. Expected {last + 1}.",
         line=document.place.line("revisionNumber"),
     )
-
-
-def _sender(document: BidDocument, situation: Situation) -> Iterator[Finding]:
-    caller = situation.sender
-    if document.sender.value != caller.eic:
-        yield rules.SENDER.broken(
-            f"{_SENDER} is {shown(document.sender.value)}. Expected {caller.eic}, "
-            f"the EIC of {caller.name}, whose certificate was presented.",
-            line=document.place.line(_SENDER),
-        )
-
-
-def _agreement(document: BidDocument, situation: Situation) -> Iterator[Finding]:
-    caller = situation.sender
-    days = {"receipt": paris_day(situation.now), "delivery": paris_day(document.interval.start)}
-    for event, day in days.items():
-        if not caller.has_agreement(day):
-            held = f"an agreement {caller.agreement}" if caller.agreement else "no agreement"
-            yield rules.AGREEMENT.broken(
-                f"{caller.name} has {held}. Expected one in force on {day}, the day of {event}.",
-                line=document.place.line(_SENDER),
-            )
-            return
 
 
 def _deadline(document: BidDocument, situation: Situation) -> Iterator[Finding]:

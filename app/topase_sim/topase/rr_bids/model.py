@@ -7,9 +7,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from topase_sim.formats.esmp import (
-    FRANCE_EIC,
+    FRANCE,
     RESOURCE_PROVIDER,
-    RTE_EIC,
+    RTE,
     SYSTEM_OPERATOR,
     Coded,
     Interval,
@@ -28,8 +28,6 @@ AUCTION = "AUCTION_RR"
 OFFER = "B74"
 UP, DOWN = "A01", "A02"
 YES, NO = "A01", "A02"
-FRANCE = Coded(FRANCE_EIC)
-RTE = Coded(RTE_EIC)
 
 
 class Point(NamedTuple):
@@ -64,6 +62,8 @@ class Bid:
     direction: str
     step: Decimal | None = None
     periods: Sequence[Period]
+    unlisted: Sequence[str] = ()
+    """The fields that it has, that the schema allows and that the guide does not list."""
     place: Place = field(default=NOWHERE, compare=False)
 
     @property

@@ -1,53 +1,72 @@
 """From bytes to a `BidDocument`. The schema has already vouched for each element's form."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from typing import TypeVar, cast
+from typing import cast
 
 from topase_sim.errors import TooLargeError
-from topase_sim.formats.esmp import read_coded, read_interval, read_position
-from topase_sim.formats.xml_reading import SCHEMAS, Element, Place, Schema, parse
+from topase_sim.formats.esmp import (
+    read_code,
+    read_coded,
+    read_interval,
+    read_optional,
+    read_position,
+    read_text,
+)
+from topase_sim.formats.xml_reading import Element, Place, parse
+from topase_sim.formats.xml_schema import SCHEMAS, Schema, SchemaFolder
+from topase_sim.limits import Limits
 from topase_sim.topase.rr_bids import rules
 from topase_sim.topase.rr_bids.model import NAMESPACE, ROOT, YES, Bid, BidDocument, Period, Point
 from topase_sim.topase.submissions.read import Reading, read_body
 
-Value = TypeVar("Value")
-
 SCHEMA = Schema(SCHEMAS / "reserve-bid-7.1.xsd", NAMESPACE, ROOT, depth=5)
+_STRUCTURE = replace(SCHEMA, any_code=True)
 
 _PREFIX = f"{{{NAMESPACE}}}"
 _NAME = slice(len(_PREFIX), None)
 _BID, _PERIOD = _PREFIX + "Bid_TimeSeries", _PREFIX + "Period"
 _MINIMUM, _PRICE = _PREFIX + "minimum_Quantity.quantity", _PREFIX + "price.amount"
+_ENERGY_PRICE = "energy_Price.amount"
+_LISTED = {
+    *("mRID", "auction.mRID", "businessType", "acquiring_Domain.mRID", "connecting_Domain.mRID"),
+    *("provider_MarketParticipant.mRID", "quantity_Measure_Unit.name", "currency_Unit.name"),
+    *("price_Measure_Unit.name", "divisible", "linkedBidsIdentification", "blockBid"),
+    *("exclusiveBidsIdentification", "registeredResource.mRID", "flowDirection.direction"),
+    *("stepIncrementQuantity", "Period", "AvailableMBA_Domain"),
+}
 
 
-def read(body: bytes, *, max_bids: int, max_depth: int) -> Reading[BidDocument]:
-    return read_body(body, rules.SYNTAX, partial(_document, max_bids=max_bids, max_depth=max_depth))
+def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[BidDocument]:
+    theirs = schemas.by_namespace.get(NAMESPACE)
+    return read_body(body, rules.SYNTAX, partial(_document, limits=limits, theirs=theirs))
 
 
-def _document(utf8: bytes, *, max_bids: int, max_depth: int) -> BidDocument:
-    root = parse(utf8, SCHEMA, max_depth)
+def _document(utf8: bytes, *, limits: Limits, theirs: Schema | None) -> BidDocument:
+    if theirs:
+        parse(utf8, theirs, limits.xml_depth)
+    root = parse(utf8, _STRUCTURE if theirs else SCHEMA, limits.xml_depth)
     series = list(root.iterchildren(_BID))
-    if len(series) > max_bids:
+    if len(series) > limits.bids:
         raise TooLargeError(
-            f"The document has {len(series)} bids, over the limit of {max_bids} (--max-bids)."
+            f"The document has {len(series)} bids, over the limit of {limits.bids} (--max-bids)."
         )
     header = _children(root)
     return BidDocument(
-        mrid=_text(header["mRID"]),
-        revision=int(_code(header["revisionNumber"])),
-        type=_code(header["type"]),
-        process=_optional(_code, header.get("process.processType")),
+        mrid=read_text(header["mRID"]),
+        revision=int(read_code(header["revisionNumber"])),
+        type=read_code(header["type"]),
+        process=read_optional(read_code, header.get("process.processType")),
         sender=read_coded(header["sender_MarketParticipant.mRID"]),
-        sender_role=_code(header["sender_MarketParticipant.marketRole.type"]),
+        sender_role=read_code(header["sender_MarketParticipant.marketRole.type"]),
         receiver=read_coded(header["receiver_MarketParticipant.mRID"]),
-        receiver_role=_code(header["receiver_MarketParticipant.marketRole.type"]),
-        created=_code(header["createdDateTime"]),
-        interval=read_interval(header["reserveBid_Period.timeInterval"]),
+        receiver_role=read_code(header["receiver_MarketParticipant.marketRole.type"]),
+        created=read_code(header["createdDateTime"]),
+        interval=read_interval(*header["reserveBid_Period.timeInterval"]),
         domain=read_coded(header["domain.mRID"]),
         subject=read_coded(header["subject_MarketParticipant.mRID"]),
-        subject_role=_code(header["subject_MarketParticipant.marketRole.type"]),
+        subject_role=read_code(header["subject_MarketParticipant.marketRole.type"]),
         bids=[_bid(element) for element in series],
         place=Place(root),
     )
@@ -56,30 +75,40 @@ def _document(utf8: bytes, *, max_bids: int, max_depth: int) -> BidDocument:
 def _bid(element: Element) -> Bid:
     fields = _children(element)
     return Bid(
-        mrid=_text(fields["mRID"]),
-        auction=_text(fields["auction.mRID"]),
-        business_type=_code(fields["businessType"]),
+        mrid=read_text(fields["mRID"]),
+        auction=read_text(fields["auction.mRID"]),
+        business_type=read_code(fields["businessType"]),
         acquiring_domain=read_coded(fields["acquiring_Domain.mRID"]),
         connecting_domain=read_coded(fields["connecting_Domain.mRID"]),
-        provider=_optional(read_coded, fields.get("provider_MarketParticipant.mRID")),
-        quantity_unit=_code(fields["quantity_Measure_Unit.name"]),
-        currency=_optional(_code, fields.get("currency_Unit.name")),
-        price_unit=_optional(_code, fields.get("price_Measure_Unit.name")),
+        provider=read_optional(read_coded, fields.get("provider_MarketParticipant.mRID")),
+        quantity_unit=read_code(fields["quantity_Measure_Unit.name"]),
+        currency=read_optional(read_code, fields.get("currency_Unit.name")),
+        price_unit=read_optional(read_code, fields.get("price_Measure_Unit.name")),
         divisible=_indicator(fields["divisible"]),
-        linked=_optional(_text, fields.get("linkedBidsIdentification")),
-        exclusive=_optional(_text, fields.get("exclusiveBidsIdentification")),
-        block=_optional(_indicator, fields.get("blockBid")),
-        resource=_optional(read_coded, fields.get("registeredResource.mRID")),
-        direction=_code(fields["flowDirection.direction"]),
-        step=_optional(_decimal, fields.get("stepIncrementQuantity")),
+        linked=read_optional(read_text, fields.get("linkedBidsIdentification")),
+        exclusive=read_optional(read_text, fields.get("exclusiveBidsIdentification")),
+        block=read_optional(_indicator, fields.get("blockBid")),
+        resource=read_optional(read_coded, fields.get("registeredResource.mRID")),
+        direction=read_code(fields["flowDirection.direction"]),
+        step=read_optional(_decimal, fields.get("stepIncrementQuantity")),
         periods=[_period(period) for period in element.iterchildren(_PERIOD)],
+        unlisted=_unlisted(element, fields),
         place=Place(element),
     )
 
 
+def _unlisted(element: Element, fields: dict[str, Element]) -> list[str]:
+    names = [] if _LISTED.issuperset(fields) else [name for name in fields if name not in _LISTED]
+    if next(element.iter(_PREFIX + _ENERGY_PRICE), None) is not None:
+        names.append(_ENERGY_PRICE)
+    return names
+
+
 def _period(element: Element) -> Period:
     interval, resolution, *points = element[:]  # a slice is several times quicker than iterating
-    return Period(read_interval(interval), _code(resolution), [_point(each) for each in points])
+    return Period(
+        read_interval(*interval[:]), read_code(resolution), [_point(each) for each in points]
+    )
 
 
 def _point(element: Element) -> Point:
@@ -98,22 +127,9 @@ def _children(element: Element) -> dict[str, Element]:
     return {cast(str, child.tag)[_NAME]: child for child in element[:]}
 
 
-def _optional(reader: Callable[[Element], Value], element: Element | None) -> Value | None:
-    return None if element is None else reader(element)
-
-
-def _text(element: Element) -> str:
-    return element.text or ""
-
-
-def _code(element: Element) -> str:
-    """The schema ignores the space around a code, though not around an identifier."""
-    return (element.text or "").strip()
-
-
 def _indicator(element: Element) -> bool:
-    return _code(element) == YES
+    return read_code(element) == YES
 
 
 def _decimal(element: Element) -> Decimal:
-    return Decimal(_text(element))
+    return Decimal(read_text(element))

@@ -1,11 +1,10 @@
 """The offer report (TOPASE guide §4.3.6): its parameters and its query."""
 
 from datetime import timedelta
-from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, func, select
 
-from topase_sim.errors import BadRequestError, NotFoundError
+from topase_sim.errors import BadRequestError
 from topase_sim.formats.esmp import Interval, Reason
 from topase_sim.gipse.model import Participant
 from topase_sim.routing.rte_query import Parameter, RteQuery, list_of, one_of
@@ -14,7 +13,7 @@ from topase_sim.topase.rr_bids.lifecycle import State, Status
 from topase_sim.topase.rr_bids.model import DOWN, UP
 from topase_sim.topase.rr_bids.tables import bid_from, rr_bids
 from topase_sim.topase.rr_bids.write import ReportedBid, write_report
-from topase_sim.topase.submissions.reports import COMPANY, PAGING, Page, check_company
+from topase_sim.topase.submissions.reports import COMPANY, PAGING, Page, Report, check_company
 
 _MAX_SPAN = timedelta(days=5)
 _RESOURCE = "registeredResource.mRID"
@@ -52,11 +51,6 @@ PARAMETERS = (
 )
 
 
-class Report(NamedTuple):
-    document: bytes
-    total: int
-
-
 def offer_report(sandbox: Sandbox, provider: Participant, query: RteQuery) -> Report:
     check_company(query, provider)
     interval = _interval(query)
@@ -70,8 +64,7 @@ def offer_report(sandbox: Sandbox, provider: Participant, query: RteQuery) -> Re
         *_filters(query),
     )
     total = sandbox.connection.execute(select(func.count()).where(*matching)).scalar_one()
-    if page.offset >= total:
-        raise NotFoundError(f"Page {page.number} is empty: {total} bids match.")
+    page.require(total, "bids")
     first = rr_bids.c.delivery_hour if column is None else column
     order = (first.desc() if page.descending else first, rr_bids.c.delivery_hour, rr_bids.c.mrid)
     rows = sandbox.connection.execute(

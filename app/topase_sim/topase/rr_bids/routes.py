@@ -6,7 +6,7 @@ from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import caller_with
 from topase_sim.formats.values import Instant
 from topase_sim.gipse.model import Role
-from topase_sim.routing.bodies import TheLimits, XmlBody, XmlResponse
+from topase_sim.routing.bodies import TheLimits, TheSchemas, XmlBody, XmlResponse
 from topase_sim.routing.failures import rte_errors
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.routing.rte_query import RteQuery
@@ -35,13 +35,13 @@ _TOTAL = {"description": "How many bids match, on all pages.", "schema": {"type"
     openapi_extra=xml_request(KIND, ROOT),
 )
 def file_bids(
-    caller: Provider, body: XmlBody, limits: TheLimits, sandboxes: TheSandboxes
+    caller: Provider, body: XmlBody, limits: TheLimits, schemas: TheSchemas, sandboxes: TheSandboxes
 ) -> Response:
     """Files one hour's RR bids and returns a ticket (TOPASE guide §4.3.2).
 
     A 200 says only that the document arrived. The verdict is in the acknowledgement.
     """
-    reading = read(body, max_bids=limits.bids, max_depth=limits.xml_depth)
+    reading = read(body, limits, schemas)
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         ticket = service.file_document(sandbox, caller.participant, body, reading)
     return XmlResponse(write_ticket(ticket))

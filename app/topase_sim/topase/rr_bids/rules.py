@@ -421,6 +421,17 @@ FIELD_VALUE = BOOK.add(
         inferred=True,
     )
 )
+FIELD_UNLISTED = BOOK.add(
+    _bid(
+        id="rr.bid.field-unlisted",
+        requires="It has only the fields that the guide lists. Others are ignored.",
+        code="999",
+        text="The field {field} is not expected",
+        section=_FIELDS,
+        inferred=True,
+        tolerated=True,
+    )
+)
 PROVIDER_BY_NAME = BOOK.add(
     _bid(
         id="rr.bid.provider-by-name",

@@ -17,8 +17,7 @@ from topase_sim.topase.rr_bids.model import (
     Situation,
     Stamp,
 )
-
-LOCAL_SCHEME = "NFR"
+from topase_sim.topase.submissions.samples import LOCAL_SCHEME
 
 
 def sample_document(situation: Situation, hour: datetime, seed: int) -> BidDocument:
@@ -88,4 +87,4 @@ def _resources(situation: Situation, hour: datetime) -> list[str]:
             f"{sender.name} has no EDA that can bid on {day}. One must be its own, valid that "
             "day, declared for RR and have an order recipient."
         )
-    return [code for code in codes if not situation.registry.coarse_part_of(code)] or codes
+    return [code for code in codes if not situation.registry.coarse_part_of(code, day)] or codes

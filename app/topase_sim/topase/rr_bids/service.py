@@ -1,10 +1,9 @@
 """Filing a bid document, and closing an hour's gate."""
 
-import logging
 from datetime import datetime, timedelta
+from functools import partial
 
 from sqlalchemy import ColumnElement, delete, func, insert, select
-from sqlalchemy.exc import DBAPIError
 
 from topase_sim.findings import errors
 from topase_sim.formats.esmp import RESOURCE_PROVIDER
@@ -19,13 +18,11 @@ from topase_sim.topase.rr_bids.judge import Judgement, judge
 from topase_sim.topase.rr_bids.lifecycle import REVISABLE, State
 from topase_sim.topase.rr_bids.model import KIND, BidDocument, Situation
 from topase_sim.topase.rr_bids.tables import rr_bids, rr_hours, rr_revisions
-from topase_sim.topase.submissions.model import Identity, Submission, Ticket, Verdict, refusal
+from topase_sim.topase.submissions.model import Identity, Submission, Ticket, refusal
 from topase_sim.topase.submissions.read import Reading
-from topase_sim.topase.submissions.service import acknowledge
+from topase_sim.topase.submissions.service import acknowledge, stored
 
 GATE = "rr-gate"
-
-_log = logging.getLogger(__name__)
 
 
 def file_document(
@@ -39,7 +36,8 @@ def file_document(
         identity = Identity(document.mrid, document.revision, document.interval.start)
         situation = situation_for(sandbox, sender, document.interval.start)
         judgement = judge(document, notes, situation, settings.policy, settings.rr_partial_code)
-        verdict = _store(sandbox, document, situation, judgement)
+        store = partial(_store, sandbox, document, situation, judgement)
+        verdict = stored(sandbox, judgement.verdict, rules.STORAGE, store)
     submission = Submission(KIND, RESOURCE_PROVIDER, body, identity, verdict)
     return acknowledge(sandbox, sender, submission)
 
@@ -72,31 +70,21 @@ def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situ
 
 def _store(
     sandbox: Sandbox, document: BidDocument, situation: Situation, judgement: Judgement
-) -> Verdict:
-    """All of the bids or none. If the database refuses them, the answer is A94."""
+) -> None:
     if judgement.bids is None:
-        return judgement.verdict
+        return
     hour, sender = document.interval.start, situation.sender
-    savepoint = sandbox.connection.begin_nested()
-    try:
-        _fix_gate(sandbox, hour, situation.gate)
-        sandbox.connection.execute(delete(rr_revisions).where(_revision_of(sandbox, sender, hour)))
-        sandbox.connection.execute(
-            insert(rr_revisions).values(
-                sandbox_key=sandbox.key,
-                participant=sender.key,
-                delivery_hour=hour,
-                revision=document.revision,
-            )
+    _fix_gate(sandbox, hour, situation.gate)
+    sandbox.connection.execute(delete(rr_revisions).where(_revision_of(sandbox, sender, hour)))
+    sandbox.connection.execute(
+        insert(rr_revisions).values(
+            sandbox_key=sandbox.key,
+            participant=sender.key,
+            delivery_hour=hour,
+            revision=document.revision,
         )
-        Book(sandbox, hour).replace(sender.key, judgement.bids, f"revision {document.revision}")
-    except DBAPIError as error:
-        savepoint.rollback()  # raises in turn if the whole transaction is lost
-        _log.error("The bids of sandbox %s could not be stored: %s", sandbox.id, error.orig)
-        message = "The database refused the bids. The server's log has the cause."
-        return refusal([rules.STORAGE.broken(message)])
-    savepoint.commit()
-    return judgement.verdict
+    )
+    Book(sandbox, hour).replace(sender.key, judgement.bids, f"revision {document.revision}")
 
 
 def _fixed_gate(sandbox: Sandbox, hour: datetime) -> datetime | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from topase_sim.formats.esmp import (
     RESOURCE_PROVIDER,
+    RTE,
     SYSTEM_OPERATOR,
     Coded,
     Interval,
@@ -16,7 +17,7 @@ from topase_sim.formats.esmp import (
 from topase_sim.formats.xml_writing import XmlWriter
 from topase_sim.market_time import epoch_ms, to_second
 from topase_sim.topase.rr_bids.lifecycle import REASONS, State, Status
-from topase_sim.topase.rr_bids.model import NAMESPACE, NO, ROOT, RTE, YES, Bid, BidDocument, Period
+from topase_sim.topase.rr_bids.model import NAMESPACE, NO, ROOT, YES, Bid, BidDocument, Period
 
 
 class ReportedBid(NamedTuple):

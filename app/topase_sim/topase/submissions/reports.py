@@ -1,9 +1,9 @@
-"""The parameters that TOPASE's reports have in common (TOPASE guide §4.3.6.1)."""
+"""The parameters that TOPASE's reports have in common (TOPASE guide §4.3.6.1, §6.4.5.2)."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
-from topase_sim.errors import ForbiddenError
+from topase_sim.errors import ForbiddenError, NotFoundError
 from topase_sim.findings import shown
 from topase_sim.gipse.model import Participant
 from topase_sim.routing.rte_query import Parameter, RteQuery, one_of
@@ -41,6 +41,15 @@ class Page:
     @property
     def offset(self) -> int:
         return self.number * self.size
+
+    def require(self, total: int, items: str) -> None:
+        if self.offset >= total:
+            raise NotFoundError(f"Page {self.number} is empty: {total} {items} match.")
+
+
+class Report(NamedTuple):
+    document: bytes
+    total: int
 
 
 def check_company(query: RteQuery, caller: Participant) -> None:

@@ -8,6 +8,20 @@ from topase_sim.findings import Policy, Rule
 from topase_sim.gipse.model import Participant
 
 MAX_REVISION = 999
+LOCAL_SCHEME = "NFR"
+SOMEONE_ELSE = "17XSIM-NOBODY--9"
+ELSEWHERE = "17YSIM-NOWHERE-G"
+
+
+def assign(target: object, **fields: object) -> None:
+    for name, value in fields.items():
+        setattr(target, name, value)
+
+
+def earlier_revision(next_revision: int, steps: int) -> int:
+    if next_revision <= steps:
+        raise ConflictError(f"File revision {steps} of this document first: take the plain sample.")
+    return next_revision - steps
 
 
 def time_to_file(speed: float) -> timedelta:

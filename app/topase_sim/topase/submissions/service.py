@@ -1,26 +1,46 @@
 """A document is judged and stored at receipt. Its ticket only holds back the news."""
 
+import logging
+from collections.abc import Callable
 from typing import Any
 
 from sqlalchemy import Row, bindparam, insert, select, update
+from sqlalchemy.exc import DBAPIError
 
 from topase_sim.callers.model import Caller
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges import service as exchanges
 from topase_sim.exchanges.model import Exchange, FindingView
+from topase_sim.findings import Rule
 from topase_sim.gipse.model import Participant
 from topase_sim.market_time import epoch_ms, to_text
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes
-from topase_sim.topase.submissions.model import Submission, Ticket
+from topase_sim.topase.submissions.model import Submission, Ticket, Verdict, refusal
 from topase_sim.topase.submissions.tables import tickets
 from topase_sim.topase.submissions.write import write_acknowledgement, write_status
+
+_log = logging.getLogger(__name__)
 
 _TICKET = select(tickets).where(
     tickets.c.sandbox_key == bindparam("key"),
     tickets.c.number == bindparam("ticket"),
     tickets.c.participant == bindparam("holder"),
 )
+
+
+def stored(sandbox: Sandbox, verdict: Verdict, failure: Rule, store: Callable[[], None]) -> Verdict:
+    """Run `store` whole or not at all. If the database refuses it, the verdict is `failure`."""
+    savepoint = sandbox.connection.begin_nested()
+    try:
+        store()
+    except DBAPIError as error:
+        savepoint.rollback()  # raises in turn if the whole transaction is lost
+        _log.error("A document of sandbox %s could not be stored: %s", sandbox.id, error.orig)
+        message = "The database refused the document's content. The server's log has the cause."
+        return refusal([failure.broken(message)])
+    savepoint.commit()
+    return verdict
 
 
 def acknowledge(sandbox: Sandbox, sender: Participant, submission: Submission) -> Ticket:

@@ -46,11 +46,14 @@ function* operations(spec) {
   }
 }
 
-function fillParameter(parameter, me) {
+function fillParameter(parameter, me, samples) {
   const hours = parameter.schema?.["x-example-from-now"]?.match(/^PT(\d+)H$/)?.[1];
   if (hours !== undefined) {
     const instant = new Date(Date.parse(me.clock.now) + hours * 3600e3).toISOString();
     parameter.example = `${instant.slice(0, 13)}:00Z`;
+  } else if (parameter.schema?.["x-example-day-of"]) {
+    const sample = samples[parameter.schema["x-example-day-of"]] ?? "";
+    parameter.example = /_(\d{4})(\d\d)(\d\d)</.exec(sample)?.slice(1).join("-");
   } else if (parameter.in === "path" && parameter.examples) {
     const acting = { sandbox_id: me.sandbox, name: me.name }[parameter.name];
     parameter.example = acting ?? Object.values(parameter.examples)[0].value;
@@ -59,14 +62,18 @@ function fillParameter(parameter, me) {
 }
 
 async function fillExamples(spec, me) {
+  const samples = {};
   for (const { path, operation } of operations(spec)) {
-    for (const parameter of operation.parameters ?? []) fillParameter(parameter, me);
     if (operation["x-sample"]) {
       const media = operation.requestBody.content["application/xml"];
       media.example = await takeSample(operation["x-sample"], path).catch((error) => {
         return `<!-- No example: ${error.message} -->`;
       });
+      samples[operation["x-sample"]] = media.example;
     }
+  }
+  for (const { operation } of operations(spec)) {
+    for (const parameter of operation.parameters ?? []) fillParameter(parameter, me, samples);
   }
 }
 

@@ -1,0 +1,1 @@
+"""Forecast dispatch schedules, or PAs (TOPASE guide §6)."""

@@ -1,0 +1,91 @@
+"""The stored schedules of one delivery day. Every move that a schedule makes is made here."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, case, select, update
+
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.storage.bulk import insert_many
+from topase_sim.storage.columns import as_json
+from topase_sim.topase.schedules.judge import Judged
+from topase_sim.topase.schedules.lifecycle import MOVES, Event, State
+from topase_sim.topase.schedules.model import Schedule
+from topase_sim.topase.schedules.tables import schedule_from, schedule_terms, schedules, terms_of
+
+WITH_TERMS = schedules.join(
+    schedule_terms,
+    (schedule_terms.c.sandbox_key == schedules.c.sandbox_key)
+    & (schedule_terms.c.number == schedules.c.number),
+)
+
+
+class Declaration(NamedTuple):
+    gate: int
+    schedule: Schedule
+
+
+@dataclass(frozen=True, slots=True)
+class Book:
+    sandbox: Sandbox
+    day: date
+
+    def here(self) -> ColumnElement[bool]:
+        return self.sandbox.owns(schedules) & (schedules.c.day == self.day)
+
+    def move(self, event: Event, gate: int, *only: ColumnElement[bool]) -> None:
+        moves = {str(origin): str(target) for origin, target in MOVES[event].items()}
+        self.sandbox.connection.execute(
+            update(schedules)
+            .where(self.here(), schedules.c.gate == gate, schedules.c.state.in_(moves), *only)
+            .values(state=case(moves, value=schedules.c.state))
+        )
+
+    def add(self, participant: str, gate: int, judged: Sequence[Judged]) -> None:
+        """Earlier versions are kept (§6.1.10). Those for the same gate may become obsolete."""
+        for event, newcomers in (
+            (Event.NEWER_VALID, (State.VALID,)),
+            (Event.NEWER_AT_CLOSED_GATE, (State.VALIDGC, State.INVALIDGC)),
+        ):
+            if codes := {
+                each.schedule.resource.value for each in judged if each.state in newcomers
+            }:
+                self.move(event, gate, *self._of(participant, codes))
+        numbered = list(enumerate(judged, self.sandbox.last(schedules.c.number) + 1))
+        connection, owner = self.sandbox.connection, {"sandbox_key": self.sandbox.key}
+        insert_many(
+            connection,
+            schedules,
+            owner | {"participant": participant, "day": self.day, "gate": gate},
+            ("number", "resource", "mrid", "version", "state", "reasons"),
+            (
+                (number, each.resource.value, each.mrid, each.version, state, as_json(reasons))
+                for number, (each, state, reasons) in numbered
+            ),
+        )
+        rows = ((number, as_json(terms_of(each.schedule))) for number, each in numbered)
+        insert_many(connection, schedule_terms, owner, ("number", "terms"), rows)
+
+    def in_force(self, participant: str, codes: Collection[str]) -> dict[str, list[Declaration]]:
+        """For each EDP, in order: what its gates have taken, then what the next one would."""
+        query = (
+            select(schedules.c.resource, schedules.c.gate, schedule_terms.c.terms)
+            .select_from(WITH_TERMS)
+            .where(
+                self.here(),
+                *self._of(participant, codes),
+                schedules.c.state.in_([State.CLOSED, State.VALID]),
+            )
+            .order_by(schedules.c.gate, schedules.c.number)
+        )
+        declarations = defaultdict(list)
+        for code, gate, terms in self.sandbox.connection.execute(query):
+            declarations[code].append(Declaration(gate, schedule_from(terms)))
+        return declarations
+
+    @staticmethod
+    def _of(participant: str, codes: Collection[str]) -> tuple[ColumnElement[bool], ...]:
+        return schedules.c.participant == participant, schedules.c.resource.in_(codes)

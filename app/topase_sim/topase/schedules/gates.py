@@ -1,0 +1,89 @@
+"""A day's gates in a sandbox: passing, closing, reopening and moving them."""
+
+from dataclasses import replace
+from datetime import date, datetime, time
+
+from sqlalchemy import delete, insert, select
+
+from topase_sim.errors import ConflictError, NotFoundError
+from topase_sim.market_time import to_text
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.schedules.book import Book
+from topase_sim.topase.schedules.calendar import FIRST_INTRADAY, SchedulingDay
+from topase_sim.topase.schedules.lifecycle import Event, State
+from topase_sim.topase.schedules.tables import schedules, scheduling_days
+
+GATE = "schedule-gate"
+
+
+def calendar_of(sandbox: Sandbox, day: date) -> SchedulingDay:
+    query = select(scheduling_days).where(
+        sandbox.owns(scheduling_days), scheduling_days.c.day == day
+    )
+    row = sandbox.connection.execute(query).first()
+    return SchedulingDay(day, row.market_results, row.closed_gates) if row else SchedulingDay(day)
+
+
+def await_gate(sandbox: Sandbox, calendar: SchedulingDay, gate: int) -> None:
+    """Only a gate with a valid schedule enters the agenda: at the others nothing happens."""
+    agenda.schedule(sandbox, calendar.gates[gate], GATE, f"{calendar.day}/{gate}")
+
+
+def pass_gate(sandbox: Sandbox, subject: str) -> None:
+    day, _, gate = subject.partition("/")
+    Book(sandbox, date.fromisoformat(day)).move(Event.GATE_PASSES, int(gate))
+
+
+def set_closed(sandbox: Sandbox, day: date, instant: datetime, *, closed: bool) -> SchedulingDay:
+    """Degraded mode (TOPASE guide §6.1.13). Reopening brings no schedule back."""
+    calendar = calendar_of(sandbox, day)
+    if instant not in calendar.gates:
+        raise NotFoundError(
+            f"{to_text(instant)} is no gate of {day}. "
+            f"GET /sim/v1/sandboxes/{sandbox.id}/scheduling-days/{day} lists them."
+        )
+    if instant <= sandbox.now:
+        raise ConflictError(
+            f"The gate {to_text(instant)} has passed: it is {to_text(sandbox.now)}."
+        )
+    gate = calendar.gates.index(instant)
+    if closed:
+        Book(sandbox, day).move(Event.GATE_CLOSED, gate)
+    others = set(calendar.closed) - {gate}
+    return _save(sandbox, replace(calendar, closed=sorted(others | {gate} if closed else others)))
+
+
+def set_market_results(sandbox: Sandbox, day: date, published: time | None) -> SchedulingDay:
+    """A schedule that waits for a gate that moves, moves with it."""
+    before = calendar_of(sandbox, day)
+    after = replace(before, market_results=published)
+    moved = [gate for gate in range(FIRST_INTRADAY) if before.gates[gate] != after.gates[gate]]
+    for gate in moved:
+        if min(before.gates[gate], after.gates[gate]) <= sandbox.now:
+            raise ConflictError(
+                f"The gate {to_text(before.gates[gate])} cannot move to "
+                f"{to_text(after.gates[gate])}: it is already {to_text(sandbox.now)}."
+            )
+    waiting = select(schedules.c.gate).where(
+        Book(sandbox, day).here(), schedules.c.gate.in_(moved), schedules.c.state == State.VALID
+    )
+    for gate in sorted(set(sandbox.connection.scalars(waiting))):
+        await_gate(sandbox, after, gate)
+    return _save(sandbox, after)
+
+
+def _save(sandbox: Sandbox, calendar: SchedulingDay) -> SchedulingDay:
+    table = scheduling_days
+    sandbox.connection.execute(
+        delete(table).where(sandbox.owns(table), table.c.day == calendar.day)
+    )
+    sandbox.connection.execute(
+        insert(table).values(
+            sandbox_key=sandbox.key,
+            day=calendar.day,
+            market_results=calendar.market_results,
+            closed_gates=list(calendar.closed),
+        )
+    )
+    return calendar

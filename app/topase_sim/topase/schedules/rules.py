@@ -1,0 +1,368 @@
+"""The rules of a schedule document, in the order of the guide's tables (§6.2.3.2 and §6.2.4.2).
+
+`document_controls` and `schedule_controls` apply them.
+"""
+
+from functools import partial
+
+from topase_sim.findings import Rule, RuleBook
+from topase_sim.topase.schedules.model import KIND
+from topase_sim.topase.submissions.model import SyntaxRules
+
+BOOK = RuleBook()
+
+_document = partial(Rule, kind=KIND, section="TOPASE guide §6.2.3.1")
+_header = partial(_document, text="Line {line}: expected value is {expected}")
+_schedule = partial(Rule, kind=KIND, section="TOPASE guide §6.2.4.1")
+
+_FIELDS = "TOPASE guide §6.1.2"
+_SYNTAX_TEXT = "Syntax error at line {line}"
+_DAY_TEXT = "The period of application must cover one day and end at midnight (local time)"
+_POSITION_TEXT = "Each time series must have at least 1 point in position 1"
+_VALUES_TEXT = "The declared SSY powers have exceeded the maximum reference values for the EDR"
+
+# The document
+
+EMPTY = BOOK.add(
+    _document(
+        id="pa.document.empty",
+        requires="Control 1: the body is not empty.",
+        code="B01",
+        text="Empty documents",
+        essential=True,
+    )
+)
+WELL_FORMED = BOOK.add(
+    _document(
+        id="pa.document.syntax",
+        requires="Control 1: it is XML without a DOCTYPE, with the guide's fields, listed codes "
+        "and quantities of three decimals at most.",
+        code="B01",
+        text=_SYNTAX_TEXT,
+        essential=True,
+    )
+)
+ENCODING = BOOK.add(
+    _document(
+        id="pa.document.encoding",
+        requires="The byte-order mark and the XML declaration name the same encoding.",
+        code="B01",
+        text=_SYNTAX_TEXT,
+        inferred=True,
+        tolerated=True,
+    )
+)
+SYNTAX = SyntaxRules(EMPTY, WELL_FORMED, ENCODING)
+
+CONTAINER_NAME = BOOK.add(
+    _document(
+        id="pa.document.container-name",
+        requires="Its four containers have the names that the simulator guesses.",
+        section=_FIELDS,
+    )
+)
+TYPE = BOOK.add(_header(id="pa.document.type", requires="Control 1: `type` is A01.", code="A62"))
+PROCESS = BOOK.add(
+    _header(
+        id="pa.document.process", requires="Control 1: `process.processType` is A17.", code="A79"
+    )
+)
+SENDER_SCHEME = BOOK.add(
+    _header(
+        id="pa.document.sender-scheme",
+        requires="Control 1: the sender's `codingScheme` is A01.",
+        code="A78",
+    )
+)
+SENDER_ROLE = BOOK.add(
+    _header(
+        id="pa.document.sender-role", requires="Control 1: the sender's role is Z10.", code="A78"
+    )
+)
+RECEIVER = BOOK.add(
+    _header(
+        id="pa.document.receiver",
+        requires="Control 1: the receiver is 10XFR-RTE------Q.",
+        code="A53",
+    )
+)
+RECEIVER_SCHEME = BOOK.add(
+    _header(
+        id="pa.document.receiver-scheme",
+        requires="Control 1: the receiver's `codingScheme` is A01.",
+        code="A53",
+    )
+)
+RECEIVER_ROLE = BOOK.add(
+    _header(
+        id="pa.document.receiver-role",
+        requires="Control 1: the receiver's role is A04.",
+        code="A53",
+    )
+)
+DOMAIN = BOOK.add(
+    _header(
+        id="pa.document.domain",
+        requires="The domain is 10YFR-RTE------C, with the `codingScheme` A01.",
+        code="A80",
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+SENDER = BOOK.add(
+    _document(
+        id="pa.document.sender",
+        requires="Control 2: the sender's EIC is that of the certificate's holder.",
+        code="A78",
+        text="Inconsistency between connected service provider and document service provider",
+    )
+)
+AGREEMENT = BOOK.add(
+    _document(
+        id="pa.document.agreement",
+        requires="Control 3: the sender's agreement covers the days of receipt and delivery.",
+        code="A05",
+        text="The service provider {eic} does not have an existing RP participation agreement",
+    )
+)
+DEADLINE = BOOK.add(
+    _document(
+        id="pa.document.deadline",
+        requires="Control 4: it arrives from 00:00 on D-7 and before 22:00 on D, and starts no "
+        "earlier than 60 minutes after its gate.",
+        code="A57",
+        text="Non-compliance with transmission deadlines",
+    )
+)
+GATE_CLOSED = BOOK.add(
+    _document(
+        id="pa.document.gate-closed",
+        requires="RTE has not closed its gate.",
+        code="A57",
+        text="Gate closed",
+        section="TOPASE guide §6.1.13",
+        essential=True,
+    )
+)
+REVISION_REPEATED = BOOK.add(
+    _document(
+        id="pa.document.revision-repeated",
+        requires="Control 5: the revision is not the highest one sent, accepted or refused.",
+        code="A51",
+        text="Version number of this document already exists in the database",
+    )
+)
+REVISION_LOWER = BOOK.add(
+    _document(
+        id="pa.document.revision-lower",
+        requires="Control 5: the revision is not below the highest one sent.",
+        code="A51",
+        text="A higher version number of this document already exists in the database",
+    )
+)
+DOCUMENT_MRID = BOOK.add(
+    _document(
+        id="pa.document.mrid",
+        requires="Control 6: the mRID is `PA_NAME_YYYYMMDD`, for its sender and its Paris day.",
+        code="A51",
+        text="Invalid document mRID",
+    )
+)
+SAME_PERIOD = BOOK.add(
+    _document(
+        id="pa.document.same-period",
+        requires="Control 7: every series has the document's interval.",
+        code="A04",
+        text="The period of application of the time series shall be equal to the period of "
+        "application of the document",
+    )
+)
+FIRST_POSITION = BOOK.add(
+    _document(
+        id="pa.document.first-position",
+        requires="Control 8: every series has a point at position 1.",
+        code="A49",
+        text=_POSITION_TEXT,
+    )
+)
+POSITIONS = BOOK.add(
+    _document(
+        id="pa.document.positions",
+        requires="No position repeats in a series, or lies past the end of its period.",
+        code="A49",
+        text=_POSITION_TEXT,
+        section="TOPASE guide §6.1.5",
+        inferred=True,
+    )
+)
+ONE_DAY = BOOK.add(
+    _document(
+        id="pa.document.one-day",
+        requires="Control 9: the interval lies within one Paris day, and ends at its midnight.",
+        code="A04",
+        text=_DAY_TEXT,
+    )
+)
+LATE_START = BOOK.add(
+    _document(
+        id="pa.document.late-start",
+        requires="It starts no later than the day, or than 60 minutes after an intraday gate.",
+        code="A04",
+        text=_DAY_TEXT,
+        section="TOPASE guide §6.1.3",
+        inferred=True,
+    )
+)
+STORAGE = BOOK.add(
+    _document(
+        id="pa.document.storage",
+        requires="The schedules can be stored.",
+        code="A94",
+        text="Technical issue while recording data",
+        section="TOPASE guide §4.1.6.7",
+        inferred=True,
+        essential=True,
+    )
+)
+
+# Each schedule
+
+FIVE_SERIES = BOOK.add(
+    _schedule(
+        id="pa.schedule.five-series",
+        requires="Control 1: it has the series P0, RPH, RPB, RSH and RSB, once each.",
+        code="A20",
+        text="5 time series are expected by EDP: P0, RPh, RPb, RSh, RSb",
+    )
+)
+PERIMETER = BOOK.add(
+    _schedule(
+        id="pa.schedule.perimeter",
+        requires="Control 2: its EDP is in the sender's perimeter on the day.",
+        code="Z38",
+        text="The PA EDP is not in your scheduling perimeter (see reference data)",
+    )
+)
+RESOURCE_UNKNOWN = BOOK.add(
+    _schedule(
+        id="pa.schedule.resource-unknown",
+        requires="Control 2: its EDP is in the registry.",
+        code="Z39",
+        text="EDP is unknown in reference data",
+    )
+)
+ABILITY = BOOK.add(
+    _schedule(
+        id="pa.schedule.ability",
+        requires="Control 3: a reserve that its EDP cannot hold is all zeros.",
+        code="Z42",
+        text="The EDP is not intended to provide time series values (RPh, RPb, RSh, RSb)",
+    )
+)
+RESOLUTION = BOOK.add(
+    _schedule(
+        id="pa.schedule.resolution",
+        requires="Control 4: its series have the resolution declared for its EDP on the day.",
+        code="A41",
+        text="Resolving time series that do not conform to the reference data",
+    )
+)
+NEGATIVE_POWER = BOOK.add(
+    _schedule(
+        id="pa.schedule.negative-power",
+        requires="Control 5: P0 is negative only for a STEP, nuclear or storage EDP.",
+        code="A42",
+        text=_VALUES_TEXT,
+        inferred=True,
+    )
+)
+SMALL_RESERVE = BOOK.add(
+    _schedule(
+        id="pa.schedule.small-reserve",
+        requires="Control 5: a reserve is 0, or at least 1 MW.",
+        code="A42",
+        text=_VALUES_TEXT,
+        inferred=True,
+    )
+)
+RESERVE_MAXIMA = BOOK.add(
+    _schedule(
+        id="pa.schedule.reserve-maxima",
+        requires="Control 5: at each 5 minutes, its EDR's reserves are within their maxima.",
+        code="A42",
+        text=_VALUES_TEXT,
+    )
+)
+INFLUENCE = BOOK.add(
+    _schedule(
+        id="pa.schedule.influence",
+        requires="Control 6: no schedule of its influence group is invalid in this document.",
+        code="Z44",
+        text="Influence link not complied with.",
+    )
+)
+DUPLICATE = BOOK.add(
+    _schedule(
+        id="pa.schedule.duplicate",
+        requires="Control 7: its EDP has no other schedule in the document.",
+        code="A55",
+        text="Duplicate PA",
+    )
+)
+SCHEDULE_MRID = BOOK.add(
+    _schedule(
+        id="pa.schedule.mrid",
+        requires="Control 8: its mRID is `PA_EDP_YYYYMMDD`.",
+        code="A55",
+        text="invalid PA mRID",
+    )
+)
+VERSION = BOOK.add(
+    _schedule(
+        id="pa.schedule.version",
+        requires="Control 9: its `version` is the document's `revisionNumber`.",
+        code="A51",
+        text="The PA version number must be the same as the document version number",
+    )
+)
+REDECLARATION_TYPE = BOOK.add(
+    _schedule(
+        id="pa.schedule.redeclaration-type",
+        requires="Control 10: `marketObjectStatus.status` is Z08, Z09 or Z10.",
+        code="Z46",
+        text="The redeclaration type must be specified in the MarkeObjectStatus.status tag",
+    )
+)
+NEGATIVE_RESERVE = BOOK.add(
+    _schedule(
+        id="pa.schedule.negative-reserve",
+        requires="Control 11: no reserve is negative.",
+        code="A46",
+        text="Negative values detected in the time series of (RPh, RPb, RSh, RSb)",
+    )
+)
+SERIES_MRID = BOOK.add(
+    _schedule(
+        id="pa.schedule.series-mrid",
+        requires="Control 12: each series' mRID is `P0_EDP_YYYYMMDD`, with its own type for P0.",
+        code="A55",
+        text="Time series mRID [P0, RPH, RPB, RSH, RSB] is invalid",
+    )
+)
+FIELD_VALUE = BOOK.add(
+    _schedule(
+        id="pa.schedule.field-value",
+        requires="Its business type is Z83. Each series has the unit MAW and curve type A03.",
+        code="999",
+        text="The field {field} must be equal to {expected}",
+        section=_FIELDS,
+        inferred=True,
+    )
+)
+GATE_TIME = BOOK.add(
+    _schedule(
+        id="pa.schedule.gate-time",
+        requires="It leaves the gate time to RTE.",
+        section="TOPASE guide §6.1.9",
+    )
+)

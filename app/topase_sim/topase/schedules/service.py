@@ -1,0 +1,91 @@
+"""Filing a schedule document."""
+
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from sqlalchemy import ColumnElement, delete, insert, select
+
+from topase_sim.findings import errors
+from topase_sim.gipse.model import Participant
+from topase_sim.gipse.service import registry_of
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.schedules import rules
+from topase_sim.topase.schedules.book import Book
+from topase_sim.topase.schedules.gates import await_gate, calendar_of
+from topase_sim.topase.schedules.judge import Judgement, judge
+from topase_sim.topase.schedules.lifecycle import State
+from topase_sim.topase.schedules.model import KIND, SCHEDULING_AGENT, ScheduleDocument, Situation
+from topase_sim.topase.schedules.reserves import reserve_entities_of
+from topase_sim.topase.schedules.selection import Selection
+from topase_sim.topase.schedules.tables import schedule_revisions
+from topase_sim.topase.submissions.model import Identity, Submission, Ticket, refusal
+from topase_sim.topase.submissions.read import Reading
+from topase_sim.topase.submissions.service import acknowledge, stored
+
+
+def file_document(
+    sandbox: Sandbox, sender: Participant, body: bytes, reading: Reading[ScheduleDocument]
+) -> Ticket:
+    policy, document = sandbox.settings.policy, reading.document
+    notes = policy.apply(reading.findings)
+    if document is None or errors(notes):
+        identity, verdict = reading.salvaged, refusal(notes)
+    else:
+        identity = Identity(document.mrid, document.revision, document.interval.start)
+        situation = situation_for(sandbox, sender, document.day, document.mrid)
+        situation = _with_standing_reserves(sandbox, situation, document)
+        judgement = judge(document, notes, situation, policy)
+        store = partial(_store, sandbox, document, situation, judgement)
+        verdict = stored(sandbox, judgement.verdict, rules.STORAGE, store)
+    submission = Submission(KIND, SCHEDULING_AGENT, body, identity, verdict)
+    return acknowledge(sandbox, sender, submission)
+
+
+def situation_for(sandbox: Sandbox, sender: Participant, day: date, mrid: str) -> Situation:
+    revision = select(schedule_revisions.c.revision).where(_revision_of(sandbox, sender, mrid))
+    return Situation(
+        now=sandbox.now,
+        sender=sender,
+        registry=registry_of(sandbox),
+        calendar=calendar_of(sandbox, day),
+        last_revision=sandbox.connection.scalar(revision),
+    )
+
+
+def _with_standing_reserves(
+    sandbox: Sandbox, situation: Situation, document: ScheduleDocument
+) -> Situation:
+    entities = reserve_entities_of(document.schedules, situation.registry)
+    codes = {code for entity in entities for code in entity.scheduling_entities}
+    selection = Selection(sandbox, situation.calendar, situation.sender, codes)
+    return replace(situation, standing={c: selection.values(c, situation.gate) for c in codes})
+
+
+def _store(
+    sandbox: Sandbox, document: ScheduleDocument, situation: Situation, judgement: Judgement
+) -> None:
+    sender = situation.sender
+    if document.revision > (situation.last_revision or 0):  # accepted or refused
+        earlier = _revision_of(sandbox, sender, document.mrid)
+        sandbox.connection.execute(delete(schedule_revisions).where(earlier))
+        sandbox.connection.execute(
+            insert(schedule_revisions).values(
+                sandbox_key=sandbox.key,
+                participant=sender.key,
+                mrid=document.mrid.upper(),
+                revision=document.revision,
+            )
+        )
+    Book(sandbox, document.day).add(sender.key, situation.gate, judgement.schedules)
+    if any(each.state is State.VALID for each in judgement.schedules):
+        await_gate(sandbox, situation.calendar, situation.gate)
+
+
+def _revision_of(sandbox: Sandbox, sender: Participant, mrid: str) -> ColumnElement[bool]:
+    """A document is known by its mRID (§6.1.7), in which the name has any letter case."""
+    return (
+        sandbox.owns(schedule_revisions)
+        & (schedule_revisions.c.participant == sender.key)
+        & (schedule_revisions.c.mrid == mrid.upper())
+    )
