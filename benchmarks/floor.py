@@ -19,7 +19,10 @@ def floor(database: Database, xsd: Path, content: bytes) -> Callable[[], Callabl
         root = etree.fromstring(content)
         schema.assertValid(root)
         rows = [
-            {"id": number, "texts": "|".join([each.text for each in child.iter() if each.tag])}
+            {
+                "id": number,
+                "texts": "|".join([each.text or "" for each in child.iter() if each.tag]),
+            }
             for number, child in enumerate(root)
         ]
         with database.writing() as connection:

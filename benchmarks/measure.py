@@ -13,17 +13,24 @@ class Row(NamedTuple):
     unit: str
 
     @classmethod
-    def ratio(cls, work: str, seconds: float, yardstick: str, base: float, target: float) -> "Row":
-        against = f"{yardstick}: {base * 1000:.0f} ms"
-        return cls(work, f"{seconds * 1000:.0f} ms", against, seconds / base, target, "x")
+    def ratio(
+        cls, work: str, times: list[float], yardstick: str, base: list[float], target: float
+    ) -> "Row":
+        """Round by round, since a machine's speed drifts more within a run than within a round."""
+        result = statistics.median(each / other for each, other in zip(times, base, strict=True))
+        against = f"{yardstick}: {milliseconds(base):.0f} ms"
+        return cls(work, f"{milliseconds(times):.0f} ms", against, result, target, "x")
 
     def __str__(self) -> str:
         missed = "" if self.result <= self.target else " MISSED"
-        figures = (f"{self.result:.1f} {self.unit}", f"{self.target:g} {self.unit}{missed}")
+        figures = (
+            f"{self.result:.{1 if self.result >= 1 else 2}f} {self.unit}",
+            f"{self.target:g} {self.unit}{missed}",
+        )
         return f"| {' | '.join((self.work, self.measured, self.yardstick, *figures))} |"
 
 
-def medians(rounds: int, *trials: Callable[[], Callable[[], object]]) -> list[float]:
+def timed(rounds: int, *trials: Callable[[], Callable[[], object]]) -> list[list[float]]:
     """Each trial prepares, then returns what is timed. They take turns, after a warm-up round."""
     times: list[list[float]] = [[] for _ in trials]
     for _ in range(rounds + 1):
@@ -32,4 +39,8 @@ def medians(rounds: int, *trials: Callable[[], Callable[[], object]]) -> list[fl
             start = time.perf_counter()
             work()
             samples.append(time.perf_counter() - start)
-    return [statistics.median(samples[1:]) for samples in times]
+    return [samples[1:] for samples in times]
+
+
+def milliseconds(times: list[float]) -> float:
+    return statistics.median(times) * 1000

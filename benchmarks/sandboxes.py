@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, medians
+from benchmarks.measure import Row, milliseconds, timed
 from tests.support.simulator import Server, ok
 from topase_sim.storage.database import Database
 
@@ -13,7 +13,6 @@ def run(server: Server, _: Database) -> Iterator[Row]:
         for _ in range(2):
             ok(server.control.get("/readyz"))
 
-    seconds, least = medians(50, lambda: make, lambda: two_requests)
-    yardstick = f"two `/readyz`: {least * 1000:.0f} ms"
-    measured = f"{seconds * 1000:.0f} ms"
-    yield Row("A new sandbox with a certificate", measured, yardstick, seconds * 1000, 50, "ms")
+    ours, least = map(milliseconds, timed(50, lambda: make, lambda: two_requests))
+    yardstick = f"two `/readyz`: {least:.0f} ms"
+    yield Row("A new sandbox with a certificate", f"{ours:.0f} ms", yardstick, ours, 50, "ms")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.filing import file_and_read, filing
 from benchmarks.floor import floor
-from benchmarks.measure import Row, medians
+from benchmarks.measure import Row, timed
 from tests.support.schedules import CURVES, DAY, document, paris, schedule, utc
 from tests.support.simulator import Participant, Server, ok, serving
 from topase_sim.storage.database import Database
@@ -71,7 +71,7 @@ def _memory(count: int, url: str | None) -> int:
 
 def run(server: Server, scratch: Database) -> Iterator[Row]:
     large, agent = _document(500), _agent(server, 500)
-    ours, least, gates, small = medians(
+    ours, least, gates, small = timed(
         7,
         filing(agent, large, "pa"),
         floor(scratch, SCHEMA.path, large),

@@ -50,6 +50,7 @@ def upgrade() -> None:
             "sandbox_key", "kind", "subject", name="uq_agenda_sandbox_key_kind_subject"
         ),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_index(
         "ix_agenda_sandbox_key_due_number", "agenda", ["sandbox_key", "due", "number"], unique=False
@@ -82,6 +83,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", "id", name="pk_exchange_bodies"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_table(
         "exchanges",
@@ -102,6 +104,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", "id", name="pk_exchanges"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_index(
         "ix_exchanges_sandbox_key_ticket", "exchanges", ["sandbox_key", "ticket"], unique=False
@@ -116,12 +119,13 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", name="pk_registries"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_table(
         "rr_bid_moves",
         sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
-        sa.Column("participant", CODE, nullable=False),
         sa.Column("delivery_hour", MOMENT, nullable=False),
+        sa.Column("participant", CODE, nullable=False),
         sa.Column("mrid", CODE, nullable=False),
         sa.Column("number", sa.Integer(), nullable=False),
         sa.Column("at", MOMENT, nullable=False),
@@ -135,15 +139,16 @@ def upgrade() -> None:
             ondelete="CASCADE",
         ),
         sa.PrimaryKeyConstraint(
-            "sandbox_key", "participant", "delivery_hour", "mrid", "number", name="pk_rr_bid_moves"
+            "sandbox_key", "delivery_hour", "participant", "mrid", "number", name="pk_rr_bid_moves"
         ),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "rr_bids",
         sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
-        sa.Column("participant", CODE, nullable=False),
         sa.Column("delivery_hour", MOMENT, nullable=False),
+        sa.Column("participant", CODE, nullable=False),
         sa.Column("mrid", CODE, nullable=False),
         sa.Column("resource", CODE, nullable=False),
         sa.Column("direction", CODE, nullable=False),
@@ -156,15 +161,10 @@ def upgrade() -> None:
             ["sandbox_key"], ["sandboxes.key"], name="fk_rr_bids_sandbox_key", ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint(
-            "sandbox_key", "participant", "delivery_hour", "mrid", name="pk_rr_bids"
+            "sandbox_key", "delivery_hour", "participant", "mrid", name="pk_rr_bids"
         ),
         info={"emptied_by_reset": True},
-    )
-    op.create_index(
-        "ix_rr_bids_sandbox_key_delivery_hour",
-        "rr_bids",
-        ["sandbox_key", "delivery_hour"],
-        unique=False,
+        sqlite_with_rowid=False,
     )
     op.create_table(
         "rr_hours",
@@ -176,6 +176,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", "delivery_hour", name="pk_rr_hours"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_table(
         "rr_revisions",
@@ -193,6 +194,7 @@ def upgrade() -> None:
             "sandbox_key", "participant", "delivery_hour", name="pk_rr_revisions"
         ),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_table(
         "schedule_revisions",
@@ -208,6 +210,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", "participant", "mrid", name="pk_schedule_revisions"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_table(
         "schedule_terms",
@@ -222,6 +225,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", "number", name="pk_schedule_terms"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_table(
         "schedules",
@@ -240,6 +244,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", "number", name="pk_schedules"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_index(
         "ix_schedules_sandbox_key_day_gate",
@@ -267,6 +272,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", "day", name="pk_scheduling_days"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )
     op.create_table(
         "tickets",
@@ -281,4 +287,5 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("sandbox_key", "number", name="pk_tickets"),
         info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
     )

@@ -37,6 +37,7 @@ class Coded(NamedTuple):
 
 RTE = Coded(RTE_EIC)
 FRANCE = Coded(FRANCE_EIC)
+_coded = lru_cache(maxsize=1024)(Coded)
 
 
 class Interval(NamedTuple):
@@ -66,7 +67,7 @@ def read_optional(reader: Callable[[Element], Value], element: Element | None) -
 
 
 def read_coded(element: Element) -> Coded:
-    return Coded(element.text or "", element.get("codingScheme", "").strip())
+    return _coded(element.text or "", element.get("codingScheme", "").strip())
 
 
 def read_interval(start: Element, end: Element) -> Interval:

@@ -3,6 +3,7 @@
 import re
 import reprlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import Annotated, Any
 
@@ -13,7 +14,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     PlainSerializer,
+    ValidatorFunctionWrapHandler,
     WithJsonSchema,
+    WrapValidator,
 )
 
 from topase_sim.market_time import MILLISECOND, to_text
@@ -53,10 +56,13 @@ def _supported_day(day: date) -> date:
     return day
 
 
-def _whole_milliseconds(duration: timedelta) -> timedelta:
-    if not EARLIEST - LATEST <= duration <= LATEST - EARLIEST:
-        raise ValueError("expected a duration of 200 years at most")
-    return duration // MILLISECOND * MILLISECOND
+def _bounded_duration(value: object, read: ValidatorFunctionWrapHandler) -> timedelta:
+    """To the millisecond. Pydantic itself overflows on the longest negative ones."""
+    with suppress(OverflowError):
+        duration: timedelta = read(value)
+        if abs(duration) <= LATEST - EARLIEST:
+            return duration // MILLISECOND * MILLISECOND
+    raise ValueError("expected a duration of 200 years at most")
 
 
 UtcTime = Annotated[
@@ -77,7 +83,7 @@ Instant = Annotated[
 Duration = Annotated[
     timedelta,
     _written(timedelta, r"-?P.*\d", "an ISO 8601 duration such as PT90M or P2D"),
-    AfterValidator(_whole_milliseconds),
+    WrapValidator(_bounded_duration),
 ]
 Day = Annotated[date, _written(date, r"\d{4}-\d\d-\d\d$", "a day such as 2027-03-10")]
 DeliveryDay = Annotated[Day, AfterValidator(_supported_day)]

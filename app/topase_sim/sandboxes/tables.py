@@ -34,10 +34,18 @@ sandboxes = Table(
 )
 
 
-def sandbox_table(name: str, *items: SchemaItem) -> Table:
-    """A table whose rows belong to a sandbox. Resetting or deleting the sandbox removes them."""
+def sandbox_table(name: str, *items: SchemaItem, small_rows: bool = False) -> Table:
+    """A table whose rows belong to a sandbox. Resetting or deleting the sandbox removes them.
+
+    With `small_rows`, SQLite keeps them in the primary key's own tree, and so writes each once.
+    """
     return Table(
-        name, metadata, sandbox_key(primary_key=True), *items, info={"emptied_by_reset": True}
+        name,
+        metadata,
+        sandbox_key(primary_key=True),
+        *items,
+        info={"emptied_by_reset": True},
+        sqlite_with_rowid=not small_rows,
     )
 
 

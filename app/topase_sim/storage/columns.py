@@ -1,9 +1,9 @@
 """The tables' metadata, and column types that behave alike on SQLite and PostgreSQL."""
 
-import json
 import zlib
 from datetime import datetime
 
+from pydantic_core import to_json
 from sqlalchemy import BigInteger, Dialect, Integer, LargeBinary, MetaData, Text, TypeDecorator
 
 from topase_sim.market_time import epoch_ms, from_epoch_ms
@@ -23,8 +23,10 @@ Code = Text().with_variant(Text(collation="C"), "postgresql")
 Serial = BigInteger().with_variant(Integer(), "sqlite")
 """SQLite numbers rows by itself only in a column declared INTEGER."""
 
-as_json = json.JSONEncoder(separators=(",", ":"), default=str, check_circular=False).encode
-"""What a JSON column stores. A Decimal becomes its exact text."""
+
+def as_json(value: object) -> str:
+    """What a JSON column stores. A Decimal becomes its exact text."""
+    return to_json(value).decode()
 
 
 class Compressed(TypeDecorator[bytes]):

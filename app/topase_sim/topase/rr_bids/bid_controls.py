@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
+from operator import attrgetter
 
 from topase_sim.findings import Finding, Policy, Rule, errors, shown
-from topase_sim.formats.esmp import EIC_SCHEME, FRANCE_EIC, duration_in_minutes
+from topase_sim.formats.esmp import EIC_SCHEME, FRANCE_EIC, Interval, duration_in_minutes
 from topase_sim.market_time import paris_day
 from topase_sim.topase.rr_bids import rules
 from topase_sim.topase.rr_bids.model import (
@@ -17,15 +18,14 @@ from topase_sim.topase.rr_bids.model import (
     UP,
     Bid,
     BidDocument,
-    Point,
     Situation,
     Stamp,
 )
 
-MAX_QUANTITY = Decimal(9999)
+MAX_QUANTITY = 9999
 MIN_PRICE, MAX_PRICE = Decimal(-15_000), Decimal(15_000)
 
-_ZERO = Decimal(0)
+_POWERS = frozenset(map(Decimal, range(MAX_QUANTITY + 1)))
 _RESOURCE = "registeredResource.mRID"
 _PROVIDER = "provider_MarketParticipant.mRID"
 _LINKED, _EXCLUSIVE = "linkedBidsIdentification", "exclusiveBidsIdentification"
@@ -33,15 +33,32 @@ _QUANTITY, _MINIMUM, _PRICE = "quantity.quantity", "minimum_Quantity.quantity", 
 _REFERENCE = re.compile("[A-Za-z0-9]{1,6}")
 _LINK_SUFFIX = re.compile("[A-Za-z0-9]{5}")
 
-# The bids of a document nearly always share one interval.
-_stamp = lru_cache(maxsize=64)(Stamp.of)
-_paris_day = lru_cache(maxsize=64)(paris_day)
+_quantity = attrgetter("quantity")
 
 
 def check_bids(document: BidDocument, situation: Situation, policy: Policy) -> list[list[Finding]]:
     """The findings of each bid, in the order of the table in §4.1.6.8."""
     families = _Families(document.bids)
-    own = [policy.apply(_check(bid, document, situation, families)) for bid in document.bids]
+    # Bids mostly share their EDAs and their fixed fields, and what passed once passes again.
+    resource = _unless_passed(
+        attrgetter("resource"), partial(_control_2_resource, document, situation)
+    )
+    fixed_fields = _unless_passed(_FIXED_FIELDS, partial(_fixed_fields, situation))
+
+    def check(bid: Bid) -> Iterator[Finding]:
+        yield from _control_1_interval(bid, document)
+        yield from resource(bid)
+        yield from _control_3_points(bid)
+        yield from _control_4_divisibility(bid)
+        if bid.linked is not None or bid.exclusive is not None:
+            yield from _control_5_links(bid, families)
+            yield from _control_5_link_format(bid, document, situation)
+        yield from _control_6_mrid(bid)
+        yield from _control_7_price(bid)
+        yield from fixed_fields(bid)
+        yield from _other_fields(bid)
+
+    own = [policy.apply(check(bid)) for bid in document.bids]
     refused: dict[str, Bid] = {}
     for bid, findings in zip(document.bids, own, strict=True):
         if bid.linked and errors(findings):
@@ -61,18 +78,20 @@ class _Families:
         self.contradictory = {link: family for (link, family), size in both.items() if size > 1}
 
 
-def _check(
-    bid: Bid, document: BidDocument, situation: Situation, families: _Families
-) -> Iterator[Finding]:
-    yield from _control_1_interval(bid, document)
-    yield from _control_2_resource(bid, document, situation)
-    yield from _control_3_points(bid)
-    yield from _control_4_divisibility(bid)
-    yield from _control_5_links(bid, families)
-    yield from _control_5_link_format(bid, document, situation)
-    yield from _control_6_mrid(bid)
-    yield from _control_7_price(bid)
-    yield from _fixed_fields(bid, situation)
+def _unless_passed(
+    inputs: Callable[[Bid], Hashable], control: Callable[[Bid], Iterable[Finding]]
+) -> Callable[[Bid], Iterable[Finding]]:
+    """`inputs` gives all that `control` reads of a bid."""
+    passed = set()
+
+    def check(bid: Bid) -> Iterable[Finding]:
+        key = inputs(bid)
+        findings = () if key in passed else list(control(bid))
+        if not findings:
+            passed.add(key)
+        return findings
+
+    return check
 
 
 def _control_1_interval(bid: Bid, document: BidDocument) -> Iterator[Finding]:
@@ -81,7 +100,7 @@ def _control_1_interval(bid: Bid, document: BidDocument) -> Iterator[Finding]:
         yield _at(bid, rules.INTERVAL, message, "Period", "timeInterval")
 
 
-def _control_2_resource(bid: Bid, document: BidDocument, situation: Situation) -> Iterator[Finding]:
+def _control_2_resource(document: BidDocument, situation: Situation, bid: Bid) -> Iterator[Finding]:
     code, sender = bid.resource_code, situation.sender
     if not code:
         message = f"{_RESOURCE} is missing. Expected the code of an EDA of {sender.name}."
@@ -92,7 +111,7 @@ def _control_2_resource(bid: Bid, document: BidDocument, situation: Situation) -
         message = f"The registry has no EDA {shown(code)}. Expected one of {sender.name}'s."
         yield _at(bid, rules.RESOURCE_UNKNOWN, message, _RESOURCE, resource=code)
         return
-    day = _paris_day(document.interval.start)
+    day = paris_day(document.interval.start)
     if not sender.is_named(entity.provider):
         flaw = f"belongs to another provider. Expected one of {sender.name}'s"
     elif day not in entity.valid:
@@ -126,21 +145,15 @@ def _control_3_points(bid: Bid) -> Iterator[Finding]:
     if resolution != "PT15M" and duration_in_minutes(resolution) != 15:
         message = f"resolution is {shown(resolution)}. Expected PT15M."
         yield _at(bid, rules.RESOLUTION, message, "Period", "resolution")
-    for index, point in enumerate(points):
-        name, power = _QUANTITY, point.quantity
-        if _is_power(power) and point.minimum is not None:
-            name, power = _MINIMUM, point.minimum
-        if not _is_power(power):
+    for index, (_, quantity, minimum, _) in enumerate(points):
+        if quantity not in _POWERS or (minimum is not None and minimum not in _POWERS):
+            name, power = (_MINIMUM, minimum) if quantity in _POWERS else (_QUANTITY, quantity)
             message = f"is {shown(power)}. Expected a whole number from 0 to {MAX_QUANTITY}."
             yield _at_point(bid, rules.QUANTITY_RANGE, index, name, message)
             break
-    if not any(point.quantity for point in points):
+    if not any(map(_quantity, points)):
         message = "is 0, like all the others. Expected one quantity at least above 0."
         yield _at_point(bid, rules.ALL_ZERO, 0, _QUANTITY, message)
-
-
-def _is_power(value: Decimal) -> bool:
-    return _ZERO <= value <= MAX_QUANTITY and value == value.to_integral_value()
 
 
 def _control_4_divisibility(bid: Bid) -> Iterator[Finding]:
@@ -190,8 +203,7 @@ def _control_5_link_format(
     for field, link in ((_LINKED, bid.linked), (_EXCLUSIVE, bid.exclusive)):
         if link is None:
             continue
-        stamp, name = _stamp(document.interval), situation.sender.name
-        prefixes = (stamp.link_prefix(name), stamp.link_prefix(name, midnight="2400"))
+        prefixes = _link_prefixes(document.interval, situation.sender.name)
         if not link:
             yield _at(bid, rules.LINK_EMPTY, f"{field} is empty. Expected it left out.", field)
         elif not _follows(link, prefixes, _LINK_SUFFIX):
@@ -202,14 +214,25 @@ def _control_5_link_format(
 def _control_6_mrid(bid: Bid) -> Iterator[Finding]:
     # Without a resource, which control 2 reports, the rest of the mRID can still be judged.
     resource = bid.resource_code or bid.mrid[len("RR_YYMMDD_hhmm-hhmm_") :].rpartition("_")[0]
-    stamp = _stamp(bid.period.interval)
-    prefixes = (stamp.bid_prefix(resource), stamp.bid_prefix(resource, between="_"))
+    prefixes = _mrid_prefixes(bid.period.interval, resource)
     if not _follows(bid.mrid, prefixes, _REFERENCE):
         message = (
             f"mRID is {shown(bid.mrid)}. Expected {shown(prefixes[0])} (the period's day and "
             "times in UTC, then the EDA) and 1 to 6 letters or digits."
         )
         yield _at(bid, rules.BID_MRID, message, "mRID")
+
+
+@lru_cache(maxsize=1024)
+def _mrid_prefixes(interval: Interval, resource: str) -> tuple[str, str]:
+    stamp = Stamp.of(interval)
+    return stamp.bid_prefix(resource), stamp.bid_prefix(resource, between="_")
+
+
+@lru_cache(maxsize=64)
+def _link_prefixes(interval: Interval, name: str) -> tuple[str, str]:
+    stamp = Stamp.of(interval)
+    return stamp.link_prefix(name), stamp.link_prefix(name, midnight="2400")
 
 
 def _follows(identifier: str, prefixes: Sequence[str], rest: re.Pattern[str]) -> bool:
@@ -219,14 +242,20 @@ def _follows(identifier: str, prefixes: Sequence[str], rest: re.Pattern[str]) ->
 
 
 def _control_7_price(bid: Bid) -> Iterator[Finding]:
-    index = _first(bid, lambda at: at.price is not None and not MIN_PRICE <= at.price <= MAX_PRICE)
-    if index is not None:
-        price = shown(bid.period.points[index].price)
-        message = f"is {price}. Expected a price from {MIN_PRICE} to {MAX_PRICE}."
-        yield _at_point(bid, rules.PRICE_RANGE, index, _PRICE, message)
+    for index, (_, _, _, price) in enumerate(bid.period.points):
+        if price is not None and not MIN_PRICE <= price <= MAX_PRICE:
+            message = f"is {shown(price)}. Expected a price from {MIN_PRICE} to {MAX_PRICE}."
+            yield _at_point(bid, rules.PRICE_RANGE, index, _PRICE, message)
+            break
 
 
-def _fixed_fields(bid: Bid, situation: Situation) -> Iterator[Finding]:
+_FIXED_FIELDS = attrgetter(
+    *("auction", "business_type", "acquiring_domain", "connecting_domain", "provider"),
+    *("quantity_unit", "currency", "price_unit", "direction"),
+)
+
+
+def _fixed_fields(situation: Situation, bid: Bid) -> Iterator[Finding]:
     """What §4.1.1 fixes or makes mandatory, and no numbered control names."""
     sender = situation.sender
     provider = None if bid.provider is None else bid.provider.value
@@ -252,13 +281,17 @@ def _fixed_fields(bid: Bid, situation: Situation) -> Iterator[Finding]:
             expected = " or ".join(allowed)
             message = f"{field} is {shown(found)}. Expected {expected}."
             yield _at(bid, rule, message, field.partition("/")[0], field=field, expected=expected)
+
+
+def _other_fields(bid: Bid) -> Iterator[Finding]:
     for field in bid.unlisted:
         message = f"{field} is ignored: the guide does not list it. Expected it left out."
         yield _at(bid, rules.FIELD_UNLISTED, message, field, field=field)
-    index = _first(bid, lambda at: at.price is None)
-    if index is not None:
-        message = "is missing. Expected a price at each point."
-        yield _at_point(bid, rules.FIELD_MISSING, index, _PRICE, message)
+    for index, point in enumerate(bid.period.points):
+        if point.price is None:
+            message = "is missing. Expected a price at each point."
+            yield _at_point(bid, rules.FIELD_MISSING, index, _PRICE, message)
+            break
 
 
 def _dragged_down(bid: Bid, refused: Bid) -> Finding:
@@ -268,13 +301,6 @@ def _dragged_down(bid: Bid, refused: Bid) -> Finding:
         "refused. Expected every bid of the link to pass."
     )
     return _at(bid, rules.LINKED_REFUSED, message, _LINKED)
-
-
-def _first(bid: Bid, wrong: Callable[[Point], bool]) -> int | None:
-    for index, point in enumerate(bid.period.points):
-        if wrong(point):
-            return index
-    return None
 
 
 def _at(bid: Bid, rule: Rule, message: str, *path: str, **quoted: object) -> Finding:

@@ -1,9 +1,9 @@
 """From bytes to a `BidDocument`. The schema has already vouched for each element's form."""
 
+import sys
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from typing import cast
 
 from topase_sim.errors import TooLargeError
 from topase_sim.formats.esmp import (
@@ -11,7 +11,6 @@ from topase_sim.formats.esmp import (
     read_coded,
     read_interval,
     read_optional,
-    read_position,
     read_text,
 )
 from topase_sim.formats.xml_reading import Element, Place, parse
@@ -25,7 +24,6 @@ SCHEMA = Schema(SCHEMAS / "reserve-bid-7.1.xsd", NAMESPACE, ROOT, depth=5)
 _STRUCTURE = replace(SCHEMA, any_code=True)
 
 _PREFIX = f"{{{NAMESPACE}}}"
-_NAME = slice(len(_PREFIX), None)
 _BID, _PERIOD = _PREFIX + "Bid_TimeSeries", _PREFIX + "Period"
 _MINIMUM, _PRICE = _PREFIX + "minimum_Quantity.quantity", _PREFIX + "price.amount"
 _ENERGY_PRICE = "energy_Price.amount"
@@ -36,6 +34,26 @@ _LISTED = {
     *("exclusiveBidsIdentification", "registeredResource.mRID", "flowDirection.direction"),
     *("stepIncrementQuantity", "Period", "AvailableMBA_Domain"),
 }
+_point = partial(tuple.__new__, Point)  # skips NamedTuple's constructor, which is in Python
+
+
+class _Numbers(dict[str | None, Decimal]):
+    """A document repeats a few values many times. Each is read once."""
+
+    def __missing__(self, text: str | None) -> Decimal:
+        number = self[text] = Decimal(text or "")
+        return number
+
+
+class _Names(dict[object, str]):
+    """Each tag without its namespace. The schema bounds how many there are."""
+
+    def __missing__(self, tag: object) -> str:
+        name = self[tag] = sys.intern(str(tag).removeprefix(_PREFIX))
+        return name
+
+
+_NAMES = _Names()
 
 
 def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[BidDocument]:
@@ -52,7 +70,7 @@ def _document(utf8: bytes, *, limits: Limits, theirs: Schema | None) -> BidDocum
         raise TooLargeError(
             f"The document has {len(series)} bids, over the limit of {limits.bids} (--max-bids)."
         )
-    header = _children(root)
+    header, numbers = _children(root), _Numbers()
     return BidDocument(
         mrid=read_text(header["mRID"]),
         revision=int(read_code(header["revisionNumber"])),
@@ -67,13 +85,17 @@ def _document(utf8: bytes, *, limits: Limits, theirs: Schema | None) -> BidDocum
         domain=read_coded(header["domain.mRID"]),
         subject=read_coded(header["subject_MarketParticipant.mRID"]),
         subject_role=read_code(header["subject_MarketParticipant.marketRole.type"]),
-        bids=[_bid(element) for element in series],
+        bids=[_bid(element, numbers) for element in series],
         place=Place(root),
     )
 
 
-def _bid(element: Element) -> Bid:
+def _bid(element: Element, numbers: _Numbers) -> Bid:
     fields = _children(element)
+    unlisted = (
+        [] if _LISTED.issuperset(fields) else [name for name in fields if name not in _LISTED]
+    )
+    step = fields.get("stepIncrementQuantity")
     return Bid(
         mrid=read_text(fields["mRID"]),
         auction=read_text(fields["auction.mRID"]),
@@ -90,46 +112,35 @@ def _bid(element: Element) -> Bid:
         block=read_optional(_indicator, fields.get("blockBid")),
         resource=read_optional(read_coded, fields.get("registeredResource.mRID")),
         direction=read_code(fields["flowDirection.direction"]),
-        step=read_optional(_decimal, fields.get("stepIncrementQuantity")),
-        periods=[_period(period) for period in element.iterchildren(_PERIOD)],
-        unlisted=_unlisted(element, fields),
+        step=None if step is None else numbers[step.text],
+        periods=[_period(period, numbers, unlisted) for period in element.iterchildren(_PERIOD)],
+        unlisted=unlisted,
         place=Place(element),
     )
 
 
-def _unlisted(element: Element, fields: dict[str, Element]) -> list[str]:
-    names = [] if _LISTED.issuperset(fields) else [name for name in fields if name not in _LISTED]
-    if next(element.iter(_PREFIX + _ENERGY_PRICE), None) is not None:
-        names.append(_ENERGY_PRICE)
-    return names
-
-
-def _period(element: Element) -> Period:
-    interval, resolution, *points = element[:]  # a slice is several times quicker than iterating
-    return Period(
-        read_interval(*interval[:]), read_code(resolution), [_point(each) for each in points]
-    )
-
-
-def _point(element: Element) -> Point:
-    position, quantity, *optional = element[:]
-    minimum = price = None
-    for child in optional:
-        tag = child.tag
-        if tag == _MINIMUM:
-            minimum = Decimal(child.text or "")
-        elif tag == _PRICE:
-            price = Decimal(child.text or "")
-    return Point(read_position(position.text or ""), Decimal(quantity.text or ""), minimum, price)
+def _period(element: Element, numbers: _Numbers, unlisted: list[str]) -> Period:
+    """Points are most of a document, so this is written for speed. A slice beats iterating."""
+    interval, resolution, *elements = element[:]
+    points = []
+    for point in elements:
+        position, quantity, *optional = point[:]
+        minimum = price = None
+        for child in optional:
+            tag = child.tag
+            if tag == _PRICE:
+                price = numbers[child.text]
+            elif tag == _MINIMUM:
+                minimum = numbers[child.text]
+            elif _ENERGY_PRICE not in unlisted:
+                unlisted.append(_ENERGY_PRICE)
+        points.append(_point((int(numbers[position.text]), numbers[quantity.text], minimum, price)))
+    return Period(read_interval(*interval[:]), read_code(resolution), points)
 
 
 def _children(element: Element) -> dict[str, Element]:
-    return {cast(str, child.tag)[_NAME]: child for child in element[:]}
+    return {_NAMES[child.tag]: child for child in element[:]}
 
 
 def _indicator(element: Element) -> bool:
-    return read_code(element) == YES
-
-
-def _decimal(element: Element) -> Decimal:
-    return Decimal(read_text(element))
+    return (element.text or "").strip() == YES
