@@ -7,12 +7,17 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import rr_bids, sandboxes, schedules
+from benchmarks import dispatch, rr_bids, sandboxes, schedules
 from tests.support.postgres import running_postgres
 from tests.support.simulator import serving
 from topase_sim.storage.database import Database, database_url
 
-BENCHMARKS = {"rr_bids": rr_bids.run, "schedules": schedules.run, "sandboxes": sandboxes.run}
+BENCHMARKS = {
+    "rr_bids": rr_bids.run,
+    "schedules": schedules.run,
+    "dispatch": dispatch.run,
+    "sandboxes": sandboxes.run,
+}
 
 
 def main(names: list[str]) -> None:

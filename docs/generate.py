@@ -44,6 +44,16 @@ def rules(kind: str) -> str:
     return table(heads, map(row, CATALOGUE.kinds[kind].rules))
 
 
+def bid_diagram() -> str:
+    arrows = (
+        f"    {origin or '[*]'} --> {move.target}\n"
+        for move in lifecycle.TRANSITIONS
+        for origin in move.origins
+        if origin != move.target
+    )
+    return f"```mermaid\nstateDiagram-v2\n{''.join(arrows)}```\n"
+
+
 def bid_lifecycle() -> str:
     rows = (
         (
@@ -136,6 +146,7 @@ def serve_options() -> str:
 
 BLOCKS: dict[str, Callable[[], str]] = {
     "rules rr-bids": lambda: rules("rr-bids"),
+    "bid diagram": bid_diagram,
     "bid lifecycle": bid_lifecycle,
     "offer report": lambda: parameters(report.PARAMETERS),
     "rules schedules": lambda: rules("schedules"),

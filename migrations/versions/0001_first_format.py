@@ -110,6 +110,53 @@ def upgrade() -> None:
         "ix_exchanges_sandbox_key_ticket", "exchanges", ["sandbox_key", "ticket"], unique=False
     )
     op.create_table(
+        "final_schedules",
+        sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
+        sa.Column("delivery_hour", MOMENT, nullable=False),
+        sa.Column("participant", CODE, nullable=False),
+        sa.Column("entity", CODE, nullable=False),
+        sa.Column("theoretical", sa.JSON(), nullable=False),
+        sa.Column("transmitted", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("actual", CODE, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["sandbox_key"],
+            ["sandboxes.key"],
+            name="fk_final_schedules_sandbox_key",
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint(
+            "sandbox_key", "delivery_hour", "participant", "entity", name="pk_final_schedules"
+        ),
+        info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
+    )
+    op.create_table(
+        "orders",
+        sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
+        sa.Column("id", sa.BigInteger(), nullable=False),
+        sa.Column("participant", CODE, nullable=False),
+        sa.Column("bid", CODE, nullable=False),
+        sa.Column("entity", CODE, nullable=False),
+        sa.Column("direction", CODE, nullable=False),
+        sa.Column("start", MOMENT, nullable=False),
+        sa.Column("end", MOMENT, nullable=False),
+        sa.Column("mw", sa.JSON(), nullable=False),
+        sa.Column("state", CODE, nullable=False),
+        sa.Column("sent_at", MOMENT, nullable=False),
+        sa.Column("answer_by", MOMENT, nullable=False),
+        sa.Column("answered_at", MOMENT, nullable=True),
+        sa.Column("dispatch_schedule", CODE, nullable=False),
+        sa.Column("dispatch_schedule_by", MOMENT, nullable=True),
+        sa.Column("dispatch_schedule_errors", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["sandbox_key"], ["sandboxes.key"], name="fk_orders_sandbox_key", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("sandbox_key", "id", name="pk_orders"),
+        info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
+    )
+    op.create_index("ix_orders_sandbox_key_start", "orders", ["sandbox_key", "start"], unique=False)
+    op.create_table(
         "registries",
         sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
         sa.Column("digest", CODE, nullable=False),
@@ -179,6 +226,18 @@ def upgrade() -> None:
         sqlite_with_rowid=True,
     )
     op.create_table(
+        "rr_results",
+        sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
+        sa.Column("delivery_hour", MOMENT, nullable=False),
+        sa.Column("result", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["sandbox_key"], ["sandboxes.key"], name="fk_rr_results_sandbox_key", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("sandbox_key", "delivery_hour", name="pk_rr_results"),
+        info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
+    )
+    op.create_table(
         "rr_revisions",
         sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
         sa.Column("participant", CODE, nullable=False),
@@ -193,6 +252,18 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint(
             "sandbox_key", "participant", "delivery_hour", name="pk_rr_revisions"
         ),
+        info={"emptied_by_reset": True},
+        sqlite_with_rowid=True,
+    )
+    op.create_table(
+        "rr_scripts",
+        sa.Column("sandbox_key", sa.BigInteger(), nullable=False),
+        sa.Column("delivery_hour", MOMENT, nullable=False),
+        sa.Column("script", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["sandbox_key"], ["sandboxes.key"], name="fk_rr_scripts_sandbox_key", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("sandbox_key", "delivery_hour", name="pk_rr_scripts"),
         info={"emptied_by_reset": True},
         sqlite_with_rowid=True,
     )

@@ -52,6 +52,7 @@ def _in_sandbox(control: httpx.Client, sandbox: str, tls_url: str | None) -> Ite
     url = tls_url or httpx.URL(scheme="https", host=control.base_url.host, port=port)
     with httpx.Client(base_url=url, verify=context, trust_env=False) as acme:
         yield from _rr_bids(control, sandbox, acme)
+        yield from _orders(control, sandbox, acme)
         yield from _schedules(control, sandbox, acme)
     reset = _call(control, "POST", f"{sandbox}/reset")
     yield _step("Put the clock back", reset, _expect(reset.json()["clock"]["now"], _START))
@@ -78,6 +79,23 @@ def _rr_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterato
     yield _acknowledgement("File a late revision, and read its answer", acme, ticket, "A57")
     why = _call(control, "GET", f"{sandbox}/exchanges", params={"ticket": ticket})
     yield _step("Ask the simulator why", why, why.json()["items"][0]["findings"][0]["message"])
+
+
+def _orders(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+    hour = f"{sandbox}/rr-hours/2027-03-10T11:00Z"
+    scripted = _call(control, "PUT", hour, json={"need_mw": [-5, -5, -5, -5]})
+    yield _step("Give RTE a need for that hour", scripted, "5 MW downward in each quarter")
+    moved = _call(control, "POST", f"{sandbox}/clock/advance", json={"by": "PT40M"})
+    yield _step("Advance the clock to H-20", moved, f"it is {moved.json()['now']}")
+    listed = _call(acme, "GET", "/sim/v1/me/orders")
+    orders = listed.json()["items"]
+    found = ", ".join(f"{each['mw']} MW {each['direction']}, {each['state']}" for each in orders)
+    yield _step("See the order", listed, _expect(found, "[5, 5, 5, 5] MW down, accepted"))
+    expected = "5 x Z24 Non retenue par la CMOL, 1 x Z26 Ordre accepté (PM_CALCULATED)"
+    yield _report("See one bid PM_CALCULATED", acme, expected)
+    cleared = _call(control, "GET", hour)
+    left = cleared.json()["result"]["not_selected"][0]
+    yield _step("Ask why another was not selected", cleared, f"{left['mrid']}: {left['message']}")
 
 
 def _schedules(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:

@@ -5,6 +5,7 @@ import reprlib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
 from typing import Annotated, Any
 
 from pydantic import (
@@ -56,6 +57,16 @@ def _supported_day(day: date) -> date:
     return day
 
 
+def _json_number(number: Decimal) -> int | float:
+    return int(number) if number == number.to_integral_value() else float(number)
+
+
+def _one_line(text: str) -> str:
+    if re.search("[\x00-\x1f\ud800-\udfff]", text):
+        raise ValueError("expected one line of text, without control characters")
+    return text
+
+
 def _bounded_duration(value: object, read: ValidatorFunctionWrapHandler) -> timedelta:
     """To the millisecond. Pydantic itself overflows on the longest negative ones."""
     with suppress(OverflowError):
@@ -86,6 +97,14 @@ Duration = Annotated[
     WrapValidator(_bounded_duration),
 ]
 Day = Annotated[date, _written(date, r"\d{4}-\d\d-\d\d$", "a day such as 2027-03-10")]
+Number = Annotated[
+    Decimal,
+    PlainSerializer(_json_number, when_used="json"),
+    WithJsonSchema({"type": "number"}),
+]
+"""A quantity or a price: a number in JSON, and exact everywhere else."""
+
+Line = Annotated[str, AfterValidator(_one_line)]
 DeliveryDay = Annotated[Day, AfterValidator(_supported_day)]
 
 _short = reprlib.Repr()

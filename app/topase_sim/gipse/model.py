@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
-from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
 from typing import Annotated, Literal, Self
@@ -13,12 +12,10 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
-    PlainSerializer,
-    WithJsonSchema,
     model_validator,
 )
 
-from topase_sim.formats.values import Day, Shape
+from topase_sim.formats.values import Day, Number, Shape
 from topase_sim.gipse import eic
 
 
@@ -42,12 +39,7 @@ EntityCode = Annotated[str, Field(pattern=r"^[A-Z0-9 ._-]{1,8}$")]
 Eic = Annotated[str, AfterValidator(eic.checked)]
 CertificatePem = Annotated[str, Field(max_length=65_536), AfterValidator(_certificate)]
 Resolution = Annotated[Literal[5, 15, 30], BeforeValidator(_number)]
-Megawatts = Annotated[
-    Decimal,
-    Field(ge=0, le=1_000_000, decimal_places=3),
-    PlainSerializer(lambda power: float(power) if power % 1 else int(power), when_used="json"),
-    WithJsonSchema({"type": "number", "minimum": 0}),
-]
+Megawatts = Annotated[Number, Field(ge=0, le=1_000_000, decimal_places=3)]
 
 
 class Role(StrEnum):

@@ -3,7 +3,7 @@
 An entry is removed in the transaction that runs it, so it runs once whatever restarts.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -47,6 +47,14 @@ def run_until(sandbox: Sandbox, instant: datetime, handlers: Mapping[str, Handle
             sandbox.now = entry.due
             handlers[entry.kind](sandbox, entry.subject)
     sandbox.now = instant
+
+
+def waiting(sandbox: Sandbox, kinds: Collection[str], subject: str) -> set[str]:
+    """Those of `kinds` that have an entry for `subject`."""
+    query = select(agenda.c.kind).where(
+        sandbox.owns(agenda), agenda.c.kind.in_(kinds), agenda.c.subject == subject
+    )
+    return set(sandbox.connection.scalars(query))
 
 
 def pending(sandbox: Sandbox) -> Select[*tuple[Any, ...]]:

@@ -8,6 +8,9 @@ from pydantic import AfterValidator, Field
 from topase_sim.findings import Policy
 from topase_sim.formats.values import Duration, Shape
 
+Unscripted = Literal["no_need", "take_all", "drawn"]
+Minutes = Annotated[int, Field(ge=0, le=24 * 60)]
+
 
 def _up_to_a_week(delay: timedelta) -> timedelta:
     if not timedelta(0) <= delay <= timedelta(days=7):
@@ -31,8 +34,32 @@ class Settings(Shape):
     rr_partial_code: Literal["A01", "A03"] = "A01"
     """The document's reason when some of its RR bids are refused and some are not."""
 
-    rr_gate_minutes: int = Field(default=60, ge=0, le=24 * 60)
+    rr_gate_minutes: Minutes = 60
     """Minutes from the RR gate to delivery. An hour that has a document keeps its gate."""
+
+    rr_send_minutes: Minutes = 40
+    """Minutes before delivery at which closed bids are sent to be cleared."""
+
+    rr_clearing_minutes: Minutes = 35
+    """Minutes before delivery at which they are cleared."""
+
+    rr_order_minutes: Minutes = 30
+    """Minutes before delivery at which orders are sent."""
+
+    rr_answer_minutes: Minutes = 25
+    """Minutes before delivery from which silence refuses an order."""
+
+    rr_calculation_minutes: Minutes = 20
+    """Minutes before delivery at which the theoretical final dispatch schedule stands in."""
+
+    dispatch_schedule_minutes: Minutes = 2
+    """Minutes from accepting an order in which to send its final dispatch schedule."""
+
+    rr_unscripted: Unscripted = "no_need"
+    """What an hour is cleared against if its script has neither a need nor a selection."""
+
+    rr_solver_nodes: int = Field(default=500, ge=1, le=100_000)
+    """The clearing's work limit: how many branch-and-bound nodes each of its searches may visit."""
 
     @property
     def policy(self) -> Policy:

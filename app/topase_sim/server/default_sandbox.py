@@ -7,16 +7,20 @@ from sqlalchemy import Connection
 from topase_sim.errors import InvalidError, StartupError
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import UnknownSandboxError, load
+from topase_sim.sandboxes.settings import Settings
 from topase_sim.scenarios import service as scenarios
 from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.read import read_scenario
 from topase_sim.scenarios.service import DEFAULT_SANDBOX
 from topase_sim.server.wiring import CATALOGUE
 
+# With a need in every hour, so that something happens to the bids that a newcomer files.
+_DEMO = Scenario(settings=Settings(rr_unscripted="drawn"))
+
 
 def default_scenario(path: Path | None) -> Scenario:
     """Whatever id the file gives, it makes `default`."""
-    scenario = read_scenario(path) if path else Scenario()
+    scenario = read_scenario(path) if path else _DEMO
     try:
         scenarios.check(scenario, CATALOGUE)
     except InvalidError as error:

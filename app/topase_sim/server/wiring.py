@@ -12,9 +12,12 @@ from topase_sim import __version__
 from topase_sim.callers import routes as callers
 from topase_sim.catalogue import routes as catalogue
 from topase_sim.catalogue.model import Catalogue
+from topase_sim.dispatch import routes as dispatch
+from topase_sim.dispatch import timeline
 from topase_sim.exchanges import routes as exchanges
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
+from topase_sim.orders import routes as orders
 from topase_sim.pki import routes as pki
 from topase_sim.pki.service import Authorities
 from topase_sim.routing.failures import PROBLEMS, handle_failures
@@ -26,7 +29,6 @@ from topase_sim.server.doors import ControlDoor, ParticipantDoor
 from topase_sim.server.guards import ControlGuard
 from topase_sim.storage.database import Database
 from topase_sim.topase.rr_bids import routes as rr_bids
-from topase_sim.topase.rr_bids import service as rr_service
 from topase_sim.topase.rr_bids.kind import RR_BIDS
 from topase_sim.topase.rr_bids.model import NAMESPACE as BID_NAMESPACE
 from topase_sim.topase.schedules import gates
@@ -39,12 +41,14 @@ from topase_sim.web import sign_in, swagger
 
 CATALOGUE = Catalogue([RR_BIDS, SCHEDULES])
 
-AGENDA_HANDLERS = {rr_service.GATE: rr_service.close_gate, gates.GATE: gates.pass_gate}
+AGENDA_HANDLERS = {**timeline.HANDLERS, gates.GATE: gates.pass_gate}
 
 PARTICIPANT_ROUTES = (
     rr_bids.participant,
     schedules.participant,
     submissions.participant,
+    orders.participant,
+    dispatch.participant,
     callers.participant,
     catalogue.participant,
     swagger.participant,
@@ -55,6 +59,8 @@ CONTROL_ROUTES = (
     scenarios.control,
     exchanges.control,
     rr_bids.control,
+    dispatch.control,
+    orders.control,
     schedules.control,
     catalogue.control,
     callers.control,

@@ -1,10 +1,19 @@
-"""Inserting many rows at the driver's own speed."""
+"""Writing many rows at the driver's own speed."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Table
 from sqlalchemy.exc import DBAPIError
+
+Value = TypeVar("Value")
+
+BATCH = 500
+
+
+def batches(values: Sequence[Value]) -> Iterator[Sequence[Value]]:
+    """For `IN` lists, whose length each database limits."""
+    return (values[first : first + BATCH] for first in range(0, len(values), BATCH))
 
 
 def insert_many(

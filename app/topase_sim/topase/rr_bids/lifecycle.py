@@ -44,20 +44,20 @@ TRANSITIONS = (
     Transition((None, *REVISABLE), State.APPROVED, "a revision holds it, and it passes"),
     Transition((None, *REVISABLE), State.REJECTED, "a revision holds it, and it fails"),
     Transition((State.APPROVED, State.REJECTED), State.CANCELLED, "a revision leaves it out"),
-    Transition((State.APPROVED,), State.CLOSED, "the gate closes"),
-    Transition((State.CLOSED,), State.SENT, "RTE sends it to be cleared"),
-    Transition((State.SENT,), State.ORDERED, "the clearing selects it"),
-    Transition((State.SENT,), State.NOT_SELECTED, "the clearing leaves it"),
-    Transition((State.ORDERED,), State.ORDER_SUBMITTED, "RTE sends the order"),
+    Transition((State.APPROVED,), State.CLOSED, "H-60: the gate closes"),
+    Transition((State.CLOSED,), State.SENT, "H-40, unless restricted"),
+    Transition((State.SENT,), State.ORDERED, "H-35: it is selected"),
+    Transition((State.SENT,), State.NOT_SELECTED, "H-35: it is left"),
+    Transition((State.ORDERED,), State.ORDER_SUBMITTED, "H-30, unless blocked"),
     Transition((State.ORDER_SUBMITTED,), State.ORDER_ACCEPTED, "the recipient accepts"),
-    Transition((State.ORDER_SUBMITTED,), State.ORDER_REFUSED, "the recipient refuses or is silent"),
+    Transition((State.ORDER_SUBMITTED,), State.ORDER_REFUSED, "it refuses, or is silent at H-25"),
     Transition((State.ORDER_ACCEPTED,), State.PM_RECEIVED, "a valid PM comes in time"),
     Transition((State.ORDER_ACCEPTED,), State.PM_REFUSED, "an invalid PM comes in time"),
     Transition((State.ORDER_ACCEPTED,), State.PM_NOTRECEIVED, "a declared PM does not come"),
     Transition(
         (State.ORDER_ACCEPTED, State.PM_REFUSED, State.PM_NOTRECEIVED),
         State.PM_CALCULATED,
-        "RTE's theoretical PM stands in",
+        "H-20: the theoretical PM stands in",
     ),
 )
 
@@ -81,6 +81,11 @@ REASONS = {
     state: _CODED.get(state) or _ORDER_ACCEPTED._replace(text=f"{_ORDER_ACCEPTED.text} ({state})")
     for state in State
 }
+
+
+def explained(why: str) -> Reason:
+    """RTE's reason for a status. A11 is no reason code, so this is "complementary information"."""
+    return Reason("A95", why)
 
 
 class IllegalMoveError(Exception):

@@ -42,9 +42,12 @@ def file_document(
     return acknowledge(sandbox, sender, submission)
 
 
-def close_gate(sandbox: Sandbox, subject: str) -> None:
-    book = Book(sandbox, datetime.fromisoformat(subject))
-    book.move(book.in_state(State.APPROVED), State.CLOSED, "gate closure")
+def close_gate(sandbox: Sandbox, hour: datetime) -> int:
+    """How many bids it closes."""
+    book = Book(sandbox, hour)
+    approved = book.in_state(State.APPROVED)
+    book.move(approved, State.CLOSED, "gate closure")
+    return len(approved)
 
 
 def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situation:

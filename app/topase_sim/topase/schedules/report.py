@@ -168,7 +168,9 @@ def _selected(search: _Search) -> tuple[Sequence[Schedule], int]:
     page.require(len(rows), "schedules")
     rows.sort(key=lambda row: getattr(row, search.column), reverse=page.descending)
     on_page = rows[page.offset :][: page.size]
-    selection = Selection(search.sandbox, calendar, search.agent, {row.resource for row in on_page})
+    selection = Selection(
+        search.sandbox, calendar, search.agent.key, {row.resource for row in on_page}
+    )
     return [selection.schedule(row.resource, row.gate) for row in on_page], len(rows)
 
 

@@ -58,7 +58,7 @@ def _with_standing_reserves(
 ) -> Situation:
     entities = reserve_entities_of(document.schedules, situation.registry)
     codes = {code for entity in entities for code in entity.scheduling_entities}
-    selection = Selection(sandbox, situation.calendar, situation.sender, codes)
+    selection = Selection(sandbox, situation.calendar, situation.sender.key, codes)
     return replace(situation, standing={c: selection.values(c, situation.gate) for c in codes})
 
 

@@ -1,0 +1,1 @@
+"""RTE's decisions after the gate, and their follow-up: clearing, orders and final schedules."""

@@ -1,0 +1,144 @@
+"""What follows an order: its answer, then its final dispatch schedule (Rules §3.2.4.2)."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from topase_sim.dispatch import final_schedules
+from topase_sim.dispatch.curves import Transmitted, errors_in
+from topase_sim.errors import ConflictError
+from topase_sim.gipse.model import Registry
+from topase_sim.gipse.service import registry_of
+from topase_sim.market_time import to_second, to_text
+from topase_sim.orders import service as orders
+from topase_sim.orders.model import FollowUp, Order, OrderState
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.rr_bids.book import Book
+from topase_sim.topase.rr_bids.lifecycle import State
+
+SILENCE, SCHEDULE_DEADLINE, CALCULATION = "rr-answers", "rr-dispatch-schedules", "rr-calculation"
+
+
+def deliver(sandbox: Sandbox, hour: datetime, sent: Sequence[Order]) -> None:
+    """A recipient answers at once, unless the registry leaves that to the user."""
+    registry = registry_of(sandbox)
+    habits = [(order, _habit(registry, order)) for order in sent]
+    _accept(sandbox, hour, [order for order, habit in habits if habit == "accept"])
+    _refuse(sandbox, hour, [order for order, habit in habits if habit == "refuse"])
+    if any(habit not in ("accept", "refuse") for _, habit in habits):
+        agenda.schedule(sandbox, sent[0].answer_by, SILENCE, to_second(hour))
+
+
+def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
+    if order.answered_at:
+        raise ConflictError(f"Order {order.id} was {order.state} at {to_text(order.answered_at)}.")
+    if order.state is not OrderState.SUBMITTED:
+        raise ConflictError(
+            f"Too late: order {order.id} had to be answered before {to_text(order.answer_by)}, and "
+            f"silence refused it. The sandbox's time is {to_text(sandbox.now)}."
+        )
+    (_accept if accept else _refuse)(sandbox, order.start, [order])
+
+
+def end_answers(sandbox: Sandbox, hour: datetime) -> None:
+    silent = orders.search(sandbox, start=hour, state=OrderState.SUBMITTED)
+    orders.change(sandbox, silent, state=OrderState.REFUSED)
+    _move(sandbox, hour, silent, State.ORDER_REFUSED, "no answer in time")
+
+
+def transmit(sandbox: Sandbox, order: Order, schedules: Sequence[Transmitted]) -> None:
+    """All of the EDA's schedules are taken, or none."""
+    if order.dispatch_schedule is not FollowUp.EXPECTED:
+        raise ConflictError(_not_expected(sandbox, order))
+    errors = errors_in(schedules, final_schedules.entities_of(sandbox, order), order.start)
+    outcome = FollowUp.REFUSED if errors else FollowUp.RECEIVED
+    orders.change(sandbox, [order], dispatch_schedule=outcome, dispatch_schedule_errors=errors)
+    state = State.PM_REFUSED if errors else State.PM_RECEIVED
+    _move(sandbox, order.start, [order], state, f"final dispatch schedule {outcome}")
+    if not errors:
+        final_schedules.keep_transmitted(sandbox, order, schedules)
+
+
+def end_wait(sandbox: Sandbox, hour: datetime) -> None:
+    """One agenda entry stands for the earliest of an hour's deadlines."""
+    waiting = orders.search(sandbox, start=hour, dispatch_schedule=FollowUp.EXPECTED)
+    deadlines = {order.id: order.dispatch_schedule_by or sandbox.now for order in waiting}
+    _give_up(sandbox, hour, [order for order in waiting if deadlines[order.id] <= sandbox.now])
+    if later := [deadline for deadline in deadlines.values() if deadline > sandbox.now]:
+        agenda.schedule(sandbox, min(later), SCHEDULE_DEADLINE, to_second(hour))
+
+
+def calculate(sandbox: Sandbox, hour: datetime) -> None:
+    """RTE's theoretical schedule stands in wherever no valid one came."""
+    accepted = orders.search(sandbox, start=hour, state=OrderState.ACCEPTED)
+    _give_up(
+        sandbox, hour, [each for each in accepted if each.dispatch_schedule is FollowUp.EXPECTED]
+    )
+    book = Book(sandbox, hour)
+    lacking = book.in_state(State.ORDER_ACCEPTED, State.PM_REFUSED, State.PM_NOTRECEIVED)
+    book.move(lacking, State.PM_CALCULATED, "the theoretical schedule stands in")
+    final_schedules.settle(sandbox, hour, accepted)
+
+
+def _accept(sandbox: Sandbox, hour: datetime, accepted: Sequence[Order]) -> None:
+    if not accepted:
+        return
+    settings, registry = sandbox.settings, registry_of(sandbox)
+    calculation = hour - timedelta(minutes=settings.rr_calculation_minutes)
+    orders.change(sandbox, accepted, state=OrderState.ACCEPTED, answered_at=sandbox.now)
+    _move(sandbox, hour, accepted, State.ORDER_ACCEPTED, "order accepted")
+    final_schedules.establish(sandbox, hour, accepted)
+    if declared := [order for order in accepted if _returns_schedule(registry, order)]:
+        wait = timedelta(minutes=settings.dispatch_schedule_minutes)
+        deadline = max(min(sandbox.now + wait, calculation), sandbox.now)
+        orders.change(
+            sandbox, declared, dispatch_schedule=FollowUp.EXPECTED, dispatch_schedule_by=deadline
+        )
+        end_wait(sandbox, hour)
+    agenda.schedule(sandbox, calculation, CALCULATION, to_second(hour))
+
+
+def _refuse(sandbox: Sandbox, hour: datetime, refused: Sequence[Order]) -> None:
+    orders.change(sandbox, refused, state=OrderState.REFUSED, answered_at=sandbox.now)
+    _move(sandbox, hour, refused, State.ORDER_REFUSED, "order refused")
+
+
+def _give_up(sandbox: Sandbox, hour: datetime, late: Sequence[Order]) -> None:
+    orders.change(sandbox, late, dispatch_schedule=FollowUp.NOT_RECEIVED)
+    _move(sandbox, hour, late, State.PM_NOTRECEIVED, "no final dispatch schedule in time")
+
+
+def _move(sandbox: Sandbox, hour: datetime, moved: Sequence[Order], to: State, cause: str) -> None:
+    if moved:
+        book = Book(sandbox, hour)
+        book.move(book.named({(order.participant, order.bid) for order in moved}), to, cause)
+
+
+def _habit(registry: Registry, order: Order) -> str:
+    entity = registry.balancing_entity(order.entity)
+    return entity.order_recipient if entity else "none"
+
+
+def _returns_schedule(registry: Registry, order: Order) -> bool:
+    entity = registry.balancing_entity(order.entity)
+    return entity is not None and entity.returns_dispatch_schedule
+
+
+def _not_expected(sandbox: Sandbox, order: Order) -> str:
+    if order.state is not OrderState.ACCEPTED:
+        return (
+            f"Order {order.id} is {order.state}. A final dispatch schedule follows an acceptance."
+        )
+    if order.dispatch_schedule_by is None:
+        return (
+            f"The EDA {order.entity} was not declared as returning a final dispatch schedule. "
+            "That is `returns_dispatch_schedule` in the registry."
+        )
+    if order.dispatch_schedule is FollowUp.NOT_RECEIVED:
+        return (
+            f"Too late: it was due before {to_text(order.dispatch_schedule_by)}. "
+            f"The sandbox's time is {to_text(sandbox.now)}."
+        )
+    return (
+        f"Order {order.id} has had its final dispatch schedule: it was {order.dispatch_schedule}."
+    )

@@ -1,0 +1,142 @@
+"""The theoretical and the actual final dispatch schedules of an EDA's hour (Rules §3.2.4.3)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import ColumnElement, Row, bindparam, select, update
+
+from topase_sim.dispatch import curves
+from topase_sim.dispatch.curves import Transmitted
+from topase_sim.dispatch.tables import final_schedules
+from topase_sim.errors import NotFoundError
+from topase_sim.formats.values import Shape
+from topase_sim.gipse.service import registry_of
+from topase_sim.market_time import HOUR
+from topase_sim.orders import service as orders
+from topase_sim.orders.model import FollowUp, Order, OrderState
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.storage.bulk import insert_many
+from topase_sim.storage.columns import as_json
+from topase_sim.topase.schedules.selection import selected_power
+
+_Holding = tuple[str, str]
+"""A participant and one of its EDAs."""
+
+
+class FinalSchedules(Shape):
+    theoretical: list[Transmitted]
+    """The selected forecast, plus every order accepted so far on the EDA."""
+    actual: list[Transmitted] | None
+    """Null until a valid one is transmitted, or the theoretical one stands in."""
+    actual_is: Literal["transmitted", "theoretical"] | None
+
+
+def establish(sandbox: Sandbox, hour: datetime, just_accepted: Sequence[Order]) -> None:
+    """Each acceptance works out its EDA's theoretical schedule anew."""
+    holdings = _by_holding(just_accepted).keys()
+    only = just_accepted[0].entity if len(holdings) == 1 else None
+    accepted = _by_holding(
+        order
+        for start in (hour - HOUR, hour)  # the window opens in the hour before
+        for order in orders.search(sandbox, start=start, state=OrderState.ACCEPTED, entity=only)
+    )
+    registry = registry_of(sandbox)
+    edas = {holding: registry.balancing_entity(holding[1]) for holding in holdings}
+    parts = {holding: eda.scheduling_entities if eda else () for holding, eda in edas.items()}
+    codes = {code for each in parts.values() for code in each}
+    forecasts = selected_power(sandbox, registry, codes, curves.window(hour))
+    schedules = {
+        holding: curves.theoretical(
+            # Sites outside any EDP have no forecast: their schedule is the change alone.
+            {code: forecasts[code] for code in edps} or {holding[1]: [0] * curves.STEPS},
+            curves.activation(accepted[holding], hour),
+        )
+        for holding, edps in parts.items()
+    }
+    query = select(final_schedules.c.participant, final_schedules.c.entity)
+    known = set(sandbox.connection.execute(query.where(_of_hour(sandbox, hour))).tuples())
+    again = {
+        h: {"theoretical": each, "actual": None} for h, each in schedules.items() if h in known
+    }
+    _update(sandbox, hour, again)
+    insert_many(
+        sandbox.connection,
+        final_schedules,
+        {"sandbox_key": sandbox.key, "delivery_hour": hour},
+        ("participant", "entity", "theoretical"),
+        ((*holding, as_json(each)) for holding, each in schedules.items() if holding not in known),
+    )
+
+
+def entities_of(sandbox: Sandbox, order: Order) -> list[str]:
+    """What the EDA was made of when the order was accepted."""
+    return list(_row(sandbox, order).theoretical)
+
+
+def keep_transmitted(sandbox: Sandbox, order: Order, schedules: Sequence[Transmitted]) -> None:
+    """It is the actual one as soon as each of the EDA's accepted orders has had a valid one."""
+    siblings = orders.search(
+        sandbox,
+        start=order.start,
+        participant=order.participant,
+        entity=order.entity,
+        state=OrderState.ACCEPTED,
+    )
+    values = {
+        "transmitted": curves.in_kilowatts(schedules, order.start),
+        "actual": "transmitted" if _all_received(siblings) else None,
+    }
+    _update(sandbox, order.start, {(order.participant, order.entity): values})
+
+
+def settle(sandbox: Sandbox, hour: datetime, accepted: Sequence[Order]) -> None:
+    lacking = (h for h, each in _by_holding(accepted).items() if not _all_received(each))
+    _update(sandbox, hour, {holding: {"actual": "theoretical"} for holding in lacking})
+
+
+def schedules_of(sandbox: Sandbox, order: Order) -> FinalSchedules:
+    if order.state is not OrderState.ACCEPTED:
+        raise NotFoundError(f"Order {order.id} is {order.state}, so it has no dispatch schedule.")
+    row = _row(sandbox, order)
+    return FinalSchedules(
+        theoretical=curves.in_megawatts(row.theoretical, order.start),
+        actual=row.actual and curves.in_megawatts(getattr(row, row.actual), order.start),
+        actual_is=row.actual,
+    )
+
+
+def _all_received(accepted: Iterable[Order]) -> bool:
+    return all(order.dispatch_schedule is FollowUp.RECEIVED for order in accepted)
+
+
+def _by_holding(listed: Iterable[Order]) -> dict[_Holding, list[Order]]:
+    grouped = defaultdict(list)
+    for order in listed:
+        grouped[order.participant, order.entity].append(order)
+    return grouped
+
+
+def _of_hour(sandbox: Sandbox, hour: datetime) -> ColumnElement[bool]:
+    return sandbox.owns(final_schedules) & (final_schedules.c.delivery_hour == hour)
+
+
+_ONE = (final_schedules.c.participant == bindparam("owner")) & (
+    final_schedules.c.entity == bindparam("eda")
+)
+
+
+def _row(sandbox: Sandbox, order: Order) -> Row[*tuple[Any, ...]]:
+    query = select(final_schedules).where(_of_hour(sandbox, order.start), _ONE)
+    return sandbox.connection.execute(
+        query, {"owner": order.participant, "eda": order.entity}
+    ).one()
+
+
+def _update(sandbox: Sandbox, hour: datetime, changes: dict[_Holding, Any]) -> None:
+    if changes:
+        rows = [{"owner": owner, "eda": eda, **values} for (owner, eda), values in changes.items()]
+        sandbox.connection.execute(
+            update(final_schedules).where(_of_hour(sandbox, hour), _ONE), rows
+        )

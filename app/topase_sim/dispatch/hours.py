@@ -1,0 +1,88 @@
+"""Scripting an hour, and reading its result."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import delete, insert, select
+
+from topase_sim.dispatch.clearing import clear
+from topase_sim.dispatch.demand import demand_for
+from topase_sim.dispatch.model import Accepted, Result, Script
+from topase_sim.dispatch.offers import Offer
+from topase_sim.dispatch.tables import rr_results, rr_scripts
+from topase_sim.errors import ConflictError
+from topase_sim.market_time import to_second, to_text
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.rr_bids.service import GATE
+
+SENDING, CLEARING = "rr-sending", "rr-clearing"
+
+
+def script_of(sandbox: Sandbox, hour: datetime) -> Script:
+    query = select(rr_scripts.c.script).where(
+        sandbox.owns(rr_scripts), rr_scripts.c.delivery_hour == hour
+    )
+    stored = sandbox.connection.scalar(query)
+    return Script.model_validate_json(stored) if stored else Script()
+
+
+def set_script(sandbox: Sandbox, hour: datetime, script: Script) -> None:
+    steps = _steps_to_come(sandbox, hour)
+    if _stored_result(sandbox, hour) or _is_past(sandbox, hour, steps):
+        raise ConflictError(
+            f"The hour {to_second(hour)} has been cleared: it is {to_text(sandbox.now)}."
+        )
+    if CLEARING in steps and set(script.restricted) != set(script_of(sandbox, hour).restricted):
+        raise ConflictError(
+            f"The bids of {to_second(hour)} have been sent to be cleared, so `restricted` can no "
+            "longer change. The rest of the script can."
+        )
+    earlier = (sandbox.owns(rr_scripts), rr_scripts.c.delivery_hour == hour)
+    sandbox.connection.execute(delete(rr_scripts).where(*earlier))
+    row = {"sandbox_key": sandbox.key, "delivery_hour": hour, "script": script.model_dump_json()}
+    sandbox.connection.execute(insert(rr_scripts), row)
+
+
+def result_of(sandbox: Sandbox, hour: datetime) -> Result | None:
+    """An hour without bids is no event, so its result is worked out when it is read."""
+    if stored := _stored_result(sandbox, hour):
+        return Result.model_validate_json(stored)
+    past = _is_past(sandbox, hour, _steps_to_come(sandbox, hour))
+    return _cleared(sandbox, hour, []) if past else None
+
+
+def accepted_in(sandbox: Sandbox, hour: datetime) -> dict[tuple[str, str], Accepted]:
+    """By participant and mRID."""
+    result = result_of(sandbox, hour)
+    return {(each.participant, each.mrid): each for each in result.accepted} if result else {}
+
+
+def clear_and_store(sandbox: Sandbox, hour: datetime, offers: list[Offer]) -> Result:
+    result = _cleared(sandbox, hour, offers)
+    row = {"sandbox_key": sandbox.key, "delivery_hour": hour, "result": result.model_dump_json()}
+    sandbox.connection.execute(insert(rr_results), row)
+    return result
+
+
+def _cleared(sandbox: Sandbox, hour: datetime, offers: list[Offer]) -> Result:
+    script, settings = script_of(sandbox, hour), sandbox.settings
+    demand = demand_for(script, settings.rr_unscripted, sandbox.seed, hour)
+    return clear(offers, demand, settings.rr_solver_nodes, script.mrids())
+
+
+def _stored_result(sandbox: Sandbox, hour: datetime) -> str | None:
+    query = select(rr_results.c.result).where(
+        sandbox.owns(rr_results), rr_results.c.delivery_hour == hour
+    )
+    stored: str | None = sandbox.connection.scalar(query)
+    return stored
+
+
+def _steps_to_come(sandbox: Sandbox, hour: datetime) -> set[str]:
+    return agenda.waiting(sandbox, (GATE, SENDING, CLEARING), to_second(hour))
+
+
+def _is_past(sandbox: Sandbox, hour: datetime, steps: set[str]) -> bool:
+    settings = sandbox.settings
+    lead = min(settings.rr_gate_minutes, settings.rr_send_minutes, settings.rr_clearing_minutes)
+    return not steps and sandbox.now >= hour - timedelta(minutes=lead)

@@ -1,0 +1,107 @@
+"""An RR hour from its gate to its orders (Rules §4.4.2, §4.4.3 and §4.4.5).
+
+Each step puts the next on the agenda only if some bid is left for it. One whose minute has passed
+already, because of the settings, runs at once.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime, timedelta
+
+from topase_sim.dispatch import answers, hours
+from topase_sim.dispatch.model import Exclusion
+from topase_sim.dispatch.offers import offer_of
+from topase_sim.market_time import HOUR, to_second
+from topase_sim.orders import service as orders
+from topase_sim.orders.model import Order, OrderState
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.rr_bids.book import Book, Standing
+from topase_sim.topase.rr_bids.lifecycle import State, Status
+from topase_sim.topase.rr_bids.service import GATE, close_gate
+
+_ORDERING = "rr-ordering"
+
+
+def _close(sandbox: Sandbox, hour: datetime) -> None:
+    if close_gate(sandbox, hour):
+        _next(sandbox, hour, hours.SENDING, sandbox.settings.rr_send_minutes)
+
+
+def _send(sandbox: Sandbox, hour: datetime) -> None:
+    book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
+    closed = book.in_state(State.CLOSED)
+    shared = _without(book, closed, script.restricted, Status.RESTRICTED)
+    book.move(shared, State.SENT, "sent to be cleared")
+    _next(sandbox, hour, hours.CLEARING, sandbox.settings.rr_clearing_minutes)
+
+
+def _clear(sandbox: Sandbox, hour: datetime) -> None:
+    book = Book(sandbox, hour)
+    bids = book.with_terms(State.CLOSED, State.SENT)
+    offers = [
+        offer_of(at.participant, bid, restricted=at.state is State.CLOSED) for at, bid in bids
+    ]
+    result = hours.clear_and_store(sandbox, hour, offers)
+    accepted = {(each.participant, each.mrid) for each in result.accepted}
+    sent = [at for at, _ in bids if at.state is State.SENT]
+    book.move([at for at in sent if at.key in accepted], State.ORDERED, "clearing")
+    book.move([at for at in sent if at.key not in accepted], State.NOT_SELECTED, "clearing")
+    if accepted:
+        _next(sandbox, hour, _ORDERING, sandbox.settings.rr_order_minutes)
+
+
+def _order(sandbox: Sandbox, hour: datetime) -> None:
+    book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
+    ordered = _without(book, book.in_state(State.ORDERED), script.blocked, Status.BLOCKED)
+    book.move(ordered, State.ORDER_SUBMITTED, "order sent")
+    accepted = hours.accepted_in(sandbox, hour)
+    answer_by = max(hour - timedelta(minutes=sandbox.settings.rr_answer_minutes), sandbox.now)
+    sent = [
+        Order(
+            id=number,
+            participant=bid.participant,
+            bid=bid.mrid,
+            entity=accepted[bid.key].entity,
+            direction=accepted[bid.key].direction,
+            start=hour,
+            end=hour + HOUR,
+            mw=accepted[bid.key].mw,
+            state=OrderState.SUBMITTED,
+            sent_at=sandbox.now,
+            answer_by=answer_by,
+        )
+        for number, bid in enumerate(ordered, orders.next_id(sandbox))
+    ]
+    orders.record(sandbox, sent)
+    answers.deliver(sandbox, hour, sent)
+
+
+def _without(
+    book: Book, bids: Sequence[Standing], excluded: Iterable[Exclusion], status: Status
+) -> list[Standing]:
+    """The bids that go on. Those that RTE excludes take `status`, and stay in their state."""
+    reasons = {each.mrid: each.reason for each in excluded}
+    book.mark([(bid, reasons[bid.mrid]) for bid in bids if bid.mrid in reasons], status)
+    return [bid for bid in bids if bid.mrid not in reasons]
+
+
+def _next(sandbox: Sandbox, hour: datetime, kind: str, minutes: int) -> None:
+    agenda.schedule(sandbox, hour - timedelta(minutes=minutes), kind, to_second(hour))
+
+
+def _for_an_hour(step: Callable[[Sandbox, datetime], None]) -> agenda.Handler:
+    return lambda sandbox, subject: step(sandbox, datetime.fromisoformat(subject))
+
+
+HANDLERS = {
+    kind: _for_an_hour(step)
+    for kind, step in {
+        GATE: _close,
+        hours.SENDING: _send,
+        hours.CLEARING: _clear,
+        _ORDERING: _order,
+        answers.SILENCE: answers.end_answers,
+        answers.SCHEDULE_DEADLINE: answers.end_wait,
+        answers.CALCULATION: answers.calculate,
+    }.items()
+}
