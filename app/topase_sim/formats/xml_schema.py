@@ -27,6 +27,8 @@ class Schema:
     """Given where the file does not declare `root`, which then gets this type."""
     any_code: bool = False
     """Take any value in our code lists, because another schema has judged them."""
+    loosened: tuple[str, ...] = ()
+    """Elements that get `root_type` in place of their own, for the same reason."""
     _compiled: threading.local = field(
         default_factory=threading.local, init=False, compare=False, repr=False
     )
@@ -43,9 +45,12 @@ class Schema:
         if self.any_code:
             parser.resolvers.add(_AnyCode())
         tree = etree.parse(self.path, parser)
-        declared = {each.get("name") for each in tree.iterfind(f"{_XS}element")}
-        if self.root_type and self.root not in declared:
-            etree.SubElement(tree.getroot(), f"{_XS}element", name=self.root, type=self.root_type)
+        top = tree.getroot()
+        declared = {each.get("name"): each for each in top.iterfind(f"{_XS}element")}
+        for name in self.loosened:
+            top.remove(declared.pop(name))
+        for name in {self.root, *self.loosened} - declared.keys() if self.root_type else ():
+            etree.SubElement(top, f"{_XS}element", name=name, type=str(self.root_type))
         return tree
 
 

@@ -25,7 +25,7 @@ from topase_sim.web.sign_in import Token
 def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
     names = settings.names
     scenario = default_scenario(settings.scenario)
-    schemas = users_schemas(settings.schema_dir)
+    schemas, schema_notices = users_schemas(settings.schema_dir)
     context = listeners.trusting(settings.trust_cas)
     url = database_url(settings.database_url, settings.data_dir)
     with ExitStack() as stack:
@@ -52,6 +52,7 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
             welcome = welcome_for(
                 settings, ports, database.name, default, new_server_ca=authorities.server_replaced
             )
+        welcome.notices.extend(schema_notices)
         identity = server_certificate(authorities.server, names)
         listeners.identify(context, identity, authorities.clients)
         guard = ControlGuard(names, settings.public_origin, Token(token) if token else None)

@@ -78,12 +78,17 @@ class Simulator:
     control_app: FastAPI
 
 
-def users_schemas(folder: Path | None) -> SchemaFolder:
+def users_schemas(folder: Path | None) -> tuple[SchemaFolder, list[str]]:
+    """With what the user should be told of them."""
     if folder is None:
-        return SchemaFolder()
+        return SchemaFolder(), []
     schemas = SchemaFolder.read(folder, {BID_NAMESPACE, SCHEDULE_NAMESPACE})
-    dialect_of(schemas)  # a schema in which the schedules cannot be found stops the start
-    return schemas
+    unknown = ", ".join(dialect_of(schemas).unknown)
+    notice = (
+        f"Your schedule schema requires {unknown}, which the guide does not list. Your own "
+        "documents are not affected, but the simulator's samples and PA reports will lack it."
+    )
+    return schemas, [notice] if unknown else []
 
 
 def wire(

@@ -105,7 +105,9 @@ def test_a_refused_document_uses_up_its_revision(acme):
     assert declare(acme, revision=6).reasons == [LOWER]
     assert declare(acme, revision=7, name="Acme").reasons == [REPEATED]
     assert declare(acme, revision=8, kind="X").codes == ["B01"]
-    assert declare(acme, revision=8).reasons == ACCEPTED, "one that cannot be read uses none"
+    assert declare(acme, revision=8).reasons == [REPEATED]
+    assert acme.file(document(revision=9)[:-9], "pa").codes == ["B01"]
+    assert declare(acme, revision=9).reasons == ACCEPTED, "malformed XML has no number to use"
     assert declare(acme, day="2027-03-12").reasons == ACCEPTED
 
 

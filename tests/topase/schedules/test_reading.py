@@ -49,11 +49,22 @@ def reversed_throughout(text):
             renamed(names={"schedule_Period.timeInterval": "timeInterval", "Period": "TimeSeries"}),
             2,
         ),
+        (CLEAN.replace("businessType>Z83</businessType", "scheduleType>Z83</scheduleType"), 1),
         (CLEAN.replace(' codingScheme="NFR"', ""), 0),
         (CLEAN.replace(">15<", "> 1<!-- --><![CDATA[5]]>\n<"), 0),
         (CLEAN.replace("<Series>", "<Reason><code>B06</code></Reason><Series>"), 0),
     ],
-    ids=["names", "order", "both", "prefixes", "swapped", "no scheme", "split value", "reasons"],
+    ids=[
+        "names",
+        "order",
+        "both",
+        "prefixes",
+        "swapped",
+        "type",
+        "no scheme",
+        "split value",
+        "reasons",
+    ],
 )
 def test_other_names_and_any_order_read_alike_even_when_strict(sandbox, acme, text, notes):
     sandbox.set(strict=True)
@@ -114,6 +125,26 @@ def test_a_syntax_error_is_b01_with_its_line(acme, old, new, at, cause):
     assert cause in ack.findings[0]["message"]
 
 
+@pytest.mark.parametrize("names", [{}, OTHER_NAMES], ids=["our names", "other names"])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<Point>", '<Point xmlns=""><position>9</position><quantity>1</quantity></Point><Point>'),
+        ("<Series>", '<Series xmlns=""><Point/></Series><Series>'),
+        ("<version>1", '<version xmlns="">x'),
+        ("<end>2027-03-11T23:00Z", '<end xmlns="">'),
+        ("<start>", "text<start>"),
+        ("</Period>", "text</Period>"),
+        ("<Period>", '<Period colour="red">'),
+        ("<version>", "<kind>Z83</kind><version>"),
+        ("<businessType>Z83</businessType>", ""),
+        (">15<", ">15,5<"),
+    ],
+)
+def test_other_names_let_nothing_more_through(acme, names, old, new):
+    assert acme.file(renamed(CLEAN.replace(old, new, 1), names).encode(), "pa").codes == ["B01"]
+
+
 def test_a_document_sent_to_the_other_service_is_b01(acme):
     assert acme.file(bids.document(), "pa").codes == ["B01"]
     assert acme.file(CLEAN.encode()).codes == ["B01"]
@@ -142,7 +173,7 @@ CODED = ["sender_MarketParticipant.mRID", "receiver_MarketParticipant.mRID", "do
 TYPES = {
     **dict.fromkeys([*CODED, "registeredResource.mRID", "Point", "Reason"], "anyType"),
     **{name: f"t:{name}" for name in ("TimeSeries", "Series", "Series_Period")},
-    **dict.fromkeys(["period.timeInterval", "timeInterval"], "t:Interval"),
+    **dict.fromkeys(["period.timeInterval", "matching.timeInterval", "timeInterval"], "t:Interval"),
 }
 # As RTE's might be: other names, another order, a field that the guide lacks, and any code.
 THEIRS = (
@@ -163,13 +194,14 @@ THEIRS = (
         CODED[2],
         "period.timeInterval",
         "comment?",
+        "matching.timeInterval?",
         "TimeSeries*",
     )
     + sequence(
         "TimeSeries",
         "mRID",
         "version",
-        "businessType",
+        "scheduleType",
         "registeredResource.mRID",
         "marketObjectStatus.status?",
         "gate_DateAndOrTime.dateTime?",
@@ -201,13 +233,27 @@ def test_with_rtes_schema_it_decides_what_is_read_and_what_is_written(tmp_path):
         assert "'Programmes'" in acme.file(CLEAN.encode(), "pa").findings[0]["message"]
         assert acme.file(renamed().encode(), "pa").codes == ["B01"], "the order counts now"
         commented = acme.sample("schedules").replace(b"<TimeSeries>", b"<comment/><TimeSeries>", 1)
-        assert acme.file(commented, "pa").findings == []
+        matching = re.search(b"<period.timeInterval>.*?</period.timeInterval>", commented, re.S)[0]
+        extras = commented.replace(
+            b"<comment/>", b"<comment/>" + matching.replace(b"period.", b"matching.")
+        )
+        extras = extras.replace(b"</Point>", b"<Reason><code>A95</code><more/></Reason></Point>")
+        assert (acme.file(extras, "pa").findings, server.running.notices) == ([], [])
         local_code = acme.sample("schedules").replace(b">Z08<", b">Z77<", 1)
         assert list(acme.file(local_code, "pa").rejected_codes.values()) == [["Z46"]]
         sandbox.advance(by="PT3H")
         for kind in ("Z83", "Z84"):
             theirs.assertValid(etree.fromstring(ok(pa_report(acme, kind)).content))
         assert acme.file(acme.sample()).findings == [], "bids keep our schema"
+
+
+def test_a_required_element_that_we_cannot_write_is_announced(tmp_path):
+    (tmp_path / "a.xsd").write_text(
+        THEIRS.replace('"comment" type="string" minOccurs="0"', '"comment"')
+    )
+    with serving(tmp_path, None, f"--schema-dir={tmp_path}") as server:
+        (notice,) = server.running.notices
+    assert "requires comment," in notice
 
 
 def test_with_the_official_bid_schema_its_code_lists_decide(tmp_path):

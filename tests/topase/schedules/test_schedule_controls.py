@@ -119,7 +119,6 @@ def test_a_wrong_schedule_is_invalid_alone(acme, change, reason):
         {"edp": "TODAY"},
         {"edp": "FCRONLY", "RPH": 1, "RPB": "1.000", "RSH": "0.0", "RSB": "-0"},
         {"edp": "CHANGED", "minutes": 15},
-        {"RSB": series("RSB", resolution="PT300S")},
         *({"edp": edp, "P0": -100} for edp in ("STEP", "NUCLEAR", "STORAGE")),
         {"P0": [(3, "0.001"), (1, "2.0"), (2, "+.5")]},
         {"P0": None, "LAST": series("P0")},
@@ -164,6 +163,14 @@ def test_all_declarations_of_a_repeated_edp_are_refused(acme):
     ack = declare(acme, [schedule(P0=1), schedule("ACMEP2"), schedule(P0=2)])
     assert ack.rejected == {pa_mrid(): [("A55", "Duplicate PA")]}
     assert states(acme) == [("ACMEP1", 1, "A20"), ("ACMEP1", 1, "A20"), ("ACMEP2", 1, "B06")]
+
+
+def test_a_resolution_in_other_words_is_a_note_and_strict_refuses_it(sandbox, acme):
+    odd = [schedule(RSB=series("RSB", resolution="PT300S"))]
+    ack = declare(acme, odd)
+    assert (ack.codes, ack.rules) == (["A01"], ["pa.schedule.resolution-form"])
+    sandbox.set(strict=True)
+    assert declare(acme, odd, revision=2).rejected == {pa_mrid(): [RESOLUTION]}
 
 
 def test_a_gate_time_is_ignored_with_a_note(acme):

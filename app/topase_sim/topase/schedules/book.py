@@ -1,12 +1,12 @@
 """The stored schedules of one delivery day. Every move that a schedule makes is made here."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, case, select, update
+from sqlalchemy import ColumnElement, case, func, select, update
 
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
@@ -71,20 +71,31 @@ class Book:
 
     def in_force(self, participant: str, codes: Collection[str]) -> dict[str, list[Declaration]]:
         """For each EDP, in order: what its gates have taken, then what the next one would."""
+        declarations = defaultdict(list)
+        for code, declaration in self._load(*self._in_force(participant, codes)):
+            declarations[code].append(declaration)
+        return declarations
+
+    def latest(self, participant: str, codes: Collection[str]) -> dict[str, Schedule]:
+        """The last of `in_force`, for each EDP that has one."""
+        last = select(func.max(schedules.c.number)).where(*self._in_force(participant, codes))
+        numbers = last.group_by(schedules.c.resource).correlate(None)
+        found = self._load(self.sandbox.owns(schedules), schedules.c.number.in_(numbers))
+        return {code: declaration.schedule for code, declaration in found} if codes else {}
+
+    def _in_force(self, participant: str, codes: Collection[str]) -> list[ColumnElement[bool]]:
+        taken = schedules.c.state.in_([State.CLOSED, State.VALID])
+        return [self.here(), *self._of(participant, codes), taken]
+
+    def _load(self, *criteria: ColumnElement[bool]) -> Iterator[tuple[str, Declaration]]:
         query = (
             select(schedules.c.resource, schedules.c.gate, schedule_terms.c.terms)
             .select_from(WITH_TERMS)
-            .where(
-                self.here(),
-                *self._of(participant, codes),
-                schedules.c.state.in_([State.CLOSED, State.VALID]),
-            )
+            .where(*criteria)
             .order_by(schedules.c.gate, schedules.c.number)
         )
-        declarations = defaultdict(list)
         for code, gate, terms in self.sandbox.connection.execute(query):
-            declarations[code].append(Declaration(gate, schedule_from(terms)))
-        return declarations
+            yield code, Declaration(gate, schedule_from(terms))
 
     @staticmethod
     def _of(participant: str, codes: Collection[str]) -> tuple[ColumnElement[bool], ...]:

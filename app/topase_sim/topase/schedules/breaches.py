@@ -177,6 +177,7 @@ def _influence(document: ScheduleDocument, situation: Situation) -> None:
 _ON_THE_BYTES: dict[Rule, Callable[[bytes], bytes]] = {
     rules.EMPTY: lambda _: b"",
     rules.WELL_FORMED: lambda xml: xml.replace(b"<quantity>", b"<quantity>1,", 1),
+    rules.RESOLUTION_FORM: lambda xml: xml.replace(b"<resolution>PT", b"<resolution>PT0H", 1),
     rules.ENCODING: lambda xml: xml.decode().encode("utf-16"),
 }
 

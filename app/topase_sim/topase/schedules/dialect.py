@@ -1,12 +1,13 @@
-"""What RTE's schema decides and the guide does not say: four names, and the order of elements."""
+"""What RTE's schema decides and the guide does not say: five names, and the order of elements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 from topase_sim.errors import StartupError
 from topase_sim.formats.xml_schema import Schema, SchemaFolder
+from topase_sim.topase.schedules import layout
 from topase_sim.topase.schedules.model import NAMESPACE
 
 
@@ -18,6 +19,10 @@ class Dialect:
     interval: str = "schedule_Period.timeInterval"
     schedule: str = "ResourceSchedule_TimeSeries"
     period: str = "Period"
+    business_type: str = "businessType"
+    """A schedule's. Our copy of the guide has lost the name of that row."""
+    unknown: Sequence[str] = ()
+    """What RTE's schema requires and the guide does not list, so that we cannot write it."""
     children: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """What each container may hold, in order. Empty without RTE's schema."""
 
@@ -52,7 +57,18 @@ def _read_from(schema: Schema) -> Dialect:
     interval, schedule = holder_of(root, "start"), holder_of(root, "Series")
     series = _children(schedule)[_names(schedule).index("Series")]
     period = holder_of(series, "Point")
+    unlisted = _required(schedule, layout.SCHEDULE)
+    business_type = GUESSED.business_type
+    if unlisted and business_type not in _names(schedule):
+        business_type = unlisted.pop(0)
     return Dialect(
+        business_type=business_type,
+        unknown=[
+            *_required(root, [*layout.HEADER, interval.local_name, schedule.local_name]),
+            *unlisted,
+            *_required(series, [*layout.SERIES, period.local_name]),
+            *_required(period, layout.PERIOD),
+        ],
         root=root.local_name,
         interval=interval.local_name,
         schedule=schedule.local_name,
@@ -63,6 +79,13 @@ def _read_from(schema: Schema) -> Dialect:
 
 def _children(element: Any) -> list[Any]:
     return [child for child in element.iterchildren() if child.local_name]
+
+
+def _required(element: Any, known: Collection[str]) -> list[str]:
+    children = _children(element)
+    return [
+        each.local_name for each in children if each.min_occurs and each.local_name not in known
+    ]
 
 
 def _names(element: Any) -> list[str]:

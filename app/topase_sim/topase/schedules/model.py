@@ -130,7 +130,7 @@ class Situation:
     last_revision: int | None = None
     """The highest that the sender has used for this mRID, in a refused document too."""
     standing: Mapping[str, DayValues] = field(default_factory=dict)
-    """For each EDP in a reserve entity, what the gate would select without this document."""
+    """For each EDP in a reserve entity, what stands from the gate on, without this document."""
 
     @property
     def gate(self) -> int:

@@ -1,9 +1,9 @@
-"""From bytes to a `ScheduleDocument`, with four containers known by their content, not their name.
+"""From bytes to a `ScheduleDocument`, where a name that we guessed never decides.
 
 The schema checks each known element's value. Which elements are present is checked here.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -35,9 +35,25 @@ from topase_sim.formats.xml_reading import (
 from topase_sim.formats.xml_schema import SCHEMAS, Schema, SchemaFolder
 from topase_sim.limits import Limits
 from topase_sim.topase.schedules import rules
-from topase_sim.topase.schedules.dialect import GUESSED
+from topase_sim.topase.schedules.dialect import GUESSED, Dialect, dialect_of
+from topase_sim.topase.schedules.layout import (
+    DIRECTION,
+    GATE_TIME,
+    HEADER,
+    INTERVAL,
+    PERIOD,
+    RESOURCE,
+    SCHEDULE,
+    SERIES,
+    STATUS,
+    UNIT,
+    Count,
+    Layout,
+)
 from topase_sim.topase.schedules.model import (
+    DECLARED,
     NAMESPACE,
+    SELECTED,
     Period,
     Schedule,
     ScheduleDocument,
@@ -51,34 +67,11 @@ SCHEMA = Schema(
     SCHEMAS / "multiple-schedule-1.1.xsd", NAMESPACE, GUESSED.root, root_type="Container"
 )
 
-STATUS = "marketObjectStatus.status"
-RESOURCE = "registeredResource.mRID"
-GATE_TIME = "gate_DateAndOrTime.dateTime"
-DIRECTION = "flowDirection.direction"
-UNIT = "measurement_Unit.name"
-
 _PREFIX = f"{{{NAMESPACE}}}"
-_ONE, _OPTIONAL, _MANY = range(3)
-_Layout = Mapping[str, int]
+_TYPED = (GUESSED.root, GUESSED.schedule, GUESSED.period, "Series", "timeInterval")
+"""The containers in which our schema itself refuses text and attributes."""
 
-_HEADER: _Layout = {
-    **dict.fromkeys(("mRID", "revisionNumber", "type", "createdDateTime", "domain.mRID"), _ONE),
-    **dict.fromkeys((SENDER, SENDER_ROLE, RECEIVER, RECEIVER_ROLE), _ONE),
-    "process.processType": _OPTIONAL,  # a control of its own reports it
-    "Reason": _MANY,
-}
-_SCHEDULE: _Layout = {
-    **dict.fromkeys(("mRID", "version", "businessType", RESOURCE), _ONE),
-    **dict.fromkeys((STATUS, GATE_TIME), _OPTIONAL),
-    **dict.fromkeys(("Series", "Reason"), _MANY),
-}
-_SERIES: _Layout = {
-    **dict.fromkeys(("mRID", "businessType", UNIT, "curveType"), _ONE),
-    DIRECTION: _OPTIONAL,
-    "Reason": _MANY,
-}
-_PERIOD: _Layout = {"timeInterval": _ONE, "resolution": _ONE, "Point": _MANY}
-_INTERVAL: _Layout = {"start": _ONE, "end": _ONE}
+_Test = Callable[[Element], bool]
 
 
 def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[ScheduleDocument]:
@@ -88,25 +81,28 @@ def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[Schedule
         if theirs:
             parse(utf8, theirs, limits.xml_depth)
         refuse_dense_markup(utf8)
-        ours = _schema(root_name(utf8) or GUESSED.root, any_code=bool(theirs))
+        ours = _schema(root_name(utf8) or GUESSED.root, vouched=bool(theirs))
         root = parse(utf8, ours, limits.xml_depth)
-        return _Reader(root, limits.schedules, vouched=bool(theirs)).document()
+        return _Reader(root, limits.schedules, dialect_of(schemas)).document()
 
     return read_body(body, rules.SYNTAX, document)
 
 
 @lru_cache(maxsize=8)
-def _schema(root: str, *, any_code: bool) -> Schema:
-    return replace(SCHEMA, root=root, any_code=any_code)
+def _schema(root: str, *, vouched: bool) -> Schema:
+    loosened = ("Point", "Reason") if vouched else ()
+    return replace(SCHEMA, root=root, any_code=vouched, loosened=loosened)
 
 
 class _Reader:
-    def __init__(self, root: Element, max_schedules: int, *, vouched: bool) -> None:
-        """`vouched`: RTE's own schema has taken the document, so no name in it is doubtful."""
+    def __init__(self, root: Element, max_schedules: int, dialect: Dialect) -> None:
         self._root = root
         self._max_schedules = max_schedules
-        self._vouched = vouched
+        self._dialect = dialect
+        # RTE's own schema has taken the document, so no name in it is doubtful.
+        self._vouched = dialect is not GUESSED
         self._notes: dict[tuple[str, str], Finding] = {}
+        self._strays = _xpath("text()[normalize-space()] | @*[not(namespace-uri())]")
         # Points are nearly all of a document, so libxml2 walks them. Their values repeat a lot.
         self._not_points = _xpath("*[not(self::n:Point)]")
         self._positions = _xpath("n:Point/n:position/text()")
@@ -116,9 +112,10 @@ class _Reader:
 
     def document(self) -> ScheduleDocument:
         self._note(self._root, GUESSED.root, "the root")
-        fields, others = self._fields(self._root, _HEADER, holders=("start", "Series", RESOURCE))
-        intervals = [each for each in others if _holds(each, "start")]
-        schedules = [each for each in others if not _holds(each, "start")]
+        fields, others = self._fields(self._root, HEADER, _holder_of("start", "Series", RESOURCE))
+        names = self._dialect
+        intervals = self._named(others, names.interval, _holder_of("start"))
+        schedules = self._named(others, names.schedule, lambda each: not _holder_of("start")(each))
         if len(intervals) != 1:
             at = intervals[1] if intervals else self._root
             raise self._invalid(at, "The header must have one interval, with a start and an end.")
@@ -148,11 +145,19 @@ class _Reader:
 
     def _schedule(self, element: Element) -> Schedule:
         self._note(element, GUESSED.schedule, "a schedule")
-        fields, _ = self._fields(element, _SCHEDULE)
+        fields, others = self._fields(element, SCHEDULE, _is_business_type)
+        kinds = self._named(others, self._dialect.business_type, _is_business_type)
+        if "businessType" in fields:
+            kinds.append(fields["businessType"])
+        if len(kinds) > 1 or not (kinds or self._vouched):
+            message = f"The schedule has {len(kinds)} business types. Expected one businessType."
+            raise self._invalid(element, message)
+        if kinds:
+            self._note(kinds[0], GUESSED.business_type, "a schedule's business type")
         return Schedule(
             mrid=read_text(fields["mRID"]),
             version=int(read_code(fields["version"])),
-            business_type=read_code(fields["businessType"]),
+            business_type=read_code(kinds[0]) if kinds else DECLARED,
             status=read_optional(read_code, fields.get(STATUS)),
             resource=read_coded(fields[RESOURCE]),
             gate=read_optional(read_code, fields.get(GATE_TIME)),
@@ -161,7 +166,9 @@ class _Reader:
         )
 
     def _series(self, element: Element) -> Series:
-        fields, periods = self._fields(element, _SERIES, holders=("Point", "resolution"))
+        is_period = _holder_of("Point", "resolution")
+        fields, others = self._fields(element, SERIES, is_period)
+        periods = self._named(others, self._dialect.period, is_period)
         if len(periods) > 1:
             raise self._invalid(periods[1], "The Series has a second period. Expected one.")
         return Series(
@@ -177,45 +184,59 @@ class _Reader:
 
     def _period(self, element: Element) -> Period:
         self._note(element, GUESSED.period, "a period")
-        fields, _ = self._fields(element, _PERIOD, children=self._not_points(element))
+        fields, _ = self._fields(element, PERIOD, children=self._not_points(element))
+        positions, quantities = self._positions(element), self._quantities(element)
+        if len(positions) != len(quantities):  # only RTE's schema could allow that
+            raise self._invalid(element, "Each Point must have a position and a quantity.")
         return Period(
             self._interval(fields["timeInterval"]),
             read_code(fields["resolution"]),
-            list(map(self._position, self._positions(element))),
-            list(map(self._kilowatts, self._quantities(element))),
+            list(map(self._position, positions)),
+            list(map(self._kilowatts, quantities)),
             Place(element),
         )
 
     def _interval(self, element: Element) -> Interval:
-        fields, _ = self._fields(element, _INTERVAL)
+        fields, _ = self._fields(element, INTERVAL)
         return read_interval(fields["start"], fields["end"])
 
     def _fields(
         self,
         parent: Element,
-        layout: _Layout,
-        holders: Sequence[str] = (),
+        layout: Layout,
+        recognised: _Test = lambda _: False,
         children: Sequence[Element] | None = None,
     ) -> tuple[dict[str, Element], list[Element]]:
-        """The children that `layout` names, and the others that hold one of `holders`."""
+        """The children that `layout` names, and the others, which must be `recognised`."""
+        holder = _name(parent)
+        if not self._vouched and holder not in _TYPED and self._strays(parent):
+            message = f"{shown(holder)} has text or an attribute. Expected elements alone."
+            raise self._invalid(parent, message)
         fields: dict[str, Element] = {}
         others = []
         for child in parent if children is None else children:
             name = _name(child)
             if name in layout:
-                if fields.setdefault(name, child) is not child and layout[name] != _MANY:
-                    raise self._invalid(child, f"{_name(parent)} has a second {name}.")
-            elif _holds(child, *holders):
+                if fields.setdefault(name, child) is not child and layout[name] is not Count.MANY:
+                    raise self._invalid(child, f"{shown(holder)} has a second {name}.")
+            elif self._vouched or (not name.startswith("{") and recognised(child)):
                 others.append(child)
-            elif not self._vouched:
+            else:
                 raise self._invalid(
                     child,
-                    f"Element {shown(name)} is not expected in {shown(_name(parent))}. "
-                    f"The guide lists: {', '.join(layout)}.",
+                    f"Element {shown(name)} is not expected in {shown(holder)}. "
+                    f"The guide lists, in the document's namespace: {', '.join(layout)}.",
                 )
-        for name in _missing(layout, fields):
-            raise self._invalid(parent, f"{shown(_name(parent))} has no {name}. Expected one.")
+        for name, count in layout.items():
+            if count is Count.ONE and name not in fields:
+                raise self._invalid(parent, f"{shown(holder)} has no {name}. Expected one.")
         return fields, others
+
+    def _named(self, others: Sequence[Element], name: str, recognised: _Test) -> list[Element]:
+        """By the name in RTE's schema if we have it, and otherwise by content."""
+        if self._vouched:
+            return [each for each in others if _name(each) == name]
+        return list(filter(recognised, others))
 
     def _note(self, element: Element, guess: str, role: str) -> None:
         name = _name(element)
@@ -235,12 +256,15 @@ def _xpath(path: str) -> Callable[[Element], list[Any]]:
 
 
 def _name(element: Element) -> str:
-    return cast(str, element.tag).removeprefix(_PREFIX)
+    """Its local name in our namespace. Outside it, `{namespace}name`, which no layout has."""
+    tag = cast(str, element.tag)
+    return tag.removeprefix(_PREFIX) if tag.startswith("{") else "{}" + tag
 
 
-def _holds(element: Element, *names: str) -> bool:
-    return any(next(element.iterchildren(_PREFIX + name), None) is not None for name in names)
+def _holder_of(*names: str) -> _Test:
+    tags = [_PREFIX + name for name in names]
+    return lambda element: next(element.iterchildren(*tags), None) is not None
 
 
-def _missing(layout: _Layout, fields: Mapping[str, Element]) -> Iterator[str]:
-    return (name for name, count in layout.items() if count == _ONE and name not in fields)
+def _is_business_type(element: Element) -> bool:
+    return not len(element) and read_code(element) in (DECLARED, SELECTED)

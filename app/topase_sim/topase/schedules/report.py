@@ -17,6 +17,7 @@ from topase_sim.topase.schedules.book import WITH_TERMS, Book
 from topase_sim.topase.schedules.calendar import SchedulingDay
 from topase_sim.topase.schedules.dialect import Dialect
 from topase_sim.topase.schedules.gates import calendar_of
+from topase_sim.topase.schedules.layout import RESOURCE
 from topase_sim.topase.schedules.lifecycle import REASONS, State
 from topase_sim.topase.schedules.model import (
     DECLARED,
@@ -26,7 +27,6 @@ from topase_sim.topase.schedules.model import (
     ScheduleDocument,
     mrid_for,
 )
-from topase_sim.topase.schedules.read import RESOURCE
 from topase_sim.topase.schedules.selection import Selection
 from topase_sim.topase.schedules.tables import schedule_from, schedule_terms, schedules
 from topase_sim.topase.schedules.write import write_document

@@ -10,8 +10,8 @@ from topase_sim.gipse.model import Registry, ReserveEntity, ReserveMaxima
 from topase_sim.market_time import to_minute
 from topase_sim.topase.schedules import rules
 from topase_sim.topase.schedules.curves import STEP, redeclared, zeros
+from topase_sim.topase.schedules.layout import RESOURCE
 from topase_sim.topase.schedules.model import Curve, DayValues, Schedule, Situation, megawatts
-from topase_sim.topase.schedules.read import RESOURCE
 
 
 class _Sum(NamedTuple):

@@ -57,7 +57,7 @@ SYNTAX = SyntaxRules(EMPTY, WELL_FORMED, ENCODING)
 CONTAINER_NAME = BOOK.add(
     _document(
         id="pa.document.container-name",
-        requires="Its four containers have the names that the simulator guesses.",
+        requires="It has the five names that the simulator guesses.",
         section=_FIELDS,
     )
 )
@@ -265,6 +265,17 @@ RESOLUTION = BOOK.add(
         requires="Control 4: its series have the resolution declared for its EDP on the day.",
         code="A41",
         text="Resolving time series that do not conform to the reference data",
+    )
+)
+RESOLUTION_FORM = BOOK.add(
+    _schedule(
+        id="pa.schedule.resolution-form",
+        requires="A resolution is written PT5M, PT15M or PT30M, and not as an equal duration.",
+        code="A41",
+        text=RESOLUTION.text,
+        section=_FIELDS,
+        inferred=True,
+        tolerated=True,
     )
 )
 NEGATIVE_POWER = BOOK.add(

@@ -8,6 +8,7 @@ from topase_sim.findings import Finding, Policy, Rule, errors, shown
 from topase_sim.gipse.model import SchedulingEntity
 from topase_sim.topase.schedules import rules
 from topase_sim.topase.schedules.curves import minutes_of
+from topase_sim.topase.schedules.layout import GATE_TIME, RESOURCE, STATUS, UNIT
 from topase_sim.topase.schedules.model import (
     BREAKPOINTS,
     DECLARED,
@@ -21,7 +22,6 @@ from topase_sim.topase.schedules.model import (
     megawatts,
     mrid_for,
 )
-from topase_sim.topase.schedules.read import GATE_TIME, RESOURCE, STATUS, UNIT
 from topase_sim.topase.schedules.reserves import ReserveSums
 
 _ORDER = {rule.id: rank for rank, rule in enumerate(rules.BOOK.rules)}
@@ -138,14 +138,14 @@ def _controls_3_to_5_against_the_registry(
             yield from _value(schedule, rules.ABILITY, [curve], bool, expected)
     minutes = edp.resolution_on(day)
     for series in schedule.series:
-        if series.period and minutes_of(series.period) != minutes:
-            yield rules.RESOLUTION.broken(
+        if series.period and series.period.resolution != f"PT{minutes}M":
+            equal = minutes_of(series.period) == minutes
+            yield (rules.RESOLUTION_FORM if equal else rules.RESOLUTION).broken(
                 f"The resolution of {shown(series.mrid)} is {shown(series.period.resolution)}. "
                 f"Expected PT{minutes}M, as the registry has it for {edp.code} on {day}.",
                 line=series.period.place.line("resolution"),
                 item=schedule.mrid,
             )
-            break
     if not edp.may_draw_power:
         expected = f"Expected no negative power from {edp.code}, whose kind is {edp.kind}."
         yield from _value(schedule, rules.NEGATIVE_POWER, [Curve.P0], lambda kw: kw < 0, expected)

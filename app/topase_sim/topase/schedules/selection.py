@@ -58,7 +58,6 @@ class Selection:
         self._layers: dict[str, list[DayValues]] = {}
 
     def values(self, code: str, gate: int) -> DayValues:
-        """For a gate that is still to come, what it would select as things stand."""
         day = self._calendar.interval
         layers = self._layers.setdefault(code, [zeros(day)])
         taken = list(self._up_to(code, gate))

@@ -12,12 +12,12 @@ from topase_sim.gipse.service import registry_of
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules import rules
 from topase_sim.topase.schedules.book import Book
+from topase_sim.topase.schedules.curves import redeclared, zeros
 from topase_sim.topase.schedules.gates import await_gate, calendar_of
 from topase_sim.topase.schedules.judge import Judgement, judge
 from topase_sim.topase.schedules.lifecycle import State
 from topase_sim.topase.schedules.model import KIND, SCHEDULING_AGENT, ScheduleDocument, Situation
 from topase_sim.topase.schedules.reserves import reserve_entities_of
-from topase_sim.topase.schedules.selection import Selection
 from topase_sim.topase.schedules.tables import schedule_revisions
 from topase_sim.topase.submissions.model import Identity, Submission, Ticket, refusal
 from topase_sim.topase.submissions.read import Reading
@@ -31,6 +31,8 @@ def file_document(
     notes = policy.apply(reading.findings)
     if document is None or errors(notes):
         identity, verdict = reading.salvaged, refusal(notes)
+        if identity.mrid and identity.revision:
+            _use_up(sandbox, sender, identity.mrid, identity.revision)
     else:
         identity = Identity(document.mrid, document.revision, document.interval.start)
         situation = situation_for(sandbox, sender, document.day, document.mrid)
@@ -43,13 +45,12 @@ def file_document(
 
 
 def situation_for(sandbox: Sandbox, sender: Participant, day: date, mrid: str) -> Situation:
-    revision = select(schedule_revisions.c.revision).where(_revision_of(sandbox, sender, mrid))
     return Situation(
         now=sandbox.now,
         sender=sender,
         registry=registry_of(sandbox),
         calendar=calendar_of(sandbox, day),
-        last_revision=sandbox.connection.scalar(revision),
+        last_revision=_last_revision(sandbox, sender, mrid),
     )
 
 
@@ -58,28 +59,37 @@ def _with_standing_reserves(
 ) -> Situation:
     entities = reserve_entities_of(document.schedules, situation.registry)
     codes = {code for entity in entities for code in entity.scheduling_entities}
-    selection = Selection(sandbox, situation.calendar, situation.sender.key, codes)
-    return replace(situation, standing={c: selection.values(c, situation.gate) for c in codes})
+    day = situation.calendar.interval
+    # A schedule runs to the end of the day, so from this gate on the latest one stands alone.
+    latest = Book(sandbox, situation.calendar.day).latest(situation.sender.key, codes)
+    standing = {code: redeclared(zeros(day), each.series, day) for code, each in latest.items()}
+    return replace(situation, standing=standing)
 
 
 def _store(
     sandbox: Sandbox, document: ScheduleDocument, situation: Situation, judgement: Judgement
 ) -> None:
     sender = situation.sender
-    if document.revision > (situation.last_revision or 0):  # accepted or refused
-        earlier = _revision_of(sandbox, sender, document.mrid)
-        sandbox.connection.execute(delete(schedule_revisions).where(earlier))
-        sandbox.connection.execute(
-            insert(schedule_revisions).values(
-                sandbox_key=sandbox.key,
-                participant=sender.key,
-                mrid=document.mrid.upper(),
-                revision=document.revision,
-            )
-        )
+    _use_up(sandbox, sender, document.mrid, document.revision)
     Book(sandbox, document.day).add(sender.key, situation.gate, judgement.schedules)
     if any(each.state is State.VALID for each in judgement.schedules):
         await_gate(sandbox, situation.calendar, situation.gate)
+
+
+def _use_up(sandbox: Sandbox, sender: Participant, mrid: str, revision: int) -> None:
+    """Whether the document is accepted or refused (§6.2.3.1, control 5)."""
+    if revision > (_last_revision(sandbox, sender, mrid) or 0):
+        sandbox.connection.execute(
+            delete(schedule_revisions).where(_revision_of(sandbox, sender, mrid))
+        )
+        row = {"participant": sender.key, "mrid": mrid.upper(), "revision": revision}
+        sandbox.connection.execute(insert(schedule_revisions), {"sandbox_key": sandbox.key, **row})
+
+
+def _last_revision(sandbox: Sandbox, sender: Participant, mrid: str) -> int | None:
+    query = select(schedule_revisions.c.revision).where(_revision_of(sandbox, sender, mrid))
+    revision: int | None = sandbox.connection.scalar(query)
+    return revision
 
 
 def _revision_of(sandbox: Sandbox, sender: Participant, mrid: str) -> ColumnElement[bool]:

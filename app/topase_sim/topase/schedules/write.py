@@ -7,6 +7,7 @@ from typing import TypeVar
 from topase_sim.formats.esmp import Coded, write_coded, write_reason
 from topase_sim.formats.xml_writing import XmlWriter
 from topase_sim.topase.schedules.dialect import Dialect
+from topase_sim.topase.schedules.layout import DIRECTION, GATE_TIME, RESOURCE, STATUS, UNIT
 from topase_sim.topase.schedules.model import (
     NAMESPACE,
     Period,
@@ -15,7 +16,6 @@ from topase_sim.topase.schedules.model import (
     Series,
     megawatts,
 )
-from topase_sim.topase.schedules.read import DIRECTION, GATE_TIME, RESOURCE, STATUS, UNIT
 from topase_sim.topase.submissions.header import RECEIVER, RECEIVER_ROLE, SENDER, SENDER_ROLE
 
 Item = TypeVar("Item")
@@ -56,7 +56,7 @@ class _Writer:
         children: dict[str, _Content] = {
             "mRID": schedule.mrid,
             "version": schedule.version,
-            "businessType": schedule.business_type,
+            self._dialect.business_type: schedule.business_type,
             STATUS: schedule.status,
             RESOURCE: schedule.resource,
             GATE_TIME: schedule.gate,
