@@ -1,7 +1,6 @@
 """The clearing against brute force in exact arithmetic, and its promises on larger books."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations, product
@@ -177,7 +176,7 @@ def test_small_books_against_brute_force(seed):
     check_constraints(found, offers, need)
     assert not found.work_limit_reached
     # At ten thousand times the size, rounding to 0.1 MW no longer hides a difference.
-    scaled = [replace(offer, quantities=[q * 10_000 for q in offer.quantities]) for offer in offers]
+    scaled = [offer._replace(quantities=[q * 10_000 for q in offer.quantities]) for offer in offers]
     exact = cleared(scaled, need and [each * 10_000 for each in need], limit)
     ours = [float(aim / 10_000) for aim in score(scaled, powers_in(exact, scaled))]
     assert ours == pytest.approx([float(aim) for aim in brute_force(offers, need, limit)], abs=2e-3)

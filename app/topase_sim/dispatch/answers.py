@@ -23,7 +23,7 @@ def deliver(sandbox: Sandbox, hour: datetime, sent: Sequence[Order]) -> None:
     """A recipient answers at once, unless the registry leaves that to the user."""
     registry = registry_of(sandbox)
     habits = [(order, _habit(registry, order)) for order in sent]
-    _accept(sandbox, hour, [order for order, habit in habits if habit == "accept"])
+    _accept(sandbox, registry, hour, [order for order, habit in habits if habit == "accept"])
     _refuse(sandbox, hour, [order for order, habit in habits if habit == "refuse"])
     if any(habit not in ("accept", "refuse") for _, habit in habits):
         agenda.schedule(sandbox, sent[0].answer_by, SILENCE, to_second(hour))
@@ -37,7 +37,10 @@ def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
             f"Too late: order {order.id} had to be answered before {to_text(order.answer_by)}, and "
             f"silence refused it. The sandbox's time is {to_text(sandbox.now)}."
         )
-    (_accept if accept else _refuse)(sandbox, order.start, [order])
+    if accept:
+        _accept(sandbox, registry_of(sandbox), order.start, [order])
+    else:
+        _refuse(sandbox, order.start, [order])
 
 
 def end_answers(sandbox: Sandbox, hour: datetime) -> None:
@@ -70,24 +73,22 @@ def end_wait(sandbox: Sandbox, hour: datetime) -> None:
 
 def calculate(sandbox: Sandbox, hour: datetime) -> None:
     """RTE's theoretical schedule stands in wherever no valid one came."""
-    accepted = orders.search(sandbox, start=hour, state=OrderState.ACCEPTED)
-    _give_up(
-        sandbox, hour, [each for each in accepted if each.dispatch_schedule is FollowUp.EXPECTED]
-    )
-    book = Book(sandbox, hour)
-    lacking = book.in_state(State.ORDER_ACCEPTED, State.PM_REFUSED, State.PM_NOTRECEIVED)
-    book.move(lacking, State.PM_CALCULATED, "the theoretical schedule stands in")
-    final_schedules.settle(sandbox, hour, accepted)
+    _give_up(sandbox, hour, orders.search(sandbox, start=hour, dispatch_schedule=FollowUp.EXPECTED))
+    lacking = (State.ORDER_ACCEPTED, State.PM_REFUSED, State.PM_NOTRECEIVED)
+    Book(sandbox, hour).move(lacking, State.PM_CALCULATED, "the theoretical schedule stands in")
+    final_schedules.settle(sandbox, hour)
 
 
-def _accept(sandbox: Sandbox, hour: datetime, accepted: Sequence[Order]) -> None:
+def _accept(
+    sandbox: Sandbox, registry: Registry, hour: datetime, accepted: Sequence[Order]
+) -> None:
     if not accepted:
         return
-    settings, registry = sandbox.settings, registry_of(sandbox)
+    settings = sandbox.settings
     calculation = hour - timedelta(minutes=settings.rr_calculation_minutes)
     orders.change(sandbox, accepted, state=OrderState.ACCEPTED, answered_at=sandbox.now)
     _move(sandbox, hour, accepted, State.ORDER_ACCEPTED, "order accepted")
-    final_schedules.establish(sandbox, hour, accepted)
+    final_schedules.establish(sandbox, registry, hour, accepted)
     if declared := [order for order in accepted if _returns_schedule(registry, order)]:
         wait = timedelta(minutes=settings.dispatch_schedule_minutes)
         deadline = max(min(sandbox.now + wait, calculation), sandbox.now)
@@ -109,9 +110,9 @@ def _give_up(sandbox: Sandbox, hour: datetime, late: Sequence[Order]) -> None:
 
 
 def _move(sandbox: Sandbox, hour: datetime, moved: Sequence[Order], to: State, cause: str) -> None:
-    if moved:
-        book = Book(sandbox, hour)
-        book.move(book.named({(order.participant, order.bid) for order in moved}), to, cause)
+    is_answer = to in (State.ORDER_ACCEPTED, State.ORDER_REFUSED)
+    origin = State.ORDER_SUBMITTED if is_answer else State.ORDER_ACCEPTED
+    Book(sandbox, hour).move([origin], to, cause, [(each.participant, each.bid) for each in moved])
 
 
 def _habit(registry: Registry, order: Order) -> str:

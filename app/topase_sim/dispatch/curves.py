@@ -12,7 +12,7 @@ from topase_sim.findings import shown
 from topase_sim.formats.esmp import Interval
 from topase_sim.formats.values import Instant, Line, Number, Shape
 from topase_sim.market_time import to_text
-from topase_sim.orders.model import Order
+from topase_sim.orders.model import Power
 from topase_sim.topase.schedules.curves import STEP
 
 STEPS = 19
@@ -38,7 +38,7 @@ def window(hour: datetime) -> Interval:
     return Interval(start, start + STEPS * STEP)
 
 
-def activation(accepted: Iterable[Order], hour: datetime) -> list[int]:
+def activation(accepted: Iterable[Power], hour: datetime) -> list[int]:
     """What these orders add to the forecast, in kW. They may be for a neighbouring hour.
 
     The power ramps over the ten minutes centred on each quarter's edge. So the step before an edge

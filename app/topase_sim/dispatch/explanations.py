@@ -78,9 +78,10 @@ class Winners:
 
     def add(self, lot: Lot) -> None:
         for offer in lot.offers:
-            alone = Lot([offer])
-            self._families |= dict.fromkeys(alone.families(), offer)
-            self._sides |= dict.fromkeys(alone.sides(), offer)
+            if offer.exclusive:
+                self._families[offer.participant, offer.exclusive] = offer
+            for quarter in offer.quarters:
+                self._sides[offer.entity, quarter, offer.direction] = offer
 
     def conflict(self, lot: Lot) -> Why | None:
         for family in lot.families():

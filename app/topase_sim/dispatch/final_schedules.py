@@ -1,7 +1,7 @@
 """The theoretical and the actual final dispatch schedules of an EDA's hour (Rules §3.2.4.3)."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from topase_sim.dispatch.curves import Transmitted
 from topase_sim.dispatch.tables import final_schedules
 from topase_sim.errors import NotFoundError
 from topase_sim.formats.values import Shape
-from topase_sim.gipse.service import registry_of
+from topase_sim.gipse.model import Registry
 from topase_sim.market_time import HOUR
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import FollowUp, Order, OrderState
@@ -33,16 +33,16 @@ class FinalSchedules(Shape):
     actual_is: Literal["transmitted", "theoretical"] | None
 
 
-def establish(sandbox: Sandbox, hour: datetime, just_accepted: Sequence[Order]) -> None:
+def establish(
+    sandbox: Sandbox, registry: Registry, hour: datetime, just_accepted: Sequence[Order]
+) -> None:
     """Each acceptance works out its EDA's theoretical schedule anew."""
-    holdings = _by_holding(just_accepted).keys()
-    only = just_accepted[0].entity if len(holdings) == 1 else None
-    accepted = _by_holding(
-        order
-        for start in (hour - HOUR, hour)  # the window opens in the hour before
-        for order in orders.search(sandbox, start=start, state=OrderState.ACCEPTED, entity=only)
-    )
-    registry = registry_of(sandbox)
+    holdings = list(dict.fromkeys((order.participant, order.entity) for order in just_accepted))
+    only = holdings[0][1] if len(holdings) == 1 else None
+    accepted = defaultdict(list)
+    # The window opens in the hour before.
+    for power in orders.accepted_power(sandbox, (hour - HOUR, hour), only):
+        accepted[power.participant, power.entity].append(power)
     edas = {holding: registry.balancing_entity(holding[1]) for holding in holdings}
     parts = {holding: eda.scheduling_entities if eda else () for holding, eda in edas.items()}
     codes = {code for each in parts.values() for code in each}
@@ -84,16 +84,17 @@ def keep_transmitted(sandbox: Sandbox, order: Order, schedules: Sequence[Transmi
         entity=order.entity,
         state=OrderState.ACCEPTED,
     )
+    complete = all(each.dispatch_schedule is FollowUp.RECEIVED for each in siblings)
     values = {
         "transmitted": curves.in_kilowatts(schedules, order.start),
-        "actual": "transmitted" if _all_received(siblings) else None,
+        "actual": "transmitted" if complete else None,
     }
     _update(sandbox, order.start, {(order.participant, order.entity): values})
 
 
-def settle(sandbox: Sandbox, hour: datetime, accepted: Sequence[Order]) -> None:
-    lacking = (h for h, each in _by_holding(accepted).items() if not _all_received(each))
-    _update(sandbox, hour, {holding: {"actual": "theoretical"} for holding in lacking})
+def settle(sandbox: Sandbox, hour: datetime) -> None:
+    lacking = (_of_hour(sandbox, hour), final_schedules.c.actual.is_(None))
+    sandbox.connection.execute(update(final_schedules).where(*lacking), {"actual": "theoretical"})
 
 
 def schedules_of(sandbox: Sandbox, order: Order) -> FinalSchedules:
@@ -105,17 +106,6 @@ def schedules_of(sandbox: Sandbox, order: Order) -> FinalSchedules:
         actual=row.actual and curves.in_megawatts(getattr(row, row.actual), order.start),
         actual_is=row.actual,
     )
-
-
-def _all_received(accepted: Iterable[Order]) -> bool:
-    return all(order.dispatch_schedule is FollowUp.RECEIVED for order in accepted)
-
-
-def _by_holding(listed: Iterable[Order]) -> dict[_Holding, list[Order]]:
-    grouped = defaultdict(list)
-    for order in listed:
-        grouped[order.participant, order.entity].append(order)
-    return grouped
 
 
 def _of_hour(sandbox: Sandbox, hour: datetime) -> ColumnElement[bool]:

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import bindparam, delete, insert, select
 
 from topase_sim.dispatch.clearing import clear
 from topase_sim.dispatch.demand import demand_for
@@ -18,11 +18,17 @@ from topase_sim.topase.rr_bids.service import GATE
 SENDING, CLEARING = "rr-sending", "rr-clearing"
 
 
-def script_of(sandbox: Sandbox, hour: datetime) -> Script:
-    query = select(rr_scripts.c.script).where(
-        sandbox.owns(rr_scripts), rr_scripts.c.delivery_hour == hour
+_SCRIPT, _RESULT = (
+    select(column).where(
+        column.table.c.sandbox_key == bindparam("key"),
+        column.table.c.delivery_hour == bindparam("hour"),
     )
-    stored = sandbox.connection.scalar(query)
+    for column in (rr_scripts.c.script, rr_results.c.result)
+)
+
+
+def script_of(sandbox: Sandbox, hour: datetime) -> Script:
+    stored = sandbox.connection.scalar(_SCRIPT, {"key": sandbox.key, "hour": hour})
     return Script.model_validate_json(stored) if stored else Script()
 
 
@@ -51,10 +57,9 @@ def result_of(sandbox: Sandbox, hour: datetime) -> Result | None:
     return _cleared(sandbox, hour, []) if past else None
 
 
-def accepted_in(sandbox: Sandbox, hour: datetime) -> dict[tuple[str, str], Accepted]:
-    """By participant and mRID."""
+def accepted_in(sandbox: Sandbox, hour: datetime) -> list[Accepted]:
     result = result_of(sandbox, hour)
-    return {(each.participant, each.mrid): each for each in result.accepted} if result else {}
+    return result.accepted if result else []
 
 
 def clear_and_store(sandbox: Sandbox, hour: datetime, offers: list[Offer]) -> Result:
@@ -71,10 +76,7 @@ def _cleared(sandbox: Sandbox, hour: datetime, offers: list[Offer]) -> Result:
 
 
 def _stored_result(sandbox: Sandbox, hour: datetime) -> str | None:
-    query = select(rr_results.c.result).where(
-        sandbox.owns(rr_results), rr_results.c.delivery_hour == hour
-    )
-    stored: str | None = sandbox.connection.scalar(query)
+    stored: str | None = sandbox.connection.scalar(_RESULT, {"key": sandbox.key, "hour": hour})
     return stored
 
 

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from operator import itemgetter
+from typing import NamedTuple
 
 from topase_sim.dispatch.model import QUARTERS
 from topase_sim.orders.model import Direction
 from topase_sim.topase.rr_bids.model import DOWN, UP, Bid
 
 _ZERO = Decimal(0)
+_NOTHING, _WHOLE = Fraction(0), Fraction(1)
 _LARGEST = Decimal(1_000_000)
 
 Family = tuple[str, str]
@@ -19,8 +22,7 @@ Side = tuple[str, int, Direction]
 """An EDA, a quarter and a direction."""
 
 
-@dataclass(frozen=True, slots=True)
-class Offer:
+class Offer(NamedTuple):
     participant: str
     mrid: str
     entity: str
@@ -51,17 +53,18 @@ class Offer:
 
 
 def offer_of(participant: str, bid: Bid, *, restricted: bool) -> Offer:
-    points = sorted(bid.period.points, key=lambda point: point.position)
+    points = sorted(bid.period.points, key=itemgetter(0))
+    distinct = {point[1:] for point in points}  # most bids are flat
     usable = (
         [point.position for point in points] == [1, 2, 3, 4]
         and bid.direction in (UP, DOWN)
-        and any(point.quantity for point in points)
-        and all(_is_usable(quantity, least, price) for _, quantity, least, price in points)
+        and any(quantity for quantity, _, _ in distinct)
+        and all(_is_usable(*each) for each in distinct)
     )
-    least = Fraction(1)
+    least = _WHOLE
     if usable and bid.divisible:
-        minimums = (Fraction(p.minimum) / Fraction(p.quantity) for p in points if p.minimum)
-        least = max(minimums, default=Fraction(0))
+        minimums = (Fraction(low) / Fraction(quantity) for quantity, low, _ in distinct if low)
+        least = max(minimums, default=_NOTHING)
     return Offer(
         participant,
         bid.mrid,

@@ -4,7 +4,7 @@ Each step puts the next on the agenda only if some bid is left for it. One whose
 already, because of the settings, runs at once.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 
 from topase_sim.dispatch import answers, hours
@@ -15,7 +15,7 @@ from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order, OrderState
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.rr_bids.book import Book, Standing
+from topase_sim.topase.rr_bids.book import Book
 from topase_sim.topase.rr_bids.lifecycle import State, Status
 from topase_sim.topase.rr_bids.service import GATE, close_gate
 
@@ -29,43 +29,42 @@ def _close(sandbox: Sandbox, hour: datetime) -> None:
 
 def _send(sandbox: Sandbox, hour: datetime) -> None:
     book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
-    closed = book.in_state(State.CLOSED)
-    shared = _without(book, closed, script.restricted, Status.RESTRICTED)
-    book.move(shared, State.SENT, "sent to be cleared")
+    book.mark(State.CLOSED, Status.RESTRICTED, _reasons(script.restricted))
+    book.move([State.CLOSED], State.SENT, "sent to be cleared")
     _next(sandbox, hour, hours.CLEARING, sandbox.settings.rr_clearing_minutes)
 
 
 def _clear(sandbox: Sandbox, hour: datetime) -> None:
     book = Book(sandbox, hour)
-    bids = book.with_terms(State.CLOSED, State.SENT)
     offers = [
-        offer_of(at.participant, bid, restricted=at.state is State.CLOSED) for at, bid in bids
+        offer_of(participant, bid, restricted=state is State.CLOSED)
+        for participant, state, bid in book.with_terms(State.CLOSED, State.SENT)
     ]
     result = hours.clear_and_store(sandbox, hour, offers)
-    accepted = {(each.participant, each.mrid) for each in result.accepted}
-    sent = [at for at, _ in bids if at.state is State.SENT]
-    book.move([at for at in sent if at.key in accepted], State.ORDERED, "clearing")
-    book.move([at for at in sent if at.key not in accepted], State.NOT_SELECTED, "clearing")
+    accepted = [(each.participant, each.mrid) for each in result.accepted]
+    book.move([State.SENT], State.ORDERED, "clearing", only=accepted)
+    book.move([State.SENT], State.NOT_SELECTED, "clearing")
     if accepted:
         _next(sandbox, hour, _ORDERING, sandbox.settings.rr_order_minutes)
 
 
 def _order(sandbox: Sandbox, hour: datetime) -> None:
     book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
-    ordered = _without(book, book.in_state(State.ORDERED), script.blocked, Status.BLOCKED)
-    book.move(ordered, State.ORDER_SUBMITTED, "order sent")
+    blocked = book.mark(State.ORDERED, Status.BLOCKED, _reasons(script.blocked))
+    book.move([State.ORDERED], State.ORDER_SUBMITTED, "order sent")
     accepted = hours.accepted_in(sandbox, hour)
+    ordered = [each for each in accepted if (each.participant, each.mrid) not in blocked]
     answer_by = max(hour - timedelta(minutes=sandbox.settings.rr_answer_minutes), sandbox.now)
     sent = [
         Order(
             id=number,
             participant=bid.participant,
             bid=bid.mrid,
-            entity=accepted[bid.key].entity,
-            direction=accepted[bid.key].direction,
+            entity=bid.entity,
+            direction=bid.direction,
             start=hour,
             end=hour + HOUR,
-            mw=accepted[bid.key].mw,
+            mw=bid.mw,
             state=OrderState.SUBMITTED,
             sent_at=sandbox.now,
             answer_by=answer_by,
@@ -76,13 +75,8 @@ def _order(sandbox: Sandbox, hour: datetime) -> None:
     answers.deliver(sandbox, hour, sent)
 
 
-def _without(
-    book: Book, bids: Sequence[Standing], excluded: Iterable[Exclusion], status: Status
-) -> list[Standing]:
-    """The bids that go on. Those that RTE excludes take `status`, and stay in their state."""
-    reasons = {each.mrid: each.reason for each in excluded}
-    book.mark([(bid, reasons[bid.mrid]) for bid in bids if bid.mrid in reasons], status)
-    return [bid for bid in bids if bid.mrid not in reasons]
+def _reasons(excluded: Iterable[Exclusion]) -> dict[str, str | None]:
+    return {each.mrid: each.reason for each in excluded}
 
 
 def _next(sandbox: Sandbox, hour: datetime, kind: str, minutes: int) -> None:

@@ -1,5 +1,7 @@
+from datetime import datetime
+from decimal import Decimal
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from topase_sim.formats.values import Number, Shape, UtcTime
 
@@ -20,6 +22,16 @@ class FollowUp(StrEnum):
     RECEIVED = "received"
     REFUSED = "refused"
     NOT_RECEIVED = "not_received"
+
+
+class Power(NamedTuple):
+    """What an order asks for."""
+
+    participant: str
+    entity: str
+    start: datetime
+    direction: Direction
+    mw: list[Decimal]
 
 
 class Order(Shape):

@@ -1,14 +1,17 @@
 from collections.abc import Sequence
 from datetime import datetime
+from decimal import Decimal
+from operator import attrgetter
 
-from sqlalchemy import ColumnElement, insert, select, update
+from sqlalchemy import ColumnElement, select, update
 
 from topase_sim.errors import NotFoundError
 from topase_sim.gipse.model import Participant
-from topase_sim.orders.model import Order
+from topase_sim.orders.model import Order, OrderState, Power
 from topase_sim.orders.tables import orders
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.storage.bulk import batches
+from topase_sim.storage.bulk import batches, insert_many
+from topase_sim.storage.columns import as_json
 
 _FIELDS = select(*(orders.c[name] for name in Order.model_fields))
 
@@ -18,9 +21,12 @@ def next_id(sandbox: Sandbox) -> int:
 
 
 def record(sandbox: Sandbox, new: Sequence[Order]) -> None:
+    """Orders sent together, which differ only in what they ask of whom."""
     if new:
-        rows = [{"sandbox_key": sandbox.key, **dict(order)} for order in new]
-        sandbox.connection.execute(insert(orders), rows)
+        own = ("id", "participant", "bid", "entity", "direction", "mw")
+        shared = {name: value for name, value in new[0] if name not in own}
+        rows = ((*attrgetter(*own[:-1])(order), as_json(order.mw)) for order in new)
+        insert_many(sandbox.connection, orders, {"sandbox_key": sandbox.key, **shared}, own, rows)
 
 
 def change(sandbox: Sandbox, changed: Sequence[Order], **values: object) -> None:
@@ -35,6 +41,17 @@ def search(
     """Oldest first. A criterion that is None is not applied."""
     criteria = (orders.c[name] == value for name, value in equal.items() if value is not None)
     return _where(sandbox, orders.c.id > after, *criteria, limit=limit)
+
+
+def accepted_power(sandbox: Sandbox, starts: Sequence[datetime], entity: str | None) -> list[Power]:
+    query = select(*(orders.c[name] for name in Power._fields)).where(
+        sandbox.owns(orders), orders.c.start.in_(starts), orders.c.state == OrderState.ACCEPTED
+    )
+    rows = sandbox.connection.execute(query.where(orders.c.entity == entity) if entity else query)
+    return [
+        Power(holder, eda, start, direction, [Decimal(each) for each in mw])
+        for holder, eda, start, direction, mw in rows
+    ]
 
 
 def held_by(sandbox: Sandbox, holder: Participant, order_id: int) -> Order:

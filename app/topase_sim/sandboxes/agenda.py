@@ -7,45 +7,51 @@ from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Select, delete, insert, select
+from sqlalchemy import BigInteger, Select, bindparam, delete, func, select, text
 
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.tables import agenda
+from topase_sim.storage.columns import Moment
 
 Handler = Callable[[Sandbox, str], None]
 """Takes the sandbox, with `now` at the entry's instant, and the entry's subject."""
 
 
+# Written out because SQLAlchemy has a separate upsert for each database, and this SQL suits both.
+_PUT = text("""
+    INSERT INTO agenda (sandbox_key, number, due, kind, subject)
+    SELECT :key, coalesce(max(number), 0) + 1, :due, :kind, :subject
+    FROM agenda WHERE sandbox_key = :key
+    ON CONFLICT (sandbox_key, kind, subject)
+    DO UPDATE SET number = excluded.number, due = excluded.due
+""").bindparams(bindparam("due", type_=Moment), bindparam("key", type_=BigInteger))
+_OWN = agenda.c.sandbox_key == bindparam("key")
+_FIRST = select(agenda.c.number).where(_OWN).order_by(agenda.c.due, agenda.c.number).limit(1)
+_TAKE = (
+    delete(agenda)
+    .where(_OWN, agenda.c.number == _FIRST.correlate(None).scalar_subquery())
+    .where(agenda.c.due <= bindparam("until"))
+    .returning(agenda.c.due, agenda.c.kind, agenda.c.subject)
+)
+_NEXT_DUE = select(func.min(agenda.c.due)).where(_OWN)
+
+
 def schedule(sandbox: Sandbox, due: datetime, kind: str, subject: str) -> None:
     """Add an entry, or move the one of that kind and subject. Ties run in the order of adding."""
     due = max(due, sandbox.now)
-    same = (agenda.c.kind == kind) & (agenda.c.subject == subject)
-    sandbox.connection.execute(delete(agenda).where(sandbox.owns(agenda), same))
-    number = sandbox.last(agenda.c.number) + 1
-    sandbox.connection.execute(
-        insert(agenda),
-        {
-            "sandbox_key": sandbox.key,
-            "number": number,
-            "due": due,
-            "kind": kind,
-            "subject": subject,
-        },
-    )
+    entry = {"key": sandbox.key, "due": due, "kind": kind, "subject": subject}
+    sandbox.connection.execute(_PUT, entry)
     sandbox.next_due = min(due, sandbox.next_due or due)
 
 
 def run_until(sandbox: Sandbox, instant: datetime, handlers: Mapping[str, Handler]) -> None:
     """Run what is due, each entry at its own instant, and leave `now` at `instant`."""
-    while sandbox.next_due is not None and sandbox.next_due <= instant:
-        entry = sandbox.connection.execute(pending(sandbox).limit(1)).first()
-        sandbox.next_due = entry.due if entry else None
-        if entry and entry.due <= instant:
-            sandbox.connection.execute(
-                delete(agenda).where(sandbox.owns(agenda), agenda.c.number == entry.number)
-            )
+    if sandbox.next_due is not None and sandbox.next_due <= instant:
+        own = {"key": sandbox.key}
+        while entry := sandbox.connection.execute(_TAKE, {**own, "until": instant}).first():
             sandbox.now = entry.due
             handlers[entry.kind](sandbox, entry.subject)
+        sandbox.next_due = sandbox.connection.scalar(_NEXT_DUE, own)
     sandbox.now = instant
 
 

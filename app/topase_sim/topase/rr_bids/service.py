@@ -44,10 +44,7 @@ def file_document(
 
 def close_gate(sandbox: Sandbox, hour: datetime) -> int:
     """How many bids it closes."""
-    book = Book(sandbox, hour)
-    approved = book.in_state(State.APPROVED)
-    book.move(approved, State.CLOSED, "gate closure")
-    return len(approved)
+    return Book(sandbox, hour).move([State.APPROVED], State.CLOSED, "gate closure")
 
 
 def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situation:
