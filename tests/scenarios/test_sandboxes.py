@@ -194,6 +194,9 @@ def test_reset_goes_back_to_the_scenario_and_keeps_certificates(server, sandbox,
 
 def test_deleting_leaves_no_row_and_no_certificate(server, sandbox, acme):
     acme.file(document())
+    acme.file(acme.sample("schedules"), "pa")
+    ok(sandbox.call("PUT", "/rr-hours/2027-03-10T12:00Z", {"select": [mrid()]}))
+    sandbox.advance(to="2027-03-10T11:30Z")
     ((key,),) = server.sql(f"SELECT key FROM sandboxes WHERE id = '{sandbox.id}'")
     ok(sandbox.call("DELETE"), 204)
     for table in metadata.sorted_tables:

@@ -1,6 +1,6 @@
-from sqlalchemy import Column, Table
+from sqlalchemy import BigInteger, Column, ForeignKey, Table
 
-from topase_sim.sandboxes.tables import sandbox_key
+from topase_sim.sandboxes.tables import sandboxes
 from topase_sim.storage.columns import Code, metadata
 
 # Not a `sandbox_table`: a certificate outlasts a reset, and belongs to one sandbox at most.
@@ -8,6 +8,12 @@ certificates = Table(
     "certificates",
     metadata,
     Column("fingerprint", Code, primary_key=True),
-    sandbox_key(index=True),
+    Column(
+        "sandbox_key",
+        BigInteger,
+        ForeignKey(sandboxes.c.key, ondelete="CASCADE"),
+        nullable=False,
+        index=True,
+    ),
     Column("participant", Code, nullable=False),
 )

@@ -132,6 +132,7 @@ def empty(sandbox: Sandbox) -> None:
 
 
 def remove(sandbox: Sandbox) -> None:
+    empty(sandbox)
     sandbox.connection.execute(delete(sandboxes).where(sandboxes.c.key == sandbox.key))
 
 

@@ -1,11 +1,8 @@
-from typing import Any
-
 from sqlalchemy import (
     JSON,
     BigInteger,
     Column,
     Double,
-    ForeignKey,
     Index,
     Table,
     Text,
@@ -37,21 +34,19 @@ sandboxes = Table(
 def sandbox_table(name: str, *items: SchemaItem, small_rows: bool = False) -> Table:
     """A table whose rows belong to a sandbox. Resetting or deleting the sandbox removes them.
 
+    It has no foreign key: its rows are written under the sandbox's lock, and PostgreSQL would
+    check the key again for every row of every bulk write.
+
     With `small_rows`, SQLite keeps them in the primary key's own tree, and so writes each once.
     """
     return Table(
         name,
         metadata,
-        sandbox_key(primary_key=True),
+        Column("sandbox_key", BigInteger, primary_key=True, autoincrement=False),
         *items,
         info={"emptied_by_reset": True},
         sqlite_with_rowid=not small_rows,
     )
-
-
-def sandbox_key(**options: Any) -> Column[int]:
-    owner = ForeignKey(sandboxes.c.key, ondelete="CASCADE")
-    return Column("sandbox_key", BigInteger, owner, nullable=False, **options)
 
 
 agenda = sandbox_table(
