@@ -106,3 +106,6 @@ def test_the_schedule_example_gets_a01_at_each_press_and_shows_in_the_report(one
     expect(execute(filing)).to_contain_text("1804669200001")
     assert verdicts(sandbox) == [("ACME", revision, ["A01"], []) for revision in (1, 2)]
     expect(execute(try_out(page, "read_pa_report"))).to_contain_text("<code>Z30</code>")
+    expect(execute(try_out(page, "read_scheduling_day"))).to_contain_text("2027-03-10T11:30:00Z")
+    expect(execute(try_out(page, "script_rr_hour"))).to_contain_text("need_mw")
+    assert sandbox.get("/rr-hours/2027-03-10T11:00Z")["need_mw"] == [100] * 4

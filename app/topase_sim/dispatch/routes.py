@@ -26,7 +26,11 @@ def _on_the_hour(start: datetime) -> datetime:
     return start
 
 
-Hour = Annotated[Instant, AfterValidator(_on_the_hour), Path(description="The start of delivery.")]
+Hour = Annotated[
+    Instant,
+    AfterValidator(_on_the_hour),
+    Path(description="The start of delivery.", json_schema_extra={"x-example-from-sample": "hour"}),
+]
 
 
 class ScriptedHour(Script):

@@ -54,7 +54,7 @@ PARAMETERS = (
     Parameter(
         "schedulePeriod",
         "The delivery day, `YYYY-MM-DD`, or a UTC instant that stands for its Paris day.",
-        {"type": "string", "x-example-day-of": "schedules"},
+        {"type": "string", "x-example-from-sample": "day"},
         required=True,
     ),
     COMPANY,

@@ -22,7 +22,13 @@ from topase_sim.topase.submissions.routes import TAG, xml_request
 from topase_sim.topase.submissions.write import write_ticket
 
 Agent = Annotated[Caller, caller_with(Role.SCHEDULING_AGENT)]
-TheDay = Annotated[DeliveryDay, Path(description="The delivery day, in Paris.")]
+TheDay = Annotated[
+    DeliveryDay,
+    Path(
+        description="The delivery day, in Paris.",
+        json_schema_extra={"x-example-from-sample": "day"},
+    ),
+]
 
 participant = APIRouter(prefix=API_PATH, tags=[TAG])
 control = APIRouter(prefix=SANDBOX_PATH + "/scheduling-days/{day}", tags=["Schedules"])
@@ -100,6 +106,7 @@ def file_schedules(
 
 @participant.get(
     "/pa-report",
+    summary="Read PA Report",
     response_class=XmlResponse,
     responses=rte_errors(400, 401, 403, 404),
     openapi_extra={"parameters": [parameter.openapi() for parameter in report.PARAMETERS]},

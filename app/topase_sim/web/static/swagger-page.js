@@ -46,14 +46,19 @@ function* operations(spec) {
   }
 }
 
+// What the samples deliver, for the parameters that ask for a day or an hour.
+const delivery = {
+  day: (samples) => /_(\d{4})(\d\d)(\d\d)</.exec(samples.schedules)?.slice(1).join("-"),
+  hour: (samples) => /<start>([^<]*)</.exec(samples["rr-bids"])?.[1],
+};
+
 function fillParameter(parameter, me, samples) {
   const hours = parameter.schema?.["x-example-from-now"]?.match(/^PT(\d+)H$/)?.[1];
   if (hours !== undefined) {
     const instant = new Date(Date.parse(me.clock.now) + hours * 3600e3).toISOString();
     parameter.example = `${instant.slice(0, 13)}:00Z`;
-  } else if (parameter.schema?.["x-example-day-of"]) {
-    const sample = samples[parameter.schema["x-example-day-of"]] ?? "";
-    parameter.example = /_(\d{4})(\d\d)(\d\d)</.exec(sample)?.slice(1).join("-");
+  } else if (parameter.schema?.["x-example-from-sample"]) {
+    parameter.example = delivery[parameter.schema["x-example-from-sample"]]?.(samples);
   } else if (parameter.in === "path" && parameter.examples) {
     const acting = { sandbox_id: me.sandbox, name: me.name }[parameter.name];
     parameter.example = acting ?? Object.values(parameter.examples)[0].value;
