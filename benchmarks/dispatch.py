@@ -10,8 +10,10 @@ from topase_sim.storage.database import Database
 
 _Trial = Callable[[], Callable[[], object]]
 
+_EDAS = [f"E{n}" for n in range(20)]
 
-def _book(random: Random, count: int, hour: str, *, flat: bool) -> bytes:
+
+def _book(random: Random, count: int, hour: str, *, flat: bool, two_way: bool = False) -> bytes:
     """Fully divisible, partly divisible and indivisible bids. Half are linked or exclusive."""
 
     def four(draw: Callable[[], object]) -> list[object]:
@@ -28,6 +30,8 @@ def _book(random: Random, count: int, hour: str, *, flat: bool) -> bytes:
             n % 4
         ]
         prices = four(lambda: random.randint(2000, 20_000) / 100)
+        if two_way:
+            form |= {"eda": random.choice(_EDAS), "direction": random.choice(["A01", "A02"])}
         bids.append(bid(str(n), hour=hour, quantity=quantities, price=prices, **form, **tie))
     return document(bids, hour=hour)
 
@@ -47,6 +51,22 @@ def _clearing(server: Server, seed: int, *, flat: bool) -> _Trial:
         ok(acme.sandbox.call("POST", "/reset"))
         file_and_read(acme, content, "offers")
         script(acme.sandbox, need_mw=need)
+        acme.sandbox.advance(to=at(-36))
+        return lambda: acme.sandbox.advance(to=at(-35))
+
+    return prepare
+
+
+def _taking_all(server: Server, seed: int) -> _Trial:
+    acme = server.sandbox(
+        settings={"rr_unscripted": "take_all"},
+        balancing_entities=[{"code": code, "provider": "ACME"} for code in _EDAS],
+    ).participant()
+    content = _book(Random(seed), 1000, HOUR, flat=True, two_way=True)
+
+    def prepare() -> Callable[[], object]:
+        ok(acme.sandbox.call("POST", "/reset"))
+        file_and_read(acme, content, "offers")
         acme.sandbox.advance(to=at(-36))
         return lambda: acme.sandbox.advance(to=at(-35))
 
@@ -84,6 +104,8 @@ def run(server: Server, _: Database) -> Iterator[Row]:
     ):
         books = timed(3, *(_clearing(server, seed, flat=flat) for seed in range(5)))
         yield _within(f"Clearing 1,000 {work}", max(books, key=milliseconds), minute, target)
+    books = timed(3, *(_taking_all(server, seed) for seed in range(5)))
+    yield _within("Taking all of 1,000 flat bids", max(books, key=milliseconds), minute, 500)
     (day,) = timed(5, _day(server))
     yield _within("24 hours of 100 bids, to their final schedules", day, minute, 2000)
     yield Row.ratio("An empty year", year, "an empty minute", minute, target=1.1)

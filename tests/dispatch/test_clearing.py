@@ -123,6 +123,18 @@ def test_a_need(one_server, case):
     assert cleared(one_server.sandbox(), bids, need_mw=need)[:2] == (accepted, left)
 
 
+def test_the_loser_of_a_tie_is_not_said_to_be_worse(sandbox):
+    *_, found = cleared(sandbox, [bid("A", **WHOLE), bid("B", **WHOLE)], need_mw=[15] * 4)
+    (loser,) = found["not_selected"]
+    assert "would not have covered more of the need, or cost less" in loser["message"]
+
+
+def test_a_share_of_a_link_that_rounds_to_nothing_sets_no_price(sandbox):
+    bids = [bid("A", quantity=1, price=900, **L), bid("B", quantity=500, price=50, **L)]
+    accepted, _, found = cleared(sandbox, bids, need_mw=[10] * 4)
+    assert (accepted, found["marginal_price"]) == ({"A": 0, "B": 10}, [50] * 4)
+
+
 def test_marginal_prices_and_unmet_need(sandbox):
     bids = [
         bid("A", quantity=[10, 10, 0, 0], price=[10, 70, 0, 0]),
@@ -176,6 +188,12 @@ def test_taking_all_takes_the_most_that_goes_together(server):
     assert left == {"D": "exclusive"} | dict.fromkeys("CGH", "opposite_direction")
 
 
+def test_taking_all_takes_the_cheaper_of_two_equal_volumes(server):
+    sandbox = server.sandbox(settings={"rr_unscripted": "take_all"})
+    bids = [bid("A", price=9, **E), bid("B", price=8, **E), bid("C", price=10, **E)]
+    assert cleared(sandbox, [*bids, bid("D", quantity=1, **DOWN)])[0] == {"B": 10}
+
+
 def test_by_default_there_is_no_need(sandbox, acme):
     acme.file(document())
     sandbox.advance(by="P1D")
@@ -227,6 +245,7 @@ def test_a_script_can_change_until_the_hour_clears(sandbox, acme):
         (HOUR, {"need_mw": [1, 2, 3, "1e999999999"]}, "need_mw[3]"),
         (HOUR, {"need_mw": [1, 2, 3, "1e-999999999"]}, "need_mw[3]"),
         (HOUR, {"need_mw": [1] * 4, "select": ["A"]}, "not both"),
+        (HOUR, {"need_mw": [1] * 4, "select": []}, "not both"),
         (HOUR, {"price_limit": {"up": "NaN"}}, "price_limit.up"),
         (HOUR, {"blocked": [{"mrid": "A", "reason": "a\0b"}]}, "blocked[0].reason"),
         (HOUR, {"need": [1] * 4}, "need is not a known key"),

@@ -179,7 +179,9 @@ def test_small_books_against_brute_force(seed):
     scaled = [offer._replace(quantities=[q * 10_000 for q in offer.quantities]) for offer in offers]
     exact = cleared(scaled, need and [each * 10_000 for each in need], limit)
     ours = [float(aim / 10_000) for aim in score(scaled, powers_in(exact, scaled))]
-    assert ours == pytest.approx([float(aim) for aim in brute_force(offers, need, limit)], abs=2e-3)
+    best = [float(aim) for aim in brute_force(offers, need, limit)]
+    aims = 1 if need is None and len({offer.direction for offer in offers}) > 1 else 3
+    assert ours[:aims] == pytest.approx(best[:aims], abs=2e-3)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -215,6 +217,8 @@ def test_at_its_work_limit_it_says_so_and_still_keeps_every_constraint():
         first, *others = pool.map(lambda _: cleared(offers, need, nodes=5), range(3))
     assert first.work_limit_reached
     assert others == [first, first]
+    unfit = [each.message for each in first.not_selected if each.cause == "does_not_fit"]
+    assert {"reached its work limit" in message for message in unfit} == {True}
     check_constraints(first, offers, need)
     assert sum(first.unmet_mw) < 0.1 * sum(need)
 

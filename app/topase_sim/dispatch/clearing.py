@@ -41,7 +41,11 @@ def clear(
     for lot in candidates:
         if lot not in powers:
             unasked = demand.select is not None and not any(o.mrid in selected for o in lot.offers)
-            why = _NOT_NAMED if unasked else winners.conflict(lot) or outbid(lot, marginal, unmet)
+            why = (
+                _NOT_NAMED
+                if unasked
+                else winners.conflict(lot) or outbid(lot, marginal, unmet, proven=not limit_reached)
+            )
             refused[lot] = [why] * len(lot.offers)
     return Result(
         need_mw=demand.need,

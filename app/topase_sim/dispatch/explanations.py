@@ -97,7 +97,9 @@ class Winners:
         return None
 
 
-def outbid(lot: Lot, marginal: Sequence[Decimal | None], unmet: Sequence[Decimal]) -> Why:
+def outbid(
+    lot: Lot, marginal: Sequence[Decimal | None], unmet: Sequence[Decimal], *, proven: bool
+) -> Why:
     """For a lot that could have been taken against the need, and that no rival shuts out."""
     active = [quarter for quarter in QUARTERS if lot.quantities[quarter]]
     at_the_margin = sum(
@@ -114,10 +116,14 @@ def outbid(lot: Lot, marginal: Sequence[Decimal | None], unmet: Sequence[Decimal
     if covered and lot.cost >= at_the_margin:
         return Why("out_of_merit", f"Bids that are no dearer cover the need. {facts}")
     least = _rounded(Decimal(lot.least.numerator * 100) / lot.least.denominator)
+    outcome = (
+        f"Taking {_it(lot)} would not have covered more of the need, or cost less in all."
+        if proven
+        else f"The search reached its work limit before it found a better result with {_it(lot)}."
+    )
     return Why(
         "does_not_fit",
-        f"Taking {_it(lot)} would have covered less of the need, or cost more in all. It offers "
-        f"{_listed(lot.quantities)} MW, at one ratio from {least}% up. {facts}",
+        f"{outcome} It offers {_listed(lot.quantities)} MW, at one ratio from {least}% up. {facts}",
     )
 
 

@@ -27,7 +27,7 @@ _Holding = tuple[str, str]
 
 class FinalSchedules(Shape):
     theoretical: list[Transmitted]
-    """The selected forecast, plus every order accepted so far on the EDA."""
+    """The selected forecast, plus the EDA's accepted orders of this hour and the one before."""
     actual: list[Transmitted] | None
     """Null until a valid one is transmitted, or the theoretical one stands in."""
     actual_is: Literal["transmitted", "theoretical"] | None

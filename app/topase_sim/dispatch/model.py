@@ -61,7 +61,7 @@ class Script(Shape):
 
     @model_validator(mode="after")
     def _a_need_or_a_selection(self) -> Self:
-        if self.select and self.need_mw is not None:
+        if self.select is not None and self.need_mw is not None:
             raise ValueError("give `need_mw` or `select`, not both")
         return self
 

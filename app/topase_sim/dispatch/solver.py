@@ -5,7 +5,7 @@ cost, then the most fully divisible volume. Each is a mixed-integer program. Its
 shows which blocks are so far in or out of merit that the search need not consider them.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -60,14 +60,21 @@ def solve(
     max_nodes: int,
 ) -> Solution:
     """`caps` bounds each quarter's volume. At most one block of a family is taken, and blocks of
-    at most one side of each pair of `opposites`. Each search stops after `max_nodes` nodes."""
+    at most one side of each pair of `opposites`: volume alone decides which side. Each search stops
+    after `max_nodes` nodes."""
     if not blocks:
         return Solution([], limit_reached=False)
     program = _Program(blocks, caps, families, opposites, max_nodes)
     volume = np.array([sum(block.quarters) for block in blocks])
     cost = np.array([block.cost for block in blocks])
     divisible = volume * [block.fully_divisible for block in blocks]
-    ratios = program.most_volume_at_least_cost(volume, cost)
+    if opposites:
+        # Proving the least cost over every choice of sides takes far longer than the volume did.
+        ratios = program.minimise(-volume, np.zeros(len(blocks)))
+        program.keep_sides(ratios)
+        ratios = program.minimise(cost, ratios)
+    else:
+        ratios = program.most_volume_at_least_cost(volume, cost)
     if divisible.any():
         ratios = program.minimise(-divisible, ratios)
     return Solution(ratios.tolist(), program.limit_reached)
@@ -88,6 +95,17 @@ class _Relaxation(NamedTuple):
     bound: float
     ratios: _Vector
     reduced_costs: _Vector
+
+
+def _cores(distances: _Vector) -> Iterator[NDArray[np.bool_]]:
+    """Ever larger sets of the blocks nearest the margin, while they spare half of the work."""
+    ranked, size = np.sort(distances), _FIRST_CORE
+    while size < len(distances):
+        core = distances <= ranked[size - 1] + _EPSILON
+        if 2 * core.sum() > len(distances):
+            return
+        yield core
+        size = 3 * int(core.sum())
 
 
 class _Program:
@@ -136,6 +154,12 @@ class _Program:
         self._keep(aim, float(aim @ ratios))
         return ratios
 
+    def keep_sides(self, ratios: _Vector) -> None:
+        """From now on, of each pair of opposites, only the side that `ratios` takes."""
+        for one_side, other_side in self._opposites:
+            self._upper[list(other_side if ratios[list(one_side)].any() else one_side)] = 0
+        self._opposites = ()
+
     def _keep(self, aim: _Vector, value: float) -> None:
         self._rows.append(_row(range(self._count), aim, value + _EPSILON * (1 + abs(value) / 1e4)))
 
@@ -148,15 +172,15 @@ class _Program:
         if self._is_allowed(relaxation.ratios):
             best = relaxation.ratios
         else:
-            distance = np.abs(relaxation.reduced_costs)
-            ranked, size, found = np.sort(distance), _FIRST_CORE, None
-            while found is None and not (core := distance <= ranked[:size][-1] + _EPSILON).all():
+            for core in _cores(np.abs(relaxation.reduced_costs)):
                 lower = np.where(core, self._lower, relaxation.ratios)
                 upper = np.where(core, self._upper, relaxation.ratios)
                 found, stopped = self._branch(aim, lower, upper, None)
-                best, size = self._better(aim, best, found), size * 3
+                best = self._better(aim, best, found)
                 if stopped and best is None:
                     return None
+                if found is not None or stopped:
+                    break
         if best is not None:
             self._narrow(relaxation, float(aim @ best))
         if best is None or aim @ best > relaxation.bound + _GAP:
