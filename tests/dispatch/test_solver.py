@@ -223,6 +223,17 @@ def test_at_its_work_limit_it_says_so_and_still_keeps_every_constraint():
     assert sum(first.unmet_mw) < 0.1 * sum(need)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_taking_all_never_takes_an_eda_both_ways_even_at_one_node(seed):
+    random = Random(seed)
+    book = random_book(random, 200, flat=True, directions=("up", "down"))
+    offers = [offer._replace(entity=f"E{random.randrange(12)}") for offer in book]
+    found = cleared(offers, None, nodes=1)
+    check_constraints(found, offers, None)
+    sides = {(each.entity, each.direction) for each in found.accepted}
+    assert len(sides) == len({entity for entity, _ in sides}) > 6
+
+
 def test_ties_fall_the_same_way_on_both_databases_in_any_order(sqlite_server, postgresql_server):
     random = Random(3)
     forms = [{}, {"divisible": "A02"}, {"minimum": 2}, {"exclusive": LINK + "EEEEE"}]

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Vector = NDArray[np.float64]
+_Opposites = Sequence[tuple[Collection[int], Collection[int]]]
 
 _EPSILON = 1e-7
 _GAP = 1e-5
@@ -56,7 +57,7 @@ def solve(
     blocks: Sequence[Block],
     caps: Sequence[float] | None,
     families: Sequence[Collection[int]],
-    opposites: Sequence[tuple[Collection[int], Collection[int]]],
+    opposites: _Opposites,
     max_nodes: int,
 ) -> Solution:
     """`caps` bounds each quarter's volume. At most one block of a family is taken, and blocks of
@@ -64,17 +65,13 @@ def solve(
     after `max_nodes` nodes."""
     if not blocks:
         return Solution([], limit_reached=False)
-    program = _Program(blocks, caps, families, opposites, max_nodes)
+    program = _Program(blocks, caps, families, max_nodes)
     volume = np.array([sum(block.quarters) for block in blocks])
     cost = np.array([block.cost for block in blocks])
     divisible = volume * [block.fully_divisible for block in blocks]
     if opposites:
-        # Proving the least cost over every choice of sides takes far longer than the volume did.
-        ratios = program.minimise(-volume, np.zeros(len(blocks)))
-        program.keep_sides(ratios)
-        ratios = program.minimise(cost, ratios)
-    else:
-        ratios = program.most_volume_at_least_cost(volume, cost)
+        program.choose_sides(opposites, volume)
+    ratios = program.most_volume_at_least_cost(volume, cost)
     if divisible.any():
         ratios = program.minimise(-divisible, ratios)
     return Solution(ratios.tolist(), program.limit_reached)
@@ -114,14 +111,13 @@ class _Program:
         blocks: Sequence[Block],
         caps: Sequence[float] | None,
         families: Sequence[Collection[int]],
-        opposites: Sequence[tuple[Collection[int], Collection[int]]],
         max_nodes: int,
     ) -> None:
         self.limit_reached = False
         self._max_nodes = max_nodes
         self._count = len(blocks)
         self._least = np.array([block.least for block in blocks])
-        self._families, self._opposites = families, opposites
+        self._families = families
         self._lower, self._upper = np.zeros(self._count), np.ones(self._count)
         # Flat bids make the four quarters one row.
         rows: dict[tuple[float, ...], float] = {}
@@ -154,11 +150,26 @@ class _Program:
         self._keep(aim, float(aim @ ratios))
         return ratios
 
-    def keep_sides(self, ratios: _Vector) -> None:
-        """From now on, of each pair of opposites, only the side that `ratios` takes."""
-        for one_side, other_side in self._opposites:
-            self._upper[list(other_side if ratios[list(one_side)].any() else one_side)] = 0
-        self._opposites = ()
+    def choose_sides(self, opposites: _Opposites, volume: _Vector) -> None:
+        """Keep, of each pair of opposites, the side that allows the most volume.
+
+        Proving the least cost over every choice of sides would take far longer. Only the sides need
+        be binary here: once they are, the best blocks come out whole by themselves.
+        """
+        model = _Model(-volume, self._lower, self._upper, self._rows)
+        self._add_families(model, dict(enumerate(range(self._count))))
+        switches = [model.add_binary() for _ in opposites]
+        for (one_side, other_side), switch in zip(opposites, switches, strict=True):
+            for block in one_side:
+                model.add(_row((block, switch), (1, -1), 0))
+            for block in other_side:
+                model.add(_row((block, switch), (1, 1), 1))
+        highs = model.run({"mip_max_nodes": self._max_nodes})
+        self.limit_reached = highs.getModelStatus() != highspy.HighsModelStatus.kOptimal
+        solution = highs.getSolution()
+        values = solution.col_value if solution.value_valid else [1.0] * (switches[-1] + 1)
+        for (one_side, other_side), switch in zip(opposites, switches, strict=True):
+            self._upper[list(other_side if values[switch] > 0.5 else one_side)] = 0
 
     def _keep(self, aim: _Vector, value: float) -> None:
         self._rows.append(_row(range(self._count), aim, value + _EPSILON * (1 + abs(value) / 1e4)))
@@ -210,15 +221,13 @@ class _Program:
 
     def _is_allowed(self, ratios: _Vector) -> bool:
         taken = ratios > 0
-        return (
-            not (taken & (ratios < self._least - _EPSILON)).any()
-            and all(sum(taken[each] for each in family) <= 1 for family in self._families)
-            and not any(all(taken[list(side)].any() for side in pair) for pair in self._opposites)
+        return not (taken & (ratios < self._least - _EPSILON)).any() and all(
+            sum(taken[each] for each in family) <= 1 for family in self._families
         )
 
     def _relax(self, aim: _Vector) -> _Relaxation | None:
         model = _Model(aim, self._lower, self._upper, self._rows)
-        self._add_choices(model, dict(enumerate(range(self._count))))
+        self._add_families(model, dict(enumerate(range(self._count))))
         highs = model.run({"presolve": "off"}, relaxed=True)
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
@@ -234,7 +243,7 @@ class _Program:
     ) -> tuple[_Vector | None, bool]:
         """The best ratios found within these bounds, and whether the node limit stopped it."""
         model = _Model(aim, lower, upper, self._rows)
-        chosen = {each for sets in (self._families, *self._opposites) for s in sets for each in s}
+        chosen = {each for family in self._families for each in family}
         switches = {}
         for block in map(int, np.flatnonzero(upper > 0)):
             least = self._least[block]
@@ -244,7 +253,7 @@ class _Program:
                 switches[block] = switch = model.add_binary()
                 model.add(_row((block, switch), (1, -1), 0))
                 model.add(_row((block, switch), (-1, least), 0))
-        self._add_choices(model, switches)
+        self._add_families(model, switches)
         options: dict[str, float | str] = {"mip_max_nodes": self._max_nodes}
         if start is not None:
             options["objective_bound"] = float(aim @ start) + _GAP
@@ -257,18 +266,12 @@ class _Program:
         ratios[[block for block, switch in switches.items() if values[switch] < 0.5]] = 0
         return ratios, stopped
 
-    def _add_choices(self, model: "_Model", switches: dict[int, int]) -> None:
+    def _add_families(self, model: "_Model", switches: dict[int, int]) -> None:
         """`switches` gives, for each block that may be taken, the column that is 1 if it is."""
         for family in self._families:
             members = [switches[each] for each in family if each in switches]
             if len(members) > 1:
                 model.add(_row(members, [1] * len(members), 1))
-        for one_side, other_side in self._opposites:
-            side = model.add_binary()
-            for block in filter(switches.__contains__, one_side):
-                model.add(_row((switches[block], side), (1, -1), 0))
-            for block in filter(switches.__contains__, other_side):
-                model.add(_row((switches[block], side), (1, 1), 1))
 
     def _cleaned(self, values: Sequence[float]) -> _Vector:
         ratios = np.clip(values[: self._count], 0, 1)
