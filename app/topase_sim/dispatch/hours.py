@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy import bindparam, insert, select
 
 from topase_sim.dispatch.clearing import clear
 from topase_sim.dispatch.demand import demand_for
@@ -43,10 +43,7 @@ def set_script(sandbox: Sandbox, hour: datetime, script: Script) -> None:
             f"The bids of {to_second(hour)} have been sent to be cleared, so `restricted` can no "
             "longer change. The rest of the script can."
         )
-    earlier = (sandbox.owns(rr_scripts), rr_scripts.c.delivery_hour == hour)
-    sandbox.connection.execute(delete(rr_scripts).where(*earlier))
-    row = {"sandbox_key": sandbox.key, "delivery_hour": hour, "script": script.model_dump_json()}
-    sandbox.connection.execute(insert(rr_scripts), row)
+    sandbox.put(rr_scripts, delivery_hour=hour, script=script.model_dump_json())
 
 
 def result_of(sandbox: Sandbox, hour: datetime) -> Result | None:

@@ -1,6 +1,6 @@
 import hashlib
 
-from sqlalchemy import bindparam, delete, insert, select
+from sqlalchemy import bindparam, select
 
 from topase_sim.errors import NotFoundError
 from topase_sim.findings import shown
@@ -30,10 +30,7 @@ def registry_of(sandbox: Sandbox) -> Registry:
 def store_registry(sandbox: Sandbox, registry: Registry) -> None:
     document = registry.model_dump_json()
     digest = hashlib.sha256(document.encode()).hexdigest()
-    sandbox.connection.execute(delete(registries).where(sandbox.owns(registries)))
-    sandbox.connection.execute(
-        insert(registries), {"sandbox_key": sandbox.key, "digest": digest, "document": document}
-    )
+    sandbox.put(registries, digest=digest, document=document)
 
 
 def participant_named(sandbox: Sandbox, name: str) -> Participant:

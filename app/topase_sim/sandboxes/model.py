@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import Column, ColumnElement, Connection, Table, func, select
+from sqlalchemy import Column, ColumnElement, Connection, Table, delete, func, insert, select
 
 from topase_sim.sandboxes.clock import Clock
 from topase_sim.sandboxes.settings import Settings
@@ -31,3 +31,10 @@ class Sandbox:
     def last(self, number: Column[int]) -> int:
         """The highest value of a column in this sandbox, or 0."""
         return self.connection.scalar(select(func.max(number)).where(self.owns(number.table))) or 0
+
+    def put(self, table: Table, **values: object) -> None:
+        """Store one row of this sandbox, in place of any that has the same primary key."""
+        row = {**values, "sandbox_key": self.key}
+        same_key = (column == row[column.name] for column in table.primary_key)
+        self.connection.execute(delete(table).where(*same_key))
+        self.connection.execute(insert(table), row)

@@ -39,13 +39,14 @@ def start_over(sandbox: Sandbox, scenario: Scenario) -> None:
     sandbox.connection.execute(
         update(sandbox_rows).where(sandbox_rows.c.key == sandbox.key), {"scenario": given}
     )
-    _register_own_certificates(sandbox, completed(scenario))
-    _play(sandbox, scenario)
+    registry = completed(scenario)
+    _register_own_certificates(sandbox, registry)
+    _play(sandbox, scenario, registry)
 
 
 def reset(sandbox: Sandbox) -> None:
     scenario = scenario_of(sandbox)
-    _play(sandbox, scenario)
+    _play(sandbox, scenario, completed(scenario))
     for digest, holder in _own_certificates(scenario).items():
         with suppress(ConflictError):  # it has been moved to another sandbox since
             callers.register(sandbox, holder, digest)
@@ -91,13 +92,13 @@ def _demo() -> Registry:
     return read_scenario(Path(__file__).with_name("demo.yaml"))
 
 
-def _play(sandbox: Sandbox, scenario: Scenario) -> None:
+def _play(sandbox: Sandbox, scenario: Scenario, registry: Registry) -> None:
     sandboxes.empty(sandbox)
     sandbox.seed = scenario.seed
     sandbox.settings = scenario.settings
     sandbox.clock = scenario.clock.started(sandbox.wall)
     sandbox.now = sandbox.clock.reading
-    store_registry(sandbox, completed(scenario))
+    store_registry(sandbox, registry)
     sandboxes.save(sandbox)
 
 

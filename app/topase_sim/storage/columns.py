@@ -30,7 +30,7 @@ def as_json(value: object) -> str:
 
 
 class Compressed(TypeDecorator[bytes]):
-    """Market documents shrink some twentyfold, in less time than it takes to write them whole."""
+    """Market documents are repetitive, so zlib's quickest level is enough."""
 
     impl = LargeBinary
     cache_ok = True

@@ -143,4 +143,4 @@ def _children(element: Element) -> dict[str, Element]:
 
 
 def _indicator(element: Element) -> bool:
-    return (element.text or "").strip() == YES
+    return read_code(element) == YES

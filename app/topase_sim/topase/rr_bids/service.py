@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from functools import partial
 
-from sqlalchemy import ColumnElement, delete, func, insert, select
+from sqlalchemy import ColumnElement, func, insert, select
 
 from topase_sim.findings import errors
 from topase_sim.formats.esmp import RESOURCE_PROVIDER
@@ -75,14 +75,8 @@ def _store(
         return
     hour, sender = document.interval.start, situation.sender
     _fix_gate(sandbox, hour, situation.gate)
-    sandbox.connection.execute(delete(rr_revisions).where(_revision_of(sandbox, sender, hour)))
-    sandbox.connection.execute(
-        insert(rr_revisions).values(
-            sandbox_key=sandbox.key,
-            participant=sender.key,
-            delivery_hour=hour,
-            revision=document.revision,
-        )
+    sandbox.put(
+        rr_revisions, participant=sender.key, delivery_hour=hour, revision=document.revision
     )
     Book(sandbox, hour).replace(sender.key, judgement.bids, f"revision {document.revision}")
 

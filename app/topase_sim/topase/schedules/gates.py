@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date, datetime, time
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import select
 
 from topase_sim.errors import ConflictError, NotFoundError
 from topase_sim.market_time import to_text
@@ -74,16 +74,10 @@ def set_market_results(sandbox: Sandbox, day: date, published: time | None) -> S
 
 
 def _save(sandbox: Sandbox, calendar: SchedulingDay) -> SchedulingDay:
-    table = scheduling_days
-    sandbox.connection.execute(
-        delete(table).where(sandbox.owns(table), table.c.day == calendar.day)
-    )
-    sandbox.connection.execute(
-        insert(table).values(
-            sandbox_key=sandbox.key,
-            day=calendar.day,
-            market_results=calendar.market_results,
-            closed_gates=list(calendar.closed),
-        )
+    sandbox.put(
+        scheduling_days,
+        day=calendar.day,
+        market_results=calendar.market_results,
+        closed_gates=list(calendar.closed),
     )
     return calendar

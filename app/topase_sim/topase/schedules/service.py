@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from sqlalchemy import ColumnElement, delete, insert, select
+from sqlalchemy import ColumnElement, select
 
 from topase_sim.findings import errors
 from topase_sim.gipse.model import Participant
@@ -79,11 +79,9 @@ def _store(
 def _use_up(sandbox: Sandbox, sender: Participant, mrid: str, revision: int) -> None:
     """Whether the document is accepted or refused (§6.2.3.1, control 5)."""
     if revision > (_last_revision(sandbox, sender, mrid) or 0):
-        sandbox.connection.execute(
-            delete(schedule_revisions).where(_revision_of(sandbox, sender, mrid))
+        sandbox.put(
+            schedule_revisions, participant=sender.key, mrid=mrid.upper(), revision=revision
         )
-        row = {"participant": sender.key, "mrid": mrid.upper(), "revision": revision}
-        sandbox.connection.execute(insert(schedule_revisions), {"sandbox_key": sandbox.key, **row})
 
 
 def _last_revision(sandbox: Sandbox, sender: Participant, mrid: str) -> int | None:
