@@ -29,6 +29,14 @@ class ConflictError(SimulatorError):
     status = 409
 
 
+class EarlierRevisionsError(ConflictError):
+    """A sample can break its rule only after another document."""
+
+    def __init__(self, revision: int) -> None:
+        super().__init__(f"File revision {revision} of this document first: take the plain sample.")
+        self.revision = revision
+
+
 class TooLargeError(SimulatorError):
     status = 413
 

@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Literal
 
 Severity = Literal["error", "note"]
+Input = Literal["time", "registry", "history", "fault"]
+"""`history` is what RTE has received and decided before, and `fault` a failure of RTE's own."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -15,6 +17,8 @@ class Rule:
     """The kind of document that it judges."""
     requires: str
     """What a document must do, in our words."""
+    fix: str
+    """What to do about a breach."""
     section: str
     code: str | None = None
     """RTE's reason code. A rule without one can only ever be a note."""
@@ -26,10 +30,18 @@ class Rule:
     """A form that RTE does not promise to take: a note, and an error under `settings.strict`."""
     essential: bool = False
     """Nothing can be judged without it, so `settings.disabled_rules` cannot name it."""
+    needs: tuple[Input, ...] = ()
+    """What it takes besides the document to judge it."""
 
     @property
     def severity(self) -> Severity:
         return "note" if self.code is None or self.tolerated else "error"
+
+    @property
+    def answer(self) -> str:
+        """What a breach gets, for a list of rules."""
+        answer = f"note; {self.code} if strict" if self.tolerated else self.code or "note"
+        return f"{answer} (inferred)" if self.inferred else answer
 
     def broken(
         self, message: str, *, line: int | None = None, item: str | None = None, **quoted: object
@@ -90,3 +102,8 @@ def shown(value: object, limit: int = 80) -> str:
     if isinstance(value, Decimal) and len(text) <= limit:
         return text
     return repr(text) if len(text) <= limit else f"{text[:limit]!r}... ({len(text)} characters)"
+
+
+def printable(text: str) -> str:
+    """For a terminal, which would obey the control characters in a user's text."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

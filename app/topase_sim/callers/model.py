@@ -13,6 +13,8 @@ class Caller:
     sandbox_id: str
     participant: Participant
     now: datetime
+    generation: int
+    has_faults: bool
 
     def require(self, *roles: Role) -> None:
         """Any one of `roles` will do."""

@@ -1,26 +1,31 @@
 """Certificates on the control API, `/sim/v1/me`, and the caller for every participant's route."""
 
 from base64 import b64encode
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
 from cryptography import x509
-from fastapi import APIRouter, Body, Depends, Path, Request
+from fastapi import APIRouter, Body, Depends, Path, Query, Request, Response
+from pydantic import model_validator
 
 from topase_sim.callers import service
 from topase_sim.callers.model import Caller
-from topase_sim.errors import NotFoundError
+from topase_sim.callers.views import Certificate, RegisteredCertificate
+from topase_sim.errors import InvalidError, NotFoundError
 from topase_sim.findings import shown
 from topase_sim.formats.values import Shape
 from topase_sim.gipse.model import CertificatePem, Role
 from topase_sim.gipse.service import participant_named
-from topase_sim.pki.certificates import PKCS12_PASSWORD, fingerprint
-from topase_sim.pki.routes import TheAuthorities
+from topase_sim.pki.certificates import PKCS12_PASSWORD, Flaw, fingerprint
+from topase_sim.pki.routes import PemResponse, TheAuthorities
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing, Window
-from topase_sim.sandboxes.routes import SANDBOX_PATH, ClockView, SandboxId, TheSandboxes
+from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes, clock_of
+from topase_sim.sandboxes.views import ClockView
 
 ME_PATH = "/sim/v1/me"
 ME_TAG = "The caller"
+
+_PKCS12 = "application/x-pkcs12"
 
 
 def caller_with(*roles: Role) -> Any:
@@ -47,21 +52,16 @@ class CertificateRequest(Shape):
     """Your own certificate, to register. Without it a new one is issued."""
     move: bool = False
     """Take it from another sandbox that has it."""
+    flaw: Flaw | None = None
+    """For negative tests. `foreign` comes from a CA that nobody trusts."""
+    legacy_pkcs12: bool = False
+    """Encrypt the PKCS#12 file with Triple DES and SHA-1, as old software does."""
 
-
-class Certificate(Shape):
-    """The key is given once and not kept. It is null for a certificate of your own."""
-
-    fingerprint: str
-    certificate_pem: str
-    private_key_pem: str | None = None
-    pkcs12_base64: str | None = None
-    pkcs12_password: str | None = None
-
-
-class RegisteredCertificate(Shape):
-    fingerprint: str
-    participant: str
+    @model_validator(mode="after")
+    def _own_or_issued(self) -> Self:
+        if self.certificate_pem and (self.flaw or self.legacy_pkcs12):
+            raise ValueError("`flaw` and `legacy_pkcs12` are for a new certificate, not your own")
+        return self
 
 
 class Me(Shape):
@@ -72,27 +72,43 @@ class Me(Shape):
     clock: ClockView
 
 
-@control.post("/participants/{name}/certificates", status_code=201)
+@control.post(
+    "/participants/{name}/certificates",
+    status_code=201,
+    response_model=Certificate,
+    responses={201: {"content": {PemResponse.media_type: {}, _PKCS12: {}}}},
+)
 def add_certificate(
     sandbox_id: SandboxId,
     name: ParticipantName,
     sandboxes: TheSandboxes,
     authorities: TheAuthorities,
     wanted: Annotated[CertificateRequest, Body(examples=[{}])] = CertificateRequest(),  # noqa: B008
-) -> Certificate:
+    form: Annotated[
+        Literal["json", "pem", "pkcs12"],
+        Query(alias="format", description="`pem` and `pkcs12` give a new one as a single file."),
+    ] = "json",
+) -> Certificate | Response:
     """Issues a certificate for a participant, or registers one of your own."""
+    if wanted.certificate_pem and form != "json":
+        raise InvalidError(f"format is {form!r}, which is for a new certificate, not your own")
     with sandboxes.writing(sandbox_id) as sandbox:
         holder = participant_named(sandbox, name)
         if own := wanted.certificate_pem:
             digest = fingerprint(x509.load_pem_x509_certificate(own.encode()))
             service.register(sandbox, holder, digest, move=wanted.move)
             return Certificate(fingerprint=digest, certificate_pem=own)
-        pair = service.issue(sandbox, holder, authorities.clients)
+        pair = service.issue(sandbox, holder, authorities.clients, wanted.flaw)
+    if form == "pem":
+        return PemResponse(pair.certificate_pem + pair.key_pem, 201)
+    bundle = pair.pkcs12(holder.name, legacy=wanted.legacy_pkcs12)
+    if form == "pkcs12":
+        return Response(bundle, 201, media_type=_PKCS12)
     return Certificate(
         fingerprint=fingerprint(pair.certificate),
         certificate_pem=pair.certificate_pem,
         private_key_pem=pair.key_pem,
-        pkcs12_base64=b64encode(pair.pkcs12(holder.name)).decode(),
+        pkcs12_base64=b64encode(bundle).decode(),
         pkcs12_password=PKCS12_PASSWORD,
     )
 
@@ -124,5 +140,5 @@ def read_me(caller: AnyCaller, sandboxes: TheSandboxes) -> Me:
     """Whom the certificate stands for, and that sandbox's time."""
     who = caller.participant
     with sandboxes.reading(caller.sandbox_key) as sandbox:
-        clock = ClockView.of(sandbox)
+        clock = clock_of(sandbox)
     return Me(sandbox=caller.sandbox_id, name=who.name, eic=who.eic, roles=who.roles, clock=clock)

@@ -8,7 +8,7 @@ from topase_sim.callers.tables import certificates
 from topase_sim.errors import ConflictError, UnauthenticatedError
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import participant_named, registry_of
-from topase_sim.pki.certificates import KeyPair, client_certificate, fingerprint
+from topase_sim.pki.certificates import Flaw, KeyPair, client_certificate, fingerprint
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes, load
 
@@ -31,19 +31,27 @@ def by_certificate(sandboxes: Sandboxes, presented: str | None) -> Caller:
         raise UnauthenticatedError(
             f"The certificate is {holder.participant}'s, who is no longer in the registry."
         )
-    return Caller(sandbox.key, sandbox.id, participant, sandbox.now)
+    return _caller(sandbox, participant)
 
 
 def by_name(sandboxes: Sandboxes, sandbox_id: str, name: str) -> Caller:
     """For the control port, whose users may act as anyone."""
     with sandboxes.database.reading() as connection:
         sandbox = load(connection, sandbox_id)
-        return Caller(sandbox.key, sandbox.id, participant_named(sandbox, name), sandbox.now)
+        return _caller(sandbox, participant_named(sandbox, name))
 
 
-def issue(sandbox: Sandbox, participant: Participant, authority: KeyPair) -> KeyPair:
-    pair = client_certificate(authority, sandbox.id, participant.name)
-    register(sandbox, participant, fingerprint(pair.certificate))
+def _caller(sandbox: Sandbox, who: Participant) -> Caller:
+    return Caller(sandbox.key, sandbox.id, who, sandbox.now, sandbox.generation, sandbox.has_faults)
+
+
+def issue(
+    sandbox: Sandbox, participant: Participant, authority: KeyPair, flaw: Flaw | None = None
+) -> KeyPair:
+    """One with a flaw has that flaw alone."""
+    pair = client_certificate(authority, sandbox.id, participant.name, flaw)
+    if flaw != "unregistered":
+        register(sandbox, participant, fingerprint(pair.certificate))
     return pair
 
 

@@ -1,13 +1,16 @@
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from difflib import get_close_matches
 
-from topase_sim.errors import NotFoundError
+from topase_sim.catalogue.drafts import Draft
+from topase_sim.errors import ConflictError, InvalidError, NotFoundError
 from topase_sim.findings import Rule, shown
 from topase_sim.formats.xml_schema import SchemaFolder
-from topase_sim.gipse.model import Participant, Role
+from topase_sim.gipse.model import Participant, Registry, Role
+from topase_sim.limits import Limits
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.settings import Settings
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,14 +19,37 @@ class SampleOrder:
     schemas: SchemaFolder
     breaking: Rule | None = None
     delivery: datetime | None = None
+    last_revision: int | None = None
+    """Supposed to have been filed, whatever the sandbox holds."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class DocumentKind:
     name: str
     sender: Role
+    sender_rule: Rule
     rules: Sequence[Rule]
     sample: Callable[[Sandbox, SampleOrder], bytes]
+    recognises: Callable[[bytes], bool]
+    draft: Callable[[bytes, Limits, SchemaFolder, Settings], Draft]
+    routes: Sequence[str]
+    codes: Mapping[str, str]
+    """Those of its acknowledgements that no rule gives, each with how to bring it about."""
+    states: Mapping[str, str]
+    """Those that its report shows, likewise."""
+
+    def checked_sender(self, participant: Participant) -> Participant:
+        if self.sender not in participant.roles:
+            raise ConflictError(
+                f"{participant.name} cannot send {self.name}, which takes the role {self.sender}."
+            )
+        return participant
+
+    def senders_in(self, registry: Registry) -> list[Participant]:
+        senders = [each for each in registry.participants if self.sender in each.roles]
+        if not senders:
+            raise ConflictError(f"No participant has the role {self.sender}.")
+        return senders
 
 
 class Catalogue:
@@ -36,10 +62,20 @@ class Catalogue:
             raise NotFoundError(f"There is no kind {shown(name)}. Kinds: {', '.join(self.kinds)}.")
         return self.kinds[name]
 
+    def rule_to_break(self, kind: DocumentKind, rule_id: str | None) -> Rule | None:
+        rule = self.rules.get(rule_id or "")
+        if rule_id and rule is None:
+            raise InvalidError(f"break is {self.unknown_rule(rule_id)}")
+        if rule and rule.kind != kind.name:
+            raise InvalidError(
+                f"break is {rule.id!r}: that is a rule of {rule.kind}, not of {kind.name}"
+            )
+        return rule
+
     def unknown_rule(self, rule_id: str) -> str:
         """The end of a message about an id that is not in `rules`."""
         nearest = get_close_matches(rule_id[:100], self.rules, n=1)
-        hint = f"the nearest is {nearest[0]}" if nearest else "GET /sim/v1/rules lists them"
+        hint = f"the nearest is {nearest[0]}" if nearest else "`topase-sim rules` lists them"
         return f"{shown(rule_id)}: no rule has that id ({hint})"
 
     def undisablable(self, key: str, rule_ids: Sequence[str]) -> Iterator[str]:

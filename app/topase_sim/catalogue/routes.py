@@ -1,15 +1,15 @@
 """The rule list, and samples for the control API and for a participant itself."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
 from topase_sim.callers.routes import ME_PATH, ME_TAG, AnyCaller
 from topase_sim.catalogue.model import Catalogue, DocumentKind, SampleOrder
-from topase_sim.errors import ConflictError, InvalidError
-from topase_sim.findings import Rule, Severity
-from topase_sim.formats.values import Instant, Shape
+from topase_sim.catalogue.views import RuleView
+from topase_sim.findings import Rule
+from topase_sim.formats.values import Instant
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import participant_named, registry_of
@@ -31,21 +31,6 @@ control = APIRouter(tags=["Rules and samples"])
 participant = APIRouter(prefix=ME_PATH, tags=[ME_TAG], responses=PROBLEMS)
 
 
-class RuleView(Shape):
-    id: str
-    kind: str
-    code: str | None
-    text: str | None
-    section: str
-    inferred: bool
-    severity: Severity
-    requires: str
-
-    @classmethod
-    def of(cls, rule: Rule) -> Self:
-        return cls(**{name: getattr(rule, name) for name in cls.model_fields})
-
-
 @dataclass(frozen=True, slots=True)
 class _Wanted:
     kind: DocumentKind
@@ -54,12 +39,9 @@ class _Wanted:
     delivery: Instant | None
 
     def sample(self, sandbox: Sandbox, sender: Participant) -> Response:
-        if self.kind.sender not in sender.roles:
-            raise ConflictError(
-                f"{sender.name} cannot send {self.kind.name}, which takes the role "
-                f"{self.kind.sender}."
-            )
-        order = SampleOrder(sender, self.schemas, self.breaking, self.delivery)
+        order = SampleOrder(
+            self.kind.checked_sender(sender), self.schemas, self.breaking, self.delivery
+        )
         return XmlResponse(self.kind.sample(sandbox, order))
 
 
@@ -76,11 +58,7 @@ async def _wanted(
     ] = None,
 ) -> _Wanted:
     document_kind = catalogue.kind(kind)
-    rule = catalogue.rules.get(breaking or "")
-    if breaking and rule is None:
-        raise InvalidError(f"break is {catalogue.unknown_rule(breaking)}")
-    if rule and rule.kind != kind:
-        raise InvalidError(f"break is {rule.id!r}: that is a rule of {rule.kind}, not of {kind}")
+    rule = catalogue.rule_to_break(document_kind, breaking)
     return _Wanted(document_kind, schemas, rule, delivery)
 
 
@@ -107,10 +85,7 @@ def make_sample(
     with sandboxes.reading(sandbox_id) as sandbox:
         if participant:
             return wanted.sample(sandbox, participant_named(sandbox, participant))
-        for candidate in registry_of(sandbox).participants:
-            if wanted.kind.sender in candidate.roles:
-                return wanted.sample(sandbox, candidate)
-    raise ConflictError(f"No participant of {sandbox_id!r} has the role {wanted.kind.sender}.")
+        return wanted.sample(sandbox, wanted.kind.senders_in(registry_of(sandbox))[0])
 
 
 @participant.get("/samples/{kind}", response_class=XmlResponse)

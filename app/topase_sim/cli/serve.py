@@ -1,9 +1,12 @@
 import logging
+import os
+import signal
+import threading
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from topase_sim.cli.options import AsJson, ControlToken, option
+from topase_sim.cli.options import AsJson, ControlToken, SchemaDir, listed, option
 from topase_sim.limits import Limits
 
 _LIMITS = Limits()
@@ -50,10 +53,7 @@ def serve(
         str | None,
         option("public-url", "The control port's address behind a proxy.", metavar="URL"),
     ] = None,
-    schema_dir: Annotated[
-        Path | None,
-        option("schema-dir", "A folder with RTE's own XSDs, to validate against.", metavar="DIR"),
-    ] = None,
+    schema_dir: SchemaDir = None,
     trust_ca: Annotated[
         list[Path] | None,
         option("trust-ca", "The CA of your own client certificates. Repeatable.", metavar="FILE"),
@@ -63,6 +63,28 @@ def serve(
         ControlAuth,
         option("control-auth", "`off` leaves the control port open, even beyond loopback."),
     ] = ControlAuth.AUTO,
+    proxy_header: Annotated[
+        str | None,
+        option(
+            "proxy-header",
+            "The header in which a proxy passes the client's certificate.",
+            metavar="NAME",
+        ),
+    ] = None,
+    proxy_address: Annotated[
+        list[str] | None,
+        option(
+            "proxy-address",
+            "An address or range from which it is believed. Repeatable.",
+            metavar="CIDR",
+        ),
+    ] = None,
+    proxy_port: Annotated[
+        int | None,
+        option(
+            "proxy-port", "Serves RTE's paths in plain HTTP too, for that proxy.", min=0, max=65535
+        ),
+    ] = None,
     max_body_bytes: Annotated[
         int, option("max-body-bytes", "The largest request body.", min=1)
     ] = _LIMITS.body_bytes,
@@ -75,6 +97,9 @@ def serve(
     max_xml_depth: Annotated[
         int, option("max-xml-depth", "The deepest nesting of XML elements.", min=1, max=250)
     ] = _LIMITS.xml_depth,
+    stop_with_stdin: Annotated[
+        bool, option("stop-with-stdin", "Stop when standard input closes, as a parent's pipe does.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Start the simulator."""
@@ -91,12 +116,15 @@ def serve(
         database_url=database_url,
         scenario=scenario,
         reset=reset,
-        hostnames=tuple(name for names in hostname or () for name in names.split(",") if name),
+        hostnames=listed(hostname),
         public_url=public_url,
         schema_dir=schema_dir,
         trust_cas=tuple(trust_ca or ()),
         control_token=control_token,
         control_auth=control_auth is ControlAuth.AUTO,
+        proxy_header=proxy_header,
+        proxy_addresses=listed(proxy_address),
+        proxy_port=proxy_port,
         limits=Limits(
             body_bytes=max_body_bytes,
             bids=max_bids,
@@ -104,4 +132,12 @@ def serve(
             xml_depth=max_xml_depth,
         ),
     )
+    if stop_with_stdin:
+        threading.Thread(target=_stop_with_stdin, daemon=True).start()
     run(settings, lambda it: print(it.as_json() if as_json else it.as_text(), flush=True))
+
+
+def _stop_with_stdin() -> None:
+    while os.read(0, 4096):
+        pass
+    signal.raise_signal(signal.SIGTERM)

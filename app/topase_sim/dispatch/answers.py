@@ -12,15 +12,26 @@ from topase_sim.market_time import to_second, to_text
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import FollowUp, Order, OrderState
 from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.rr_bids.book import Book
-from topase_sim.topase.rr_bids.lifecycle import State
+from topase_sim.topase.rr_bids.lifecycle import State, origins_of
 
 SILENCE, SCHEDULE_DEADLINE, CALCULATION = "rr-answers", "rr-dispatch-schedules", "rr-calculation"
+
+_EVENTS = {
+    State.ORDER_ACCEPTED: EventType.ORDER_ACCEPTED,
+    State.ORDER_REFUSED: EventType.ORDER_REFUSED,
+    State.PM_RECEIVED: EventType.DISPATCH_SCHEDULE_RECEIVED,
+    State.PM_REFUSED: EventType.DISPATCH_SCHEDULE_REFUSED,
+    State.PM_NOTRECEIVED: EventType.DISPATCH_SCHEDULE_MISSED,
+}
 
 
 def deliver(sandbox: Sandbox, hour: datetime, sent: Sequence[Order]) -> None:
     """A recipient answers at once, unless the registry leaves that to the user."""
+    _announce(sandbox, EventType.ORDER_SENT, sent)
     registry = registry_of(sandbox)
     habits = [(order, _habit(registry, order)) for order in sent]
     _accept(sandbox, registry, hour, [order for order, habit in habits if habit == "accept"])
@@ -74,9 +85,10 @@ def end_wait(sandbox: Sandbox, hour: datetime) -> None:
 def calculate(sandbox: Sandbox, hour: datetime) -> None:
     """RTE's theoretical schedule stands in wherever no valid one came."""
     _give_up(sandbox, hour, orders.search(sandbox, start=hour, dispatch_schedule=FollowUp.EXPECTED))
-    lacking = (State.ORDER_ACCEPTED, State.PM_REFUSED, State.PM_NOTRECEIVED)
-    Book(sandbox, hour).move(lacking, State.PM_CALCULATED, "the theoretical schedule stands in")
+    lacking, cause = origins_of(State.PM_CALCULATED), "the theoretical schedule stands in"
+    count = Book(sandbox, hour).move(lacking, State.PM_CALCULATED, cause)
     final_schedules.settle(sandbox, hour)
+    emit(sandbox, EventType.RR_HOUR_CALCULATED, start=hour, bids=count)
 
 
 def _accept(
@@ -110,9 +122,14 @@ def _give_up(sandbox: Sandbox, hour: datetime, late: Sequence[Order]) -> None:
 
 
 def _move(sandbox: Sandbox, hour: datetime, moved: Sequence[Order], to: State, cause: str) -> None:
-    is_answer = to in (State.ORDER_ACCEPTED, State.ORDER_REFUSED)
-    origin = State.ORDER_SUBMITTED if is_answer else State.ORDER_ACCEPTED
-    Book(sandbox, hour).move([origin], to, cause, [(each.participant, each.bid) for each in moved])
+    bids = [(each.participant, each.bid) for each in moved]
+    Book(sandbox, hour).move(origins_of(to), to, cause, bids)
+    _announce(sandbox, _EVENTS[to], moved)
+
+
+def _announce(sandbox: Sandbox, event: EventType, concerned: Sequence[Order]) -> None:
+    for order in concerned:
+        emit(sandbox, event, order.participant, order=order.id, bid=order.bid)
 
 
 def _habit(registry: Registry, order: Order) -> str:

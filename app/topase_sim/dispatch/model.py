@@ -102,6 +102,11 @@ class Result(Shape):
     """The result obeys every constraint, but a better one may exist."""
 
 
+class ScriptedHour(Script):
+    result: Result | None
+    """Null until the hour has been cleared."""
+
+
 class Demand(Shape):
     """What an hour is cleared against: a need, a list of bids, or with neither, all that fits."""
 

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, StrictBool
 from topase_sim.dispatch import answers, final_schedules, hours
 from topase_sim.dispatch.curves import Transmitted
 from topase_sim.dispatch.final_schedules import FinalSchedules
-from topase_sim.dispatch.model import Result, Script
+from topase_sim.dispatch.model import Script, ScriptedHour
 from topase_sim.formats.values import Instant, Shape
 from topase_sim.market_time import floor_hour
 from topase_sim.orders import service as orders
@@ -31,11 +31,6 @@ Hour = Annotated[
     AfterValidator(_on_the_hour),
     Path(description="The start of delivery.", json_schema_extra={"x-example-from-sample": "hour"}),
 ]
-
-
-class ScriptedHour(Script):
-    result: Result | None
-    """Null until the hour has been cleared."""
 
 
 class Answer(Shape):

@@ -14,7 +14,9 @@ from topase_sim.market_time import HOUR, to_second
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order, OrderState
 from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.rr_bids.book import Book
 from topase_sim.topase.rr_bids.lifecycle import State, Status
 from topase_sim.topase.rr_bids.service import GATE, close_gate
@@ -23,14 +25,17 @@ _ORDERING = "rr-ordering"
 
 
 def _close(sandbox: Sandbox, hour: datetime) -> None:
-    if close_gate(sandbox, hour):
+    closed = close_gate(sandbox, hour)
+    emit(sandbox, EventType.RR_HOUR_CLOSED, start=hour, bids=closed)
+    if closed:
         _next(sandbox, hour, hours.SENDING, sandbox.settings.rr_send_minutes)
 
 
 def _send(sandbox: Sandbox, hour: datetime) -> None:
     book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
     book.mark(State.CLOSED, Status.RESTRICTED, _reasons(script.restricted))
-    book.move([State.CLOSED], State.SENT, "sent to be cleared")
+    sent = book.move([State.CLOSED], State.SENT, "sent to be cleared")
+    emit(sandbox, EventType.RR_HOUR_SENT, start=hour, bids=sent)
     _next(sandbox, hour, hours.CLEARING, sandbox.settings.rr_clearing_minutes)
 
 
@@ -43,7 +48,8 @@ def _clear(sandbox: Sandbox, hour: datetime) -> None:
     result = hours.clear_and_store(sandbox, hour, offers)
     accepted = [(each.participant, each.mrid) for each in result.accepted]
     book.move([State.SENT], State.ORDERED, "clearing", only=accepted)
-    book.move([State.SENT], State.NOT_SELECTED, "clearing")
+    left = book.move([State.SENT], State.NOT_SELECTED, "clearing")
+    emit(sandbox, EventType.RR_HOUR_CLEARED, start=hour, accepted=len(accepted), not_selected=left)
     if accepted:
         _next(sandbox, hour, _ORDERING, sandbox.settings.rr_order_minutes)
 

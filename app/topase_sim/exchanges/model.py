@@ -1,9 +1,15 @@
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 from topase_sim.findings import Finding, Severity
 from topase_sim.formats.values import Shape, UtcTime
 
 Outcome = Literal["accepted", "partial", "refused"]
+
+
+class Answer(NamedTuple):
+    kind: str
+    outcome: Outcome
+    content: bytes
 
 
 class FindingView(Shape):

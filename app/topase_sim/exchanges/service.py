@@ -1,15 +1,19 @@
 from typing import Literal
 
-from sqlalchemy import insert, select
+from sqlalchemy import bindparam, insert, select
 
 from topase_sim.errors import NotFoundError
-from topase_sim.exchanges.model import Exchange
+from topase_sim.exchanges.model import Answer, Exchange
 from topase_sim.exchanges.tables import exchange_bodies, exchanges
 from topase_sim.sandboxes.model import Sandbox
 
 Part = Literal["document", "answer"]
 
 _FIELDS = select(*(exchanges.c[name] for name in Exchange.model_fields))
+_ANSWER = select(exchanges.c.kind, exchanges.c.outcome, exchange_bodies.c.answer).where(
+    *(table.c.sandbox_key == bindparam("key") for table in (exchanges, exchange_bodies)),
+    *(table.c.id == bindparam("id") for table in (exchanges, exchange_bodies)),
+)
 
 
 def next_id(sandbox: Sandbox) -> int:
@@ -52,6 +56,11 @@ def body(sandbox: Sandbox, exchange_id: int, part: Part) -> bytes:
     if content is None:
         raise _unknown(sandbox, exchange_id)
     return content
+
+
+def answer_to(sandbox: Sandbox, exchange_id: int) -> Answer:
+    row = sandbox.connection.execute(_ANSWER, {"key": sandbox.key, "id": exchange_id}).one()
+    return Answer(*row)
 
 
 def _unknown(sandbox: Sandbox, exchange_id: int) -> NotFoundError:

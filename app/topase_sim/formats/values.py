@@ -15,6 +15,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     PlainSerializer,
+    TypeAdapter,
     ValidatorFunctionWrapHandler,
     WithJsonSchema,
     WrapValidator,
@@ -65,6 +66,18 @@ def _one_line(text: str) -> str:
     if re.search("[\x00-\x1f\ud800-\udfff]", text):
         raise ValueError("expected one line of text, without control characters")
     return text
+
+
+def between(shortest: str, longest: str) -> AfterValidator:
+    """Bounds for a `Duration`, as ISO 8601 writes them."""
+    low, high = map(TypeAdapter(timedelta).validate_python, (shortest, longest))
+
+    def check(duration: timedelta) -> timedelta:
+        if not low <= duration <= high:
+            raise ValueError(f"expected a duration from {shortest} to {longest}")
+        return duration
+
+    return AfterValidator(check)
 
 
 def _bounded_duration(value: object, read: ValidatorFunctionWrapHandler) -> timedelta:

@@ -93,6 +93,16 @@ def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
     raise InvalidXmlError(_wrong_root(root, schema) or _plain(scan.message), line, root)
 
 
+def tree_of(utf8: bytes, max_depth: int) -> Element:
+    """The root of a document that is well-formed, valid or not, under the same guards."""
+    _check_prolog(utf8)
+    _refuse_crowded_tags(utf8)
+    refuse_dense_markup(utf8)
+    root = _well_formed(utf8, max_depth)
+    _refuse_depth(root, max_depth)
+    return root
+
+
 def root_name(utf8: bytes) -> str | None:
     """The local name of the first element, without parsing."""
     root = _ROOT.match(utf8)
@@ -238,11 +248,11 @@ def _plain(message: str) -> str:
     message = re.sub(r"\{urn:[^}]*\}|\[facet '\w+'\] ", "", message.strip())
     message = message.replace("is not a valid value of the atomic type", "is not a valid")
     if pattern := re.search(r"is not accepted by the pattern '(.*)'", message, re.DOTALL):
-        message = message[: pattern.start()] + _instead_of(pattern[1])
+        message = message[: pattern.start()] + instead_of(pattern[1])
     return message if len(message) <= 500 else f"{message[:250]}...{message[-250:]}"
 
 
-def _instead_of(pattern: str) -> str:
+def instead_of(pattern: str) -> str:
     """Our schemas' patterns are code lists, instants, powers and version numbers."""
     if "T([01][0-9]|2[0-3])" in pattern:
         seconds = ":ss" if pattern.count(":") == 2 else ""

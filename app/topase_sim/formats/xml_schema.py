@@ -36,11 +36,11 @@ class Schema:
     def validator(self) -> etree.XMLSchema:
         """One for each thread, since lxml keeps the error log on the object."""
         if not hasattr(self._compiled, "schema"):
-            self._compiled.schema = etree.XMLSchema(self._tree())
+            self._compiled.schema = etree.XMLSchema(self.tree())
         validator: etree.XMLSchema = self._compiled.schema
         return validator
 
-    def _tree(self) -> etree._ElementTree:
+    def tree(self) -> etree._ElementTree:
         parser = etree.XMLParser(no_network=True)
         if self.any_code:
             parser.resolvers.add(_AnyCode())

@@ -34,7 +34,9 @@ def _number(value: object) -> object:
     return int(value) if value in ("5", "15", "30") else value
 
 
-Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,13}$")]
+NAME = "[A-Za-z0-9_-]{1,13}"
+
+Name = Annotated[str, Field(pattern=f"^{NAME}$")]
 EntityCode = Annotated[str, Field(pattern=r"^[A-Z0-9 ._-]{1,8}$")]
 Eic = Annotated[str, AfterValidator(eic.checked)]
 CertificatePem = Annotated[str, Field(max_length=65_536), AfterValidator(_certificate)]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from ipaddress import ip_address, ip_network
-from typing import Self
+from typing import Literal, Self
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -23,6 +23,8 @@ _CLIENT_LIFE = timedelta(days=10 * 365)
 _SERVER_LIFE = timedelta(
     days=395
 )  # browsers refuse more than 398 days. Each start makes a new one.
+
+Flaw = Literal["expired", "not_yet_valid", "foreign", "unregistered"]
 
 _Extension = tuple[x509.ExtensionType, bool]
 
@@ -49,13 +51,19 @@ class KeyPair:
         plain = serialization.NoEncryption()
         return self.key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, plain).decode()
 
-    def pkcs12(self, alias: str) -> bytes:
+    def pkcs12(self, alias: str, *, legacy: bool = False) -> bytes:
+        """`legacy` is Triple DES with SHA-1, which is all that old JDKs and Windows can open."""
+        ciphers = pkcs12.PBES
         # The password is public, so more rounds would only cost time.
         encryption = (
             PrivateFormat.PKCS12.encryption_builder()
             .kdf_rounds(2048)
-            .key_cert_algorithm(pkcs12.PBES.PBESv2SHA256AndAES256CBC)
-            .hmac_hash(hashes.SHA256())
+            .key_cert_algorithm(
+                ciphers.PBESv1SHA1And3KeyTripleDESCBC
+                if legacy
+                else ciphers.PBESv2SHA256AndAES256CBC
+            )
+            .hmac_hash(hashes.SHA1() if legacy else hashes.SHA256())
             .build(PKCS12_PASSWORD.encode())
         )
         return pkcs12.serialize_key_and_certificates(
@@ -98,9 +106,16 @@ def server_certificate(authority: KeyPair, names: Sequence[str]) -> KeyPair:
     return _issue(_name("localhost", "server"), authority, _SERVER_LIFE, extensions)
 
 
-def client_certificate(authority: KeyPair, sandbox_id: str, participant: str) -> KeyPair:
-    extensions = _leaf(ExtendedKeyUsageOID.CLIENT_AUTH)
-    return _issue(_name(participant, f"sandbox {sandbox_id}"), authority, _CLIENT_LIFE, extensions)
+def client_certificate(
+    authority: KeyPair, sandbox_id: str, participant: str, flaw: Flaw | None = None
+) -> KeyPair:
+    subject, extensions = (
+        _name(participant, f"sandbox {sandbox_id}"),
+        _leaf(ExtendedKeyUsageOID.CLIENT_AUTH),
+    )
+    issuer = _authority("foreign", []) if flaw == "foreign" else authority
+    shift = {"expired": -_CLIENT_LIFE - DAY, "not_yet_valid": 365 * DAY}.get(flaw or "")
+    return _issue(subject, issuer, _CLIENT_LIFE, extensions, shift or timedelta(0))
 
 
 def _authority(purpose: str, more: Iterable[_Extension]) -> KeyPair:
@@ -143,11 +158,15 @@ def _name(common_name: str, unit: str) -> x509.Name:
 
 
 def _issue(
-    subject: x509.Name, issuer: KeyPair | None, life: timedelta, extensions: Iterable[_Extension]
+    subject: x509.Name,
+    issuer: KeyPair | None,
+    life: timedelta,
+    extensions: Iterable[_Extension],
+    shift: timedelta = timedelta(0),
 ) -> KeyPair:
     key = ec.generate_private_key(ec.SECP256R1())
     signer = issuer.key if issuer else key
-    now = wall_now()
+    now = wall_now() + shift
     builder = (
         x509.CertificateBuilder()
         .subject_name(subject)

@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Mapping
 from datetime import datetime
+from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -17,8 +18,11 @@ from topase_sim.errors import SimulatorError
 from topase_sim.findings import shown
 from topase_sim.formats.values import explain
 from topase_sim.market_time import to_millisecond
+from topase_sim.route_names import nearest
 
 PROBLEM_JSON = "application/problem+json"
+DETAIL, NEAREST = "failure_detail", "nearest_route"
+"""Keys of a failed request's state, for the journal."""
 
 # Python's own phrases change between versions.
 _TITLES = {
@@ -33,6 +37,7 @@ _TITLES = {
     500: "Internal Server Error",
     503: "Service Unavailable",
 }
+_PHRASES = {status.value: status.phrase for status in HTTPStatus}
 _MAX_CAUSES = 10
 
 _log = logging.getLogger(__name__)
@@ -82,7 +87,8 @@ def answer_as_rte(scope: Scope, path: str, now: datetime) -> None:
 def failure(
     scope: Scope, status: int, detail: str, headers: Mapping[str, str] | None = None
 ) -> Response:
-    title = _TITLES.get(status, "Error")
+    title = _TITLES.get(status) or _PHRASES.get(status, "Error")
+    scope["state"][DETAIL] = detail
     stamp = scope["state"].get("rte_stamp")
     if stamp is None:
         problem = {"type": "about:blank", "title": title, "status": status, "detail": detail}
@@ -121,6 +127,10 @@ def handle_failures(app: FastAPI) -> None:
             404: f"Nothing is served at {shown(request.scope['path'], 200)} on this port.",
             405: f"This path does not take {request.method}.",
         }.get(error.status_code, error.detail)
+        if error.status_code in (404, 405):
+            best = nearest(request.method, request.scope["path"], app.state.routes)
+            request.scope["state"][NEAREST] = str(best)
+            detail += f" The nearest route is {best}."
         if error.status_code == 400 and error.__cause__:  # a body that FastAPI could not read
             detail = f"The body is not JSON in UTF-8: {str(error.__cause__)[:200]}."
         return failure(request.scope, error.status_code, detail, error.headers)

@@ -1,11 +1,12 @@
 """The query strings of RTE's reports: names in any case, lists repeated or comma-separated."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, TypeVar
+from urllib.parse import urlencode
 
 from topase_sim.errors import BadRequestError
 from topase_sim.findings import shown
@@ -66,6 +67,11 @@ class RteQuery:
 
     def headers(self) -> dict[str, str]:
         return {"X-Sim-Note": header_text(" ".join(self._notes))} if self._notes else {}
+
+    def canonical(self, without: Collection[str]) -> str:
+        """The same for two queries that differ only in spelling and order, or in `without`."""
+        asked = {k: sorted(set(v)) for k, v in self._values.items() if v and k not in without}
+        return urlencode(asked, doseq=True, safe=":,")[:2000]
 
     def text(self, name: str) -> str | None:
         values = set(self._values[name])

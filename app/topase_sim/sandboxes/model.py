@@ -1,6 +1,6 @@
 """A sandbox as one transaction sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from sqlalchemy import Column, ColumnElement, Connection, Table, delete, func, insert, select
@@ -23,6 +23,14 @@ class Sandbox:
     wall: datetime
     now: datetime
     """The same throughout a request. While an agenda entry runs, that entry's own instant."""
+    generation: int = 0
+    """How many times it has been emptied."""
+    has_faults: bool = False
+    """False spares its requests the search for one."""
+    expires_at: datetime | None = None
+    """By the wall clock."""
+    news: list[tuple[object, ...]] = field(default_factory=list, compare=False)
+    """The events of this transaction, until they are stored."""
 
     def owns(self, table: Table) -> ColumnElement[bool]:
         """The condition that keeps a query within this sandbox."""

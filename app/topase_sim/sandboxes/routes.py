@@ -1,20 +1,26 @@
-"""The clock and the agenda on the control API, and what every route under a sandbox needs."""
+"""The clock, agenda and events on the control API, and what routes under a sandbox need."""
 
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
 from typing import Annotated, Self
 
-from fastapi import APIRouter, Depends, Path, Request
-from pydantic import ConfigDict, model_validator
+from fastapi import APIRouter, Depends, Path, Query, Request
+from pydantic import BeforeValidator, ConfigDict, model_validator
 
 from topase_sim.errors import InvalidError
-from topase_sim.formats.values import LATEST, Duration, Instant, Shape, UtcTime
+from topase_sim.formats.values import LATEST, Duration, Instant, Shape, between
 from topase_sim.market_time import to_text
-from topase_sim.routing.listing import Listing, Window
-from topase_sim.sandboxes import agenda
+from topase_sim.routing.listing import Item, Listing, Window
+from topase_sim.sandboxes import agenda, events
 from topase_sim.sandboxes.clock import Clock, Speed
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes
+from topase_sim.sandboxes.views import AgendaEntry, ClockView, Event
 
 SANDBOX_PATH = "/sim/v1/sandboxes/{sandbox_id}"
+EVENTS_TAG = "Events and the journal"
 
 
 async def _sandboxes(request: Request) -> Sandboxes:
@@ -26,15 +32,33 @@ TheSandboxes = Annotated[Sandboxes, Depends(_sandboxes)]
 SandboxId = Annotated[str, Path(openapi_examples={"default": {"value": "default"}})]
 
 control = APIRouter(prefix=SANDBOX_PATH, tags=["Clock"])
+happenings = APIRouter(prefix=SANDBOX_PATH, tags=[EVENTS_TAG])
 
 
-class ClockView(Shape):
-    now: UtcTime
-    speed: Speed
+def clock_of(sandbox: Sandbox) -> ClockView:
+    return ClockView(now=sandbox.now, speed=sandbox.clock.speed)
 
-    @classmethod
-    def of(cls, sandbox: Sandbox) -> Self:
-        return cls(now=sandbox.now, speed=sandbox.clock.speed)
+
+def _seconds(given: object) -> object:
+    is_number = isinstance(given, str) and re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,9})?", given)
+    return f"PT{given}S" if is_number else given
+
+
+@dataclass(frozen=True, slots=True)
+class _Wait:
+    request: Request
+    sandboxes: TheSandboxes
+    wait: Annotated[
+        Annotated[Duration, between("PT0S", "PT5M"), BeforeValidator(_seconds)] | None,
+        Query(description="How long to wait for a match, in real time: `PT5S`, or `5` seconds."),
+    ] = None
+
+    async def for_any(self, subject: str, look: Callable[[], Sequence[Item]]) -> Sequence[Item]:
+        room, gone = self.sandboxes.waiting, self.request.is_disconnected
+        return await room.until_found(subject, look, self.wait or timedelta(0), gone)
+
+
+Wait = Annotated[_Wait, Depends()]
 
 
 class SpeedChange(Shape):
@@ -55,17 +79,11 @@ class Advance(Shape):
         return self
 
 
-class AgendaEntry(Shape):
-    due: UtcTime
-    kind: str
-    subject: str
-
-
 @control.get("/clock")
 def read_clock(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> ClockView:
     """The sandbox's time and speed."""
     with sandboxes.reading(sandbox_id) as sandbox:
-        return ClockView.of(sandbox)
+        return clock_of(sandbox)
 
 
 @control.patch("/clock")
@@ -75,7 +93,7 @@ def set_clock_speed(
     """Freezes the clock, or runs it at another speed."""
     with sandboxes.writing(sandbox_id) as sandbox:
         sandbox.clock = Clock(sandbox.now, sandbox.wall, change.speed)
-        return ClockView.of(sandbox)
+        return clock_of(sandbox)
 
 
 @control.post("/clock/advance")
@@ -88,7 +106,7 @@ def advance_clock(sandbox_id: SandboxId, move: Advance, sandboxes: TheSandboxes)
                 raise InvalidError(f"`by` would take the clock past {to_text(LATEST)}, its end.")
             target += move.by
         sandboxes.advance(sandbox, target)
-        return ClockView.of(sandbox)
+        return clock_of(sandbox)
 
 
 @control.get("/agenda")
@@ -103,3 +121,29 @@ def list_agenda(
             for row in sandbox.connection.execute(query)
         ]
     return window.by_position(entries)
+
+
+@happenings.get("/events")
+async def list_events(
+    sandbox_id: SandboxId,
+    window: Window,
+    wait: Wait,
+    sandboxes: TheSandboxes,
+    names: Annotated[
+        list[str] | None, Query(alias="type", description="Types, or families such as `order`.")
+    ] = None,
+    participant: Annotated[
+        str | None, Query(description="Its own events, and those of the whole sandbox.")
+    ] = None,
+) -> Listing[Event]:
+    """What happened, in order. It waits up to `wait` for a match."""
+    types, name = events.types_named(names or ()), participant and participant.upper()
+
+    def look() -> list[Event]:
+        with sandboxes.reading(sandbox_id) as sandbox:
+            return events.search(
+                sandbox, after=window.after, limit=window.limit + 1, types=types, participant=name
+            )
+
+    found = await wait.for_any(sandbox_id, look)
+    return window.by_number([(event.id, event) for event in found])

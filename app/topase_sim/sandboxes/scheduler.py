@@ -1,4 +1,7 @@
-"""Runs the agendas of running clocks, so that a gate closes with no request arriving."""
+"""Runs the agendas of running clocks, so that a gate closes with no request arriving.
+
+It also deletes the sandboxes whose time to live is over.
+"""
 
 import logging
 import threading
@@ -34,6 +37,7 @@ def scheduler(sandboxes: Sandboxes) -> Iterator[None]:
 
 def _run_overdue(sandboxes: Sandboxes) -> bool:
     try:
+        sandboxes.remove_expired()
         keys = sandboxes.overdue()
     except Exception as error:
         _log.warning("The scheduler cannot read the database: %s", str(error).splitlines()[0])

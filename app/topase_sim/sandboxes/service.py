@@ -2,27 +2,27 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from sqlalchemy import BigInteger, Connection, bindparam, delete, insert, literal, select, update
 from sqlalchemy.exc import IntegrityError
 
 from topase_sim.errors import ConflictError, NotFoundError
 from topase_sim.findings import shown
 from topase_sim.market_time import to_text
-from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes import agenda, events
 from topase_sim.sandboxes.clock import Clock, wall_now
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.tables import sandboxes
+from topase_sim.sandboxes.views import SANDBOX_ID
+from topase_sim.sandboxes.waiting import WaitingRoom
 from topase_sim.storage.columns import metadata
 from topase_sim.storage.database import Database
-
-SANDBOX_ID = "[a-z0-9-]{1,40}"
 
 SandboxRef = int | str
 """A sandbox's key, or its id."""
@@ -44,18 +44,27 @@ class UnknownSandboxError(NotFoundError):
 class Sandboxes:
     def __init__(self, database: Database, handlers: Mapping[str, agenda.Handler]) -> None:
         self.database = database
+        self.waiting = WaitingRoom()
         self._handlers = handlers
+
+    @contextmanager
+    def locked(self, ref: SandboxRef) -> Iterator[Sandbox]:
+        """Its lock alone, for work that does not depend on its time. Nothing due is run."""
+        with self.database.writing() as connection:
+            yield load(connection, ref, lock=True)
 
     @contextmanager
     def writing(self, ref: SandboxRef) -> Iterator[Sandbox]:
         """One transaction under the sandbox's lock, after its due entries have run."""
-        with self.database.writing() as connection:
-            sandbox = load(connection, ref, lock=True)
+        with self.locked(ref) as sandbox:
             before = replace(sandbox)
             agenda.run_until(sandbox, sandbox.now, self._handlers)
             yield sandbox
             if sandbox != before:
                 save(sandbox)
+            if sandbox.news:
+                events.store_news(sandbox)
+        self.waiting.wake(sandbox.id)
 
     @contextmanager
     def reading(self, ref: SandboxRef) -> Iterator[Sandbox]:
@@ -83,6 +92,15 @@ class Sandboxes:
         with self.database.reading() as connection:
             return list(connection.scalars(query.order_by(sandboxes.c.wake_at)))
 
+    def remove_expired(self) -> None:
+        query = select(sandboxes.c.key).where(sandboxes.c.expires_at <= wall_now())
+        with self.database.reading() as connection:
+            keys = connection.scalars(query).all()
+        for key in keys:
+            with suppress(UnknownSandboxError), self.locked(key) as sandbox:
+                if sandbox.expires_at and sandbox.expires_at <= sandbox.wall:  # unless reset since
+                    remove(sandbox)
+
 
 def load(connection: Connection, ref: SandboxRef, *, lock: bool = False) -> Sandbox:
     """The sandbox as stored. Its due entries have not run: `Sandboxes` sees to that."""
@@ -96,7 +114,18 @@ def load(connection: Connection, ref: SandboxRef, *, lock: bool = False) -> Sand
     clock = Clock(row.clock_reading, row.clock_set_at, row.clock_speed)
     settings = _settings(row.settings)
     return Sandbox(
-        connection, row.key, row.id, row.seed, settings, clock, row.next_due, wall, clock.at(wall)
+        connection,
+        row.key,
+        row.id,
+        row.seed,
+        settings,
+        clock,
+        row.next_due,
+        wall=wall,
+        now=clock.at(wall),
+        generation=row.generation,
+        has_faults=row.has_faults,
+        expires_at=row.expires_at,
     )
 
 
@@ -128,7 +157,20 @@ def empty(sandbox: Sandbox) -> None:
     for table in reversed(metadata.sorted_tables):
         if table.info.get("emptied_by_reset"):
             sandbox.connection.execute(delete(table).where(sandbox.owns(table)))
-    sandbox.next_due = None
+    sandbox.next_due, sandbox.has_faults = None, False
+    sandbox.generation += 1
+
+
+def copy(source: Sandbox, blank: Sandbox) -> Sandbox:
+    """Give a sandbox that `add` has just made the rows, settings and time of another."""
+    if source.news:
+        events.store_news(source)
+    for table in metadata.sorted_tables:
+        if table.info.get("cloned"):
+            own = [column for column in table.c if column.name != "sandbox_key"]
+            rows = select(literal(blank.key, BigInteger), *own).where(source.owns(table))
+            source.connection.execute(insert(table).from_select([table.c.sandbox_key, *own], rows))
+    return replace(source, key=blank.key, id=blank.id, generation=0, expires_at=None, news=[])
 
 
 def remove(sandbox: Sandbox) -> None:
@@ -143,6 +185,9 @@ def _columns(sandbox: Sandbox) -> dict[str, Any]:
         "clock_reading": sandbox.clock.reading,
         "clock_set_at": sandbox.clock.set_at,
         "clock_speed": sandbox.clock.speed,
+        "generation": sandbox.generation,
+        "has_faults": sandbox.has_faults,
+        "expires_at": sandbox.expires_at,
         "next_due": sandbox.next_due,
         "wake_at": sandbox.next_due and sandbox.clock.reaches(sandbox.next_due),
     }

@@ -3,26 +3,20 @@
 from datetime import timedelta
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from topase_sim.findings import Policy
-from topase_sim.formats.values import Duration, Shape
+from topase_sim.formats.values import Duration, Shape, between
 
 Unscripted = Literal["no_need", "take_all", "drawn"]
 Minutes = Annotated[int, Field(ge=0, le=24 * 60)]
-
-
-def _up_to_a_week(delay: timedelta) -> timedelta:
-    if not timedelta(0) <= delay <= timedelta(days=7):
-        raise ValueError("expected a duration from PT0S to P7D")
-    return delay
 
 
 class Settings(Shape):
     pending_polls: int = Field(default=0, ge=0, le=1_000_000)
     """How many status requests answer PENDING before one answers DONE."""
 
-    processing_delay: Annotated[Duration, AfterValidator(_up_to_a_week)] = timedelta(0)
+    processing_delay: Annotated[Duration, between("PT0S", "P7D")] = timedelta(0)
     """How long a ticket stays PENDING, in the sandbox's time."""
 
     strict: bool = False
@@ -60,6 +54,9 @@ class Settings(Shape):
 
     rr_solver_nodes: int = Field(default=500, ge=1, le=100_000)
     """The clearing's work limit: how many branch-and-bound nodes each of its searches may visit."""
+
+    journal_size: int = Field(default=10_000, ge=1, le=100_000)
+    """How many requests the journal keeps."""
 
     @property
     def policy(self) -> Policy:

@@ -1,12 +1,14 @@
 from sqlalchemy import (
     JSON,
     BigInteger,
+    Boolean,
     Column,
     Double,
     Index,
     Table,
     Text,
     UniqueConstraint,
+    false,
 )
 from sqlalchemy.schema import SchemaItem
 
@@ -27,11 +29,16 @@ sandboxes = Table(
     Column("next_due", Moment),
     Column("wake_at", Moment, index=True),
     Column("scenario", JSON, nullable=False),
+    Column("generation", BigInteger, nullable=False, server_default="0"),
+    Column("has_faults", Boolean, nullable=False, server_default=false()),
+    Column("expires_at", Moment, index=True),
     sqlite_autoincrement=True,
 )
 
 
-def sandbox_table(name: str, *items: SchemaItem, small_rows: bool = False) -> Table:
+def sandbox_table(
+    name: str, *items: SchemaItem, small_rows: bool = False, cloned: bool = True
+) -> Table:
     """A table whose rows belong to a sandbox. Resetting or deleting the sandbox removes them.
 
     It has no foreign key: its rows are written under the sandbox's lock, and PostgreSQL would
@@ -44,7 +51,7 @@ def sandbox_table(name: str, *items: SchemaItem, small_rows: bool = False) -> Ta
         metadata,
         Column("sandbox_key", BigInteger, primary_key=True, autoincrement=False),
         *items,
-        info={"emptied_by_reset": True},
+        info={"emptied_by_reset": True, "cloned": cloned},
         sqlite_with_rowid=not small_rows,
     )
 
@@ -57,4 +64,14 @@ agenda = sandbox_table(
     Column("subject", Code, nullable=False),
     UniqueConstraint("sandbox_key", "kind", "subject"),
     Index(None, "sandbox_key", "due", "number"),
+)
+
+events = sandbox_table(
+    "events",
+    Column("id", BigInteger, primary_key=True),
+    Column("at", Moment, nullable=False),
+    Column("type", Code, nullable=False),
+    Column("participant", Code),
+    Column("data", JSON, nullable=False),
+    small_rows=True,
 )

@@ -5,11 +5,16 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from topase_sim.formats.values import Instant, Shape
+from topase_sim.faults.model import Fault
+from topase_sim.formats.values import Duration, Instant, Shape, between
 from topase_sim.gipse.model import Registry
 from topase_sim.sandboxes.clock import Clock, Speed
-from topase_sim.sandboxes.service import SANDBOX_ID
 from topase_sim.sandboxes.settings import Settings
+from topase_sim.sandboxes.views import SANDBOX_ID
+from topase_sim.scenarios.presets import PresetName
+
+SandboxName = Annotated[str, Field(pattern=f"^{SANDBOX_ID}$")]
+TimeToLive = Annotated[Duration, between("PT0.001S", "P365D")]
 
 
 class ClockStart(Shape):
@@ -30,10 +35,16 @@ class Scenario(Registry):
         json_schema_extra={"examples": [{"clock": {"now": "2027-03-10T09:00:00Z"}}]}
     )
 
-    id: Annotated[str, Field(pattern=f"^{SANDBOX_ID}$")] | None = None
+    id: SandboxName | None = None
     """The sandbox's id. Generated if absent."""
     clock: ClockStart = ClockStart()
     """Real time by default."""
     seed: int = Field(default=0, ge=-(2**63), lt=2**63)
     """The source of everything random in the sandbox."""
     settings: Settings = Settings()
+    ttl: TimeToLive | None = None
+    """It is deleted after this much real time, counted anew at each reset. `default` never is."""
+    preset: PresetName | None = None
+    """Pending polls and occasional faults, under the settings and after the faults given here."""
+    faults: Annotated[tuple[Fault, ...], Field(max_length=100)] = ()
+    """Faults to start with."""

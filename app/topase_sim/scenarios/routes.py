@@ -1,64 +1,62 @@
 """Sandboxes, their registries and their settings on the control API."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Response
 from sqlalchemy import select
 
 from topase_sim.catalogue.routes import TheCatalogue
 from topase_sim.formats.values import Shape
-from topase_sim.gipse.model import Registry, Role
+from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.table import ParticipantRoutes
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.sandboxes.routes import ClockView, SandboxId, TheSandboxes
+from topase_sim.sandboxes.routes import SandboxId, TheSandboxes, clock_of
 from topase_sim.sandboxes.service import load, remove
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.scenarios import service
-from topase_sim.scenarios.model import Scenario
+from topase_sim.scenarios.model import SandboxName, Scenario, TimeToLive
+from topase_sim.scenarios.presets import PresetName
+from topase_sim.scenarios.views import ParticipantSummary, SandboxView
 
 control = APIRouter(prefix="/sim/v1", tags=["Sandboxes"])
 
 
-class ParticipantSummary(Shape):
-    name: str
-    eic: str
-    roles: tuple[Role, ...]
+class CloneRequest(Shape):
+    id: SandboxName | None = None
+    """Generated if absent."""
+    ttl: TimeToLive | None = None
+    """By default, that of the original's scenario."""
 
 
-class SandboxView(Shape):
-    id: str
-    clock: ClockView
-    seed: int
-    settings: Settings
-    participants: list[ParticipantSummary]
-
-    @classmethod
-    def of(cls, sandbox: Sandbox) -> Self:
-        return cls(
-            id=sandbox.id,
-            clock=ClockView.of(sandbox),
-            seed=sandbox.seed,
-            settings=sandbox.settings,
-            participants=[
-                ParticipantSummary(name=each.name, eic=each.eic, roles=each.roles)
-                for each in registry_of(sandbox).participants
-            ],
-        )
+def _view(sandbox: Sandbox) -> SandboxView:
+    return SandboxView(
+        id=sandbox.id,
+        clock=clock_of(sandbox),
+        seed=sandbox.seed,
+        settings=sandbox.settings,
+        participants=[
+            ParticipantSummary(name=each.name, eic=each.eic, roles=each.roles)
+            for each in registry_of(sandbox).participants
+        ],
+        expires_at=sandbox.expires_at,
+    )
 
 
 @control.post("/sandboxes", status_code=201)
 def create_sandbox(
     sandboxes: TheSandboxes,
     catalogue: TheCatalogue,
+    routes: ParticipantRoutes,
     response: Response,
     scenario: Scenario = Scenario(),  # noqa: B008
 ) -> SandboxView:
     """Makes a sandbox from a scenario."""
-    service.check(scenario, catalogue)
+    service.check(scenario, catalogue, routes)
     with sandboxes.database.writing() as connection:
-        view = SandboxView.of(service.create(connection, scenario))
+        view = _view(service.create(connection, scenario))
     response.headers["Location"] = f"/sim/v1/sandboxes/{view.id}"
     return view
 
@@ -70,30 +68,51 @@ def list_sandboxes(window: Window, sandboxes: TheSandboxes) -> Listing[SandboxVi
     query = select(key).where(key > window.after).order_by(key).limit(window.limit + 1)
     with sandboxes.database.reading() as connection:
         keys = connection.scalars(query).all()
-        return window.by_number([(each, SandboxView.of(load(connection, each))) for each in keys])
+        return window.by_number([(each, _view(load(connection, each))) for each in keys])
 
 
 @control.get("/sandboxes/{sandbox_id}")
 def read_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> SandboxView:
     """Its clock, seed, settings and participants."""
     with sandboxes.reading(sandbox_id) as sandbox:
-        return SandboxView.of(sandbox)
+        return _view(sandbox)
 
 
 @control.delete("/sandboxes/{sandbox_id}", status_code=204)
 def delete_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> None:
     """Deletes it with its documents and certificates."""
-    with sandboxes.database.writing() as connection:
-        remove(load(connection, sandbox_id, lock=True))
+    with sandboxes.locked(sandbox_id) as sandbox:
+        remove(sandbox)
 
 
 @control.post("/sandboxes/{sandbox_id}/reset")
 def reset_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> SandboxView:
     """Goes back to the scenario, clock included. Certificates stay valid."""
-    with sandboxes.database.writing() as connection:
-        sandbox = load(connection, sandbox_id, lock=True)
+    with sandboxes.locked(sandbox_id) as sandbox:
         service.reset(sandbox)
-        return SandboxView.of(sandbox)
+        return _view(sandbox)
+
+
+@control.post("/sandboxes/{sandbox_id}/clone", status_code=201)
+def clone_sandbox(
+    sandbox_id: SandboxId,
+    sandboxes: TheSandboxes,
+    response: Response,
+    wanted: Annotated[CloneRequest, Body(examples=[{}])] = CloneRequest(),  # noqa: B008
+) -> SandboxView:
+    """Copies it as it is now, without its certificates and its journal."""
+    with sandboxes.writing(sandbox_id) as source:
+        view = _view(service.clone(source, wanted.id, wanted.ttl))
+    response.headers["Location"] = f"/sim/v1/sandboxes/{view.id}"
+    return view
+
+
+@control.post("/sandboxes/{sandbox_id}/presets/{name}")
+def apply_preset(sandbox_id: SandboxId, name: PresetName, sandboxes: TheSandboxes) -> SandboxView:
+    """Adds a preset's settings and faults, until the next reset."""
+    with sandboxes.writing(sandbox_id) as sandbox:
+        service.apply_preset(sandbox, name)
+        return _view(sandbox)
 
 
 @control.get("/sandboxes/{sandbox_id}/registry")

@@ -1,9 +1,11 @@
 import secrets
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import cache
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from cryptography import x509
 from sqlalchemy import Connection, select, update
@@ -11,13 +13,17 @@ from sqlalchemy import Connection, select, update
 from topase_sim.callers import service as callers
 from topase_sim.catalogue.model import Catalogue
 from topase_sim.errors import ConflictError, InvalidError
+from topase_sim.faults import service as faults
+from topase_sim.faults.paths import flaws
 from topase_sim.gipse.model import Participant, Registry
 from topase_sim.gipse.service import registry_of, store_registry
 from topase_sim.pki.certificates import fingerprint
+from topase_sim.route_names import Route
 from topase_sim.sandboxes import service as sandboxes
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.scenarios.model import Scenario
+from topase_sim.scenarios.presets import PRESETS, PresetName
 from topase_sim.scenarios.read import read_scenario
 
 DEFAULT_SANDBOX = "default"
@@ -27,25 +33,47 @@ _MAX_CAUSES = 10
 
 def create(connection: Connection, scenario: Scenario) -> Sandbox:
     """`scenario` has passed `check`."""
-    sandbox = sandboxes.add(connection, scenario.id or f"sandbox-{secrets.token_hex(6)}")
-    store_registry(sandbox, Registry())
-    start_over(sandbox, scenario)
+    sandbox = sandboxes.add(connection, scenario.id or _new_id())
+    _begin(sandbox, scenario, Registry())
     return sandbox
+
+
+def clone(source: Sandbox, sandbox_id: str | None, ttl: timedelta | None) -> Sandbox:
+    """As it is now, without its certificates. A reset takes it to the same scenario."""
+    sandbox = sandboxes.copy(source, sandboxes.add(source.connection, sandbox_id or _new_id()))
+    scenario = scenario_of(source)
+    changes: dict[str, object] = {"id": sandbox.id, "ttl": ttl or scenario.ttl}
+    if "participants" in scenario.model_fields_set:
+        changes["participants"] = _without_certificates(scenario)
+    scenario = scenario.model_copy(update=changes)
+    registry = registry_of(source)
+    store_registry(
+        sandbox, Registry(**{**_parts(registry), "participants": _without_certificates(registry)})
+    )
+    _keep(sandbox, scenario)
+    sandbox.expires_at = _expiry(sandbox, scenario)
+    sandboxes.save(sandbox)
+    return sandbox
+
+
+def apply_preset(sandbox: Sandbox, name: PresetName, keeping: Collection[str] = ()) -> None:
+    """`keeping` names the settings that it leaves as they are."""
+    preset = PRESETS[name]
+    changes = {key: value for key, value in preset.settings.items() if key not in keeping}
+    sandbox.settings = sandbox.settings.model_copy(update=changes)
+    faults.arm(sandbox, preset.faults)
 
 
 def start_over(sandbox: Sandbox, scenario: Scenario) -> None:
     """Give a sandbox this scenario, for now and for every reset."""
-    given = scenario.model_dump(mode="json", exclude_unset=True)
-    sandbox.connection.execute(
-        update(sandbox_rows).where(sandbox_rows.c.key == sandbox.key), {"scenario": given}
-    )
-    registry = completed(scenario)
-    _register_own_certificates(sandbox, registry)
-    _play(sandbox, scenario, registry)
+    earlier = registry_of(sandbox)
+    sandboxes.empty(sandbox)
+    _begin(sandbox, scenario, earlier)
 
 
 def reset(sandbox: Sandbox) -> None:
     scenario = scenario_of(sandbox)
+    sandboxes.empty(sandbox)
     _play(sandbox, scenario, completed(scenario))
     for digest, holder in _own_certificates(scenario).items():
         with suppress(ConflictError):  # it has been moved to another sandbox since
@@ -59,13 +87,18 @@ def scenario_of(sandbox: Sandbox) -> Scenario:
 
 def replace_registry(sandbox: Sandbox, registry: Registry) -> None:
     """`registry` is `completed`."""
-    _register_own_certificates(sandbox, registry)
+    _register_own_certificates(sandbox, registry_of(sandbox), registry)
     store_registry(sandbox, registry)
 
 
-def check(scenario: Scenario, catalogue: Catalogue) -> None:
-    """What its shape alone cannot show."""
-    completed(scenario)
+def check(scenario: Scenario, catalogue: Catalogue, routes: Sequence[Route] = ()) -> None:
+    """What its shape alone cannot show. Without `routes`, its faults' paths are not checked."""
+    registry = completed(scenario)
+    refuse(
+        f"faults[{index}].{cause}"
+        for index, fault in enumerate(scenario.faults)
+        for cause in flaws(fault, registry, routes)
+    )
     refuse(catalogue.undisablable("settings.disabled_rules", scenario.settings.disabled_rules))
 
 
@@ -76,7 +109,7 @@ def refuse(causes: Iterable[str]) -> None:
 
 def completed(given: Registry) -> Registry:
     """Checked, with EICs, and with the demo registry if no participants are given."""
-    parts = {name: getattr(given, name) for name in Registry.model_fields}
+    parts = _parts(given)
     if "participants" not in given.model_fields_set:
         parts["participants"] = _demo().participants
         for name in parts.keys() - {"participants"}:
@@ -92,19 +125,52 @@ def _demo() -> Registry:
     return read_scenario(Path(__file__).with_name("demo.yaml"))
 
 
+def _begin(sandbox: Sandbox, scenario: Scenario, earlier: Registry) -> None:
+    _keep(sandbox, scenario)
+    registry = completed(scenario)
+    _register_own_certificates(sandbox, earlier, registry)
+    _play(sandbox, scenario, registry)
+
+
+def _keep(sandbox: Sandbox, scenario: Scenario) -> None:
+    given = scenario.model_dump(mode="json", exclude_unset=True)
+    sandbox.connection.execute(
+        update(sandbox_rows).where(sandbox_rows.c.key == sandbox.key), {"scenario": given}
+    )
+
+
 def _play(sandbox: Sandbox, scenario: Scenario, registry: Registry) -> None:
-    sandboxes.empty(sandbox)
     sandbox.seed = scenario.seed
     sandbox.settings = scenario.settings
     sandbox.clock = scenario.clock.started(sandbox.wall)
     sandbox.now = sandbox.clock.reading
+    sandbox.expires_at = _expiry(sandbox, scenario)
     store_registry(sandbox, registry)
+    faults.arm(sandbox, scenario.faults)
+    if scenario.preset:
+        apply_preset(sandbox, scenario.preset, keeping=scenario.settings.model_fields_set)
     sandboxes.save(sandbox)
 
 
-def _register_own_certificates(sandbox: Sandbox, registry: Registry) -> None:
-    """Follow the differences between the stored registry's `certificates` and this one's."""
-    before, after = _own_certificates(registry_of(sandbox)), _own_certificates(registry)
+def _expiry(sandbox: Sandbox, scenario: Scenario) -> datetime | None:
+    return sandbox.wall + scenario.ttl if scenario.ttl and sandbox.id != DEFAULT_SANDBOX else None
+
+
+def _new_id() -> str:
+    return f"sandbox-{secrets.token_hex(6)}"
+
+
+def _parts(registry: Registry) -> dict[str, Any]:
+    return {name: getattr(registry, name) for name in Registry.model_fields}
+
+
+def _without_certificates(registry: Registry) -> tuple[Participant, ...]:
+    return tuple(each.model_copy(update={"certificates": ()}) for each in registry.participants)
+
+
+def _register_own_certificates(sandbox: Sandbox, earlier: Registry, registry: Registry) -> None:
+    """Follow the differences between the two registries' `certificates`."""
+    before, after = _own_certificates(earlier), _own_certificates(registry)
     for digest in before.keys() - after.keys():
         callers.revoke(sandbox, digest)
     for digest, holder in after.items():

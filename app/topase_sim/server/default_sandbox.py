@@ -5,6 +5,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from topase_sim.errors import InvalidError, StartupError
+from topase_sim.routing.table import routes_of
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import UnknownSandboxError, load
 from topase_sim.sandboxes.settings import Settings
@@ -12,7 +13,8 @@ from topase_sim.scenarios import service as scenarios
 from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.read import read_scenario
 from topase_sim.scenarios.service import DEFAULT_SANDBOX
-from topase_sim.server.wiring import CATALOGUE
+from topase_sim.server.kinds import CATALOGUE
+from topase_sim.server.wiring import PARTICIPANT_ROUTES
 
 # With a need in every hour, so that something happens to the bids that a newcomer files.
 _DEMO = Scenario(settings=Settings(rr_unscripted="drawn"))
@@ -22,7 +24,7 @@ def default_scenario(path: Path | None) -> Scenario:
     """Whatever id the file gives, it makes `default`."""
     scenario = read_scenario(path) if path else _DEMO
     try:
-        scenarios.check(scenario, CATALOGUE)
+        scenarios.check(scenario, CATALOGUE, routes_of(PARTICIPANT_ROUTES))
     except InvalidError as error:
         raise InvalidError(f"{path}: {error}") from None
     return scenario.model_copy(update={"id": DEFAULT_SANDBOX})
@@ -52,4 +54,6 @@ def _meaning(scenario: Scenario) -> object:
         scenario.clock,
         scenario.seed,
         scenario.settings,
+        scenario.preset,
+        scenario.faults,
     )

@@ -13,13 +13,17 @@ from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from topase_sim.callers import service as callers
+from topase_sim.callers.model import Caller
 from topase_sim.errors import BadRequestError, SimulatorError
+from topase_sim.journal.writer import JournalWriter
 from topase_sim.limits import Limits
 from topase_sim.routing.bodies import limited
 from topase_sim.routing.failures import answer_as_rte, failure, internal_failure
 from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.server.guards import ControlGuard, refuse_foreign_origin
+from topase_sim.server.proxies import Proxies
+from topase_sim.server.reception import Reception
 from topase_sim.web.sign_in import SIGN_IN_PATH
 
 FINGERPRINT = "certificate_fingerprint"
@@ -47,8 +51,8 @@ class _Door(ABC):
         try:
             destination = await self._admit(scope)
             if destination is self._app:
-                receive = limited(scope, receive, self._limits.body_bytes)
                 _tidy(scope)
+                destination = self._enter
             await destination(scope, receive, send_noting_the_start)
         except SimulatorError as error:
             await failure(scope, error.status, str(error))(scope, receive, send)
@@ -61,21 +65,44 @@ class _Door(ABC):
     async def _admit(self, scope: Scope) -> ASGIApp:
         """What answers this request."""
 
+    async def _enter(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._app(scope, limited(scope, receive, self._limits.body_bytes), send)
+
 
 class ParticipantDoor(_Door):
+    def __init__(
+        self,
+        app: ASGIApp,
+        sandboxes: Sandboxes,
+        limits: Limits,
+        journal: JournalWriter,
+        proxies: Proxies | None,
+    ) -> None:
+        super().__init__(app, sandboxes, limits)
+        self._journal = journal
+        self._proxies = proxies
+
+    async def _enter(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await Reception(self._sandboxes, self._journal, scope, receive, send).run(super()._enter)
+
     async def _admit(self, scope: Scope) -> ASGIApp:
         state, path = scope["state"], scope["path"]
         is_rtes = not path.startswith("/sim/")
         if "caller" not in state:  # a request through the mirror has one already
             if is_rtes:
                 answer_as_rte(scope, path, wall_now())
-            refuse_foreign_origin(HTTPConnection(scope))
-            state["caller"] = await run_in_threadpool(
-                callers.by_certificate, self._sandboxes, state.get(FINGERPRINT)
-            )
+            scope["scheme"] = "https"  # on the port for proxies too, as their clients see it
+            request = HTTPConnection(scope)
+            refuse_foreign_origin(request)
+            state["caller"] = await run_in_threadpool(self._identify, request)
         if is_rtes:
             answer_as_rte(scope, path, state["caller"].now)
         return self._app
+
+    def _identify(self, request: HTTPConnection) -> Caller:
+        forwarded = self._proxies.presented(request) if self._proxies else None
+        presented = forwarded or request.scope["state"].get(FINGERPRINT)
+        return callers.by_certificate(self._sandboxes, presented)
 
 
 class ControlDoor(_Door):

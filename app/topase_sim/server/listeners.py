@@ -1,4 +1,4 @@
-"""The two ports: mutual TLS for participants, plain HTTP for control."""
+"""The ports: mutual TLS for participants, plain HTTP for control and for a proxy."""
 
 import asyncio
 import errno
@@ -7,18 +7,21 @@ import signal
 import socket
 import ssl
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import uvicorn
+from cryptography import x509
 from starlette.types import ASGIApp
+from uvicorn.protocols.http.h11_impl import H11Protocol
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from topase_sim.errors import StartupError
 from topase_sim.pki.certificates import KeyPair, fingerprint
 from topase_sim.server.doors import FINGERPRINT
+from topase_sim.server.reception import ABORT
 
 _MAX_HEADER_BYTES = 64 * 1024
 _HEADERS_TOO_LARGE = (
@@ -58,6 +61,15 @@ def trusting(authorities: Iterable[Path]) -> ssl.SSLContext:
     return context
 
 
+def trusted(context: ssl.SSLContext, own_files: Iterable[Path]) -> list[x509.Certificate]:
+    """What the handshake trusts. `get_ca_certs` leaves out a certificate that is not a CA's."""
+    found = [x509.load_der_x509_certificate(der) for der in context.get_ca_certs(binary_form=True)]
+    for path in own_files:
+        with suppress(ValueError):
+            found += x509.load_pem_x509_certificates(path.read_bytes())
+    return found
+
+
 def identify(context: ssl.SSLContext, server: KeyPair, client_authority: KeyPair) -> None:
     context.load_verify_locations(cadata=client_authority.certificate_pem)
     with tempfile.TemporaryDirectory() as private:  # `ssl` reads a key from a file alone
@@ -76,7 +88,10 @@ class _MutualTls(HttpToolsProtocol):
         super().connection_made(transport)
         certificate = transport.get_extra_info("ssl_object").getpeercert(binary_form=True)
         # Each request's state is a copy of this.
-        self.app_state = {FINGERPRINT: fingerprint(certificate) if certificate else None}
+        self.app_state = {
+            FINGERPRINT: fingerprint(certificate) if certificate else None,
+            ABORT: transport.abort,
+        }
 
     def data_received(self, data: bytes) -> None:
         self._unparsed += len(data)
@@ -102,36 +117,48 @@ class _MutualTls(HttpToolsProtocol):
             super().shutdown()
 
 
+class _Plain(H11Protocol):
+    """Java's HttpClient asks a plain port for an h2c upgrade, and httptools then loses the body."""
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self.app_state = {ABORT: transport.abort}
+
+
 class _Listener(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        yield  # `run` stops both listeners at once
+        yield  # `run` stops all listeners at once
 
 
 def run(
     participants: tuple[ASGIApp, socket.socket],
-    control: tuple[ASGIApp, socket.socket],
+    plain: Sequence[tuple[ASGIApp, socket.socket]],
     context: ssl.SSLContext,
     ready: Callable[[], None],
+    stopping: Callable[[], None],
 ) -> None:
     """Serve until SIGINT or SIGTERM, then finish the requests in flight."""
     secure = _listener(participants[0], http=_MutualTls, ssl_context_factory=lambda *_: context)
-    # Java's HttpClient asks a plain port for an h2c upgrade, and httptools then loses the body.
-    plain = _listener(control[0], http="h11")
+    sockets = {secure: participants[1]} | {_listener(app, http=_Plain): on for app, on in plain}
     logging.getLogger("uvicorn.error").addFilter(_is_not_about_upgrades)
 
-    def stop(*_: object) -> None:
-        for listener in (secure, plain):
-            listener.force_exit = listener.should_exit  # a second signal does not wait
-            listener.should_exit = True
-
     async def serve() -> None:
-        await asyncio.gather(secure.serve([participants[1]]), plain.serve([control[1]]))
+        await asyncio.gather(*(listener.serve([on]) for listener, on in sockets.items()))
 
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, stop)
-    ready()  # both sockets are listening already, so a client that connects now is queued
     with asyncio.Runner(loop_factory=secure.config.get_loop_factory()) as runner:
+        loop = runner.get_loop()
+
+        def stop(*_: object) -> None:
+            for listener in sockets:
+                listener.force_exit = listener.should_exit  # a second signal does not wait
+                listener.should_exit = True
+            if not loop.is_closed():
+                loop.call_soon_threadsafe(stopping)
+
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, stop)
+        ready()  # the sockets are listening already, so a client that connects now is queued
         runner.run(serve())
 
 

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 
 from sqlalchemy.exc import DBAPIError
 
@@ -14,9 +15,11 @@ from topase_sim.server import listeners
 from topase_sim.server.certs_folder import CertsFolder
 from topase_sim.server.default_sandbox import default_scenario, open_default
 from topase_sim.server.guards import ControlGuard
+from topase_sim.server.kinds import users_schemas
+from topase_sim.server.proxies import Proxies
 from topase_sim.server.settings import ServerSettings
 from topase_sim.server.welcome import Welcome, welcome_for
-from topase_sim.server.wiring import users_schemas, wire
+from topase_sim.server.wiring import wire
 from topase_sim.storage.database import Database, database_url
 from topase_sim.storage.migrate import migrate
 from topase_sim.web.sign_in import Token
@@ -34,6 +37,11 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
         plain = stack.enter_context(
             listeners.listen(settings.host, settings.control_port, "--control-port")
         )
+        for_proxies = None
+        if settings.proxy_port is not None:
+            for_proxies = stack.enter_context(
+                listeners.listen(settings.host, settings.proxy_port, "--proxy-port")
+            )
         ports = (secure.getsockname()[1], plain.getsockname()[1])
         folder = CertsFolder(settings.certs_dir)
         folder.check()
@@ -56,16 +64,26 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
         identity = server_certificate(authorities.server, names)
         listeners.identify(context, identity, authorities.clients)
         guard = ControlGuard(names, settings.public_origin, Token(token) if token else None)
-        simulator = wire(database, authorities, settings.limits, schemas, guard, ports[0])
+        proxies = None
+        if settings.proxy_header:
+            trusted = listeners.trusted(context, settings.trust_cas)
+            proxies = Proxies(settings.proxy_header, settings.proxy_networks, trusted)
+        simulator = wire(database, authorities, settings.limits, schemas, guard, proxies, ports[0])
         stack.enter_context(scheduler(simulator.sandboxes))
+        stack.enter_context(simulator.journal.running())
+        unencrypted = [(simulator.control_app, plain)]
+        if for_proxies:
+            unencrypted.append((simulator.participant_app, for_proxies))
+            welcome = replace(welcome, proxy_port=for_proxies.getsockname()[1])
         # A large document makes objects by the ten thousand, and next to no cycles among them.
         gc.freeze()
         gc.set_threshold(100_000)
         listeners.run(
             (simulator.participant_app, secure),
-            (simulator.control_app, plain),
+            unencrypted,
             context,
             lambda: ready(welcome),
+            simulator.sandboxes.waiting.close,
         )
 
 

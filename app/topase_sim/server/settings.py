@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from ipaddress import ip_address
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -34,6 +34,9 @@ class ServerSettings:
     control_token: str | None = field(repr=False)
     control_auth: bool
     limits: Limits
+    proxy_header: str | None = None
+    proxy_addresses: tuple[str, ...] = ()
+    proxy_port: int | None = None
 
     def __post_init__(self) -> None:
         if self.control_token and not self.control_auth:
@@ -42,6 +45,19 @@ class ServerSettings:
             raise StartupError("--control-token must be printable ASCII, without spaces.")
         if self.port and self.port == self.control_port:
             raise StartupError(f"--port and --control-port are both {self.port}. Change one.")
+        if bool(self.proxy_header) != bool(self.proxy_networks):
+            raise StartupError(
+                "--proxy-header and --proxy-address go together: the header that holds the "
+                "client's certificate, and the addresses from which it is believed."
+            )
+        if self.proxy_header and not re.fullmatch("[A-Za-z0-9_-]+", self.proxy_header):
+            raise StartupError(f"--proxy-header is {shown(self.proxy_header)}. Expected a name.")
+        if self.proxy_port is not None and not self.proxy_header:
+            raise StartupError("--proxy-port needs --proxy-header, or nobody could be identified.")
+
+    @property
+    def proxy_networks(self) -> list[IPv4Network | IPv6Network]:
+        return [_network(given) for given in self.proxy_addresses]
 
     @property
     def names(self) -> list[str]:
@@ -87,6 +103,16 @@ class ServerSettings:
             return ip_address(self.host).is_loopback
         except ValueError:
             return self.host.lower() == "localhost"
+
+
+def _network(given: str) -> IPv4Network | IPv6Network:
+    try:
+        return ip_network(given, strict=False)
+    except ValueError:
+        raise StartupError(
+            f"--proxy-address is {shown(given)}. Expected an IP address, or a range such as "
+            "10.0.0.0/8."
+        ) from None
 
 
 def _name(option: str, value: str) -> str:

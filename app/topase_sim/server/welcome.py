@@ -24,6 +24,7 @@ class Welcome:
     folder: CertsFolder
     participants: tuple[Participant, ...]
     notices: list[str]
+    proxy_port: int | None = None
 
     def as_text(self) -> str:
         names = ", ".join(each.name for each in self.participants) or "no participant"
@@ -35,6 +36,7 @@ class Welcome:
             f"  Swagger UI    {self.control_url}/docs",
             f"  Certificates  {self.folder.path}  ({names})",
             f"  Database      {self.database}",
+            *([f"  For proxies   port {self.proxy_port}  (plain HTTP)"] if self.proxy_port else []),
             "",
         ]
         if self.participants:
@@ -49,6 +51,7 @@ class Welcome:
                 "control_url": self.control_url,
                 "port": self.ports[0],
                 "control_port": self.ports[1],
+                "proxy_port": self.proxy_port,
                 "certs_dir": str(self.folder.path),
                 "database": self.database,
                 "participants": [each.name for each in self.participants],

@@ -1,8 +1,7 @@
 """The list of features, and the one function that joins them into the two applications."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, FastAPI
@@ -11,35 +10,34 @@ from fastapi.routing import APIRoute
 from topase_sim import __version__
 from topase_sim.callers import routes as callers
 from topase_sim.catalogue import routes as catalogue
-from topase_sim.catalogue.model import Catalogue
 from topase_sim.dispatch import routes as dispatch
 from topase_sim.dispatch import timeline
 from topase_sim.exchanges import routes as exchanges
+from topase_sim.faults import routes as faults
 from topase_sim.formats.xml_schema import SchemaFolder
+from topase_sim.journal import routes as journal
+from topase_sim.journal.writer import JournalWriter
 from topase_sim.limits import Limits
 from topase_sim.orders import routes as orders
 from topase_sim.pki import routes as pki
 from topase_sim.pki.service import Authorities
+from topase_sim.readiness import routes as readiness
 from topase_sim.routing.failures import PROBLEMS, handle_failures
+from topase_sim.routing.table import routes_of
 from topase_sim.sandboxes import routes as clock
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.scenarios import routes as scenarios
 from topase_sim.server import health
 from topase_sim.server.doors import ControlDoor, ParticipantDoor
 from topase_sim.server.guards import ControlGuard
+from topase_sim.server.kinds import CATALOGUE
+from topase_sim.server.proxies import Proxies
 from topase_sim.storage.database import Database
 from topase_sim.topase.rr_bids import routes as rr_bids
-from topase_sim.topase.rr_bids.kind import RR_BIDS
-from topase_sim.topase.rr_bids.model import NAMESPACE as BID_NAMESPACE
 from topase_sim.topase.schedules import gates
 from topase_sim.topase.schedules import routes as schedules
-from topase_sim.topase.schedules.dialect import dialect_of
-from topase_sim.topase.schedules.kind import SCHEDULES
-from topase_sim.topase.schedules.model import NAMESPACE as SCHEDULE_NAMESPACE
 from topase_sim.topase.submissions import routes as submissions
 from topase_sim.web import sign_in, swagger
-
-CATALOGUE = Catalogue([RR_BIDS, SCHEDULES])
 
 AGENDA_HANDLERS = {**timeline.HANDLERS, gates.GATE: gates.pass_gate}
 
@@ -57,6 +55,10 @@ PARTICIPANT_ROUTES = (
 CONTROL_ROUTES = (
     clock.control,
     scenarios.control,
+    faults.control,
+    clock.happenings,
+    journal.control,
+    readiness.control,
     exchanges.control,
     rr_bids.control,
     dispatch.control,
@@ -74,21 +76,9 @@ CONTROL_ROUTES = (
 @dataclass(frozen=True, slots=True)
 class Simulator:
     sandboxes: Sandboxes
+    journal: JournalWriter
     participant_app: FastAPI
     control_app: FastAPI
-
-
-def users_schemas(folder: Path | None) -> tuple[SchemaFolder, list[str]]:
-    """With what the user should be told of them."""
-    if folder is None:
-        return SchemaFolder(), []
-    schemas = SchemaFolder.read(folder, {BID_NAMESPACE, SCHEDULE_NAMESPACE})
-    unknown = ", ".join(dialect_of(schemas).unknown)
-    notice = (
-        f"Your schedule schema requires {unknown}, which the guide does not list. Your own "
-        "documents are not affected, but the simulator's samples and PA reports will lack it."
-    )
-    return schemas, [notice] if unknown else []
 
 
 def wire(
@@ -97,9 +87,11 @@ def wire(
     limits: Limits,
     schemas: SchemaFolder,
     guard: ControlGuard,
+    proxies: Proxies | None,
     port: int,
 ) -> Simulator:
     sandboxes = Sandboxes(database, AGENDA_HANDLERS)
+    writer = JournalWriter(sandboxes)
     participant_app = _application(PARTICIPANT_ROUTES, {})
     control_app = _application(CONTROL_ROUTES, PROBLEMS)
     for app in (participant_app, control_app):
@@ -108,15 +100,16 @@ def wire(
         app.state.limits = limits
         app.state.schemas = schemas
     control_app.state.authorities = authorities
+    control_app.state.journal = writer
     control_app.state.token = guard.token
     control_app.state.port = port
     control_app.state.participant_app = participant_app
-    participant_app.add_middleware(ParticipantDoor, sandboxes, limits)
+    participant_app.add_middleware(ParticipantDoor, sandboxes, limits, writer, proxies)
     control_app.add_middleware(ControlDoor, sandboxes, limits, guard, participant_app)
-    return Simulator(sandboxes, participant_app, control_app)
+    return Simulator(sandboxes, writer, participant_app, control_app)
 
 
-def _application(routers: Iterable[APIRouter], errors: dict[int | str, dict[str, Any]]) -> FastAPI:
+def _application(routers: Sequence[APIRouter], errors: dict[int | str, dict[str, Any]]) -> FastAPI:
     app = FastAPI(
         title="topase-sim",
         version=__version__,
@@ -125,6 +118,7 @@ def _application(routers: Iterable[APIRouter], errors: dict[int | str, dict[str,
         separate_input_output_schemas=False,
         generate_unique_id_function=_operation_id,
     )
+    app.state.routes = routes_of(routers)
     handle_failures(app)
     for router in routers:
         app.include_router(router, responses=errors)

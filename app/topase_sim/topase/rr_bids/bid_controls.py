@@ -106,6 +106,10 @@ def _control_2_resource(document: BidDocument, situation: Situation, bid: Bid) -
         message = f"{_RESOURCE} is missing. Expected the code of an EDA of {sender.name}."
         yield _at(bid, rules.RESOURCE_MISSING, message, _RESOURCE)
         return
+    if situation.registry_is_out:
+        message = f"A registry_outage fault of the sandbox kept {shown(code)} from being looked up."
+        yield _at(bid, rules.REGISTRY_OUTAGE, message, _RESOURCE)
+        return
     entity = situation.registry.balancing_entity(code)
     if entity is None:
         message = f"The registry has no EDA {shown(code)}. Expected one of {sender.name}'s."

@@ -5,30 +5,11 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from topase_sim.formats.values import Shape, UtcTime
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.rr_bids.lifecycle import State, Status
 from topase_sim.topase.rr_bids.tables import rr_bid_moves, rr_bids
+from topase_sim.topase.rr_bids.views import BidMove, StoredBid
 
 _KEY = ("delivery_hour", "participant", "mrid")
-
-
-class BidMove(Shape):
-    at: UtcTime
-    state: State
-    status: Status
-    cause: str
-
-
-class StoredBid(Shape):
-    mrid: str
-    participant: str
-    delivery_hour: UtcTime
-    resource: str
-    direction: str
-    state: State
-    status: Status
-    history: list[BidMove]
 
 
 def bids_with_history(

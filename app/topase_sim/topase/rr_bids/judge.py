@@ -49,7 +49,13 @@ def judge(
         return Judgement(Verdict("accepted", [ACCEPTED], findings), bids)
     if len(rejected) < len(bids):
         return Judgement(Verdict("partial", [Reason(partial_code)], findings, rejected), bids)
-    last = rules.ALL_REFUSED.broken(
-        "Every bid is refused. The document still replaces the earlier bids of its hour."
-    )
-    return Judgement(Verdict("refused", reasons_for([last]), [*findings, last], rejected), bids)
+    last = all_refused((), per_bid)
+    return Judgement(Verdict("refused", reasons_for(last), [*findings, *last], rejected), bids)
+
+
+def all_refused(whole: Sequence[Finding], per_bid: Sequence[Sequence[Finding]]) -> list[Finding]:
+    """`whole` are the findings on the document itself."""
+    if errors(whole) or not per_bid or not all(map(errors, per_bid)):
+        return []
+    message = "Every bid is refused. The document still replaces the earlier bids of its hour."
+    return [rules.ALL_REFUSED.broken(message)]

@@ -1,5 +1,6 @@
 """RR bids as the catalogue lists them: their rules, and samples for a sandbox's present."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from topase_sim.catalogue.model import DocumentKind, SampleOrder
@@ -7,12 +8,14 @@ from topase_sim.errors import ConflictError
 from topase_sim.gipse.model import Role
 from topase_sim.market_time import HOUR, floor_hour, paris_day, to_second
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.rr_bids import rules
+from topase_sim.topase.rr_bids import drafts, rules
 from topase_sim.topase.rr_bids.breaches import breaking
+from topase_sim.topase.rr_bids.lifecycle import TRANSITIONS, Status
 from topase_sim.topase.rr_bids.model import KIND, Situation
 from topase_sim.topase.rr_bids.samples import sample_document
 from topase_sim.topase.rr_bids.service import situation_for
 from topase_sim.topase.rr_bids.write import write_document
+from topase_sim.topase.submissions.model import ACK_ROUTE, API_PATH, STATUS_ROUTE
 from topase_sim.topase.submissions.samples import MAX_REVISION, check_agreement, time_to_file
 
 
@@ -22,6 +25,7 @@ def _sample(sandbox: Sandbox, order: SampleOrder) -> bytes:
         situation = situation_for(sandbox, order.participant, hour)
     else:
         hour, situation = _next_open_hour(sandbox, order)
+    situation = replace(situation, last_revision=order.last_revision or situation.last_revision)
     if situation.last_revision == MAX_REVISION:
         raise ConflictError(f"The hour {to_second(hour)} has used its {MAX_REVISION} revisions.")
     days = (paris_day(sandbox.now), paris_day(hour))
@@ -43,4 +47,24 @@ def _next_open_hour(sandbox: Sandbox, order: SampleOrder) -> tuple[datetime, Sit
             return hour, situation
 
 
-RR_BIDS = DocumentKind(KIND, Role.BSP, rules.BOOK.rules, _sample)
+RR_BIDS = DocumentKind(
+    name=KIND,
+    sender=Role.BSP,
+    sender_rule=rules.SENDER,
+    rules=rules.BOOK.rules,
+    sample=_sample,
+    recognises=drafts.recognises,
+    draft=drafts.draft,
+    routes=(
+        f"POST {API_PATH}/documents/offers",
+        STATUS_ROUTE,
+        ACK_ROUTE,
+        f"GET {API_PATH}/offer-report",
+    ),
+    codes={"A01": "File valid bids."},
+    states={
+        **{move.target.value: f"Read the report after this: {move.when}." for move in TRANSITIONS},
+        Status.RESTRICTED.name: "Read the report after H-40, with `restricted` in the script.",
+        Status.BLOCKED.name: "Read the report after H-30, with `blocked` in the script.",
+    },
+)

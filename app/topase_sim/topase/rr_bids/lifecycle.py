@@ -92,6 +92,10 @@ class IllegalMoveError(Exception):
     """A fault of the simulator, never of its user."""
 
 
+def origins_of(target: State) -> list[State]:
+    return [each for move in TRANSITIONS if move.target is target for each in move.origins if each]
+
+
 def check_move(origin: State | None, target: State) -> None:
     if (origin, target) not in _ALLOWED:
         raise IllegalMoveError(f"a bid cannot go from {origin} to {target}")

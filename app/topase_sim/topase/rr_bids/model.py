@@ -107,6 +107,7 @@ class Situation:
     """Of the sender's last document taken for that hour."""
     firm_bids: int = 0
     """How many of the sender's bids for that hour have passed their gate."""
+    registry_is_out: bool = False
 
 
 class Stamp(NamedTuple):

@@ -10,7 +10,7 @@ from topase_sim.gipse.model import Participant
 from topase_sim.routing.rte_query import Parameter, RteQuery, list_of, one_of
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.rr_bids.lifecycle import State, Status
-from topase_sim.topase.rr_bids.model import DOWN, UP
+from topase_sim.topase.rr_bids.model import DOWN, KIND, UP
 from topase_sim.topase.rr_bids.tables import bid_from, rr_bids
 from topase_sim.topase.rr_bids.write import ReportedBid, write_report
 from topase_sim.topase.submissions.reports import COMPANY, PAGING, Page, Report, check_company
@@ -69,7 +69,7 @@ def offer_report(sandbox: Sandbox, provider: Participant, query: RteQuery) -> Re
     order = (first.desc() if page.descending else first, rr_bids.c.delivery_hour, rr_bids.c.mrid)
     rows = sandbox.connection.execute(
         select(rr_bids).where(*matching).order_by(*order).offset(page.offset).limit(page.size)
-    )
+    ).all()
     bids = (
         ReportedBid(
             bid_from(row.mrid, row.terms),
@@ -79,7 +79,9 @@ def offer_report(sandbox: Sandbox, provider: Participant, query: RteQuery) -> Re
         )
         for row in rows
     )
-    return Report(write_report(bids, interval, provider.eic, sandbox.now), total)
+    document = write_report(bids, interval, provider.eic, sandbox.now)
+    marks = {Status(row.status).name for row in rows if row.status != Status.AVAILABLE}
+    return Report(KIND, document, page, total, marks | {row.state for row in rows})
 
 
 def _interval(query: RteQuery) -> Interval:

@@ -6,19 +6,18 @@ from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import caller_with
 from topase_sim.formats.values import Instant
 from topase_sim.gipse.model import Role
-from topase_sim.routing.bodies import TheLimits, TheSchemas, XmlBody, XmlResponse
+from topase_sim.routing.bodies import XmlResponse
 from topase_sim.routing.failures import rte_errors
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.routing.rte_query import RteQuery
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 from topase_sim.topase.rr_bids import report, service
-from topase_sim.topase.rr_bids.history import StoredBid, bids_with_history
+from topase_sim.topase.rr_bids.history import bids_with_history
 from topase_sim.topase.rr_bids.lifecycle import State
 from topase_sim.topase.rr_bids.model import KIND, ROOT
-from topase_sim.topase.rr_bids.read import read
+from topase_sim.topase.rr_bids.views import StoredBid
 from topase_sim.topase.submissions.model import API_PATH
-from topase_sim.topase.submissions.routes import TAG, xml_request
-from topase_sim.topase.submissions.write import write_ticket
+from topase_sim.topase.submissions.routes import TAG, Filing, report_response, xml_request
 
 Provider = Annotated[Caller, caller_with(Role.BSP)]
 
@@ -34,17 +33,12 @@ _TOTAL = {"description": "How many bids match, on all pages.", "schema": {"type"
     responses=rte_errors(400, 401, 403, 413),
     openapi_extra=xml_request(KIND, ROOT),
 )
-def file_bids(
-    caller: Provider, body: XmlBody, limits: TheLimits, schemas: TheSchemas, sandboxes: TheSandboxes
-) -> Response:
+def file_bids(caller: Provider, filing: Filing) -> Response:
     """Files one hour's RR bids and returns a ticket (TOPASE guide §4.3.2).
 
     A 200 says only that the document arrived. The verdict is in the acknowledgement.
     """
-    reading = read(body, limits, schemas)
-    with sandboxes.writing(caller.sandbox_key) as sandbox:
-        ticket = service.file_document(sandbox, caller.participant, body, reading)
-    return XmlResponse(write_ticket(ticket))
+    return filing.ticket(service.INTAKE, caller)
 
 
 @participant.get(
@@ -58,8 +52,8 @@ def read_offer_report(caller: Provider, request: Request, sandboxes: TheSandboxe
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         pairs = request.query_params.multi_items()
         query = RteQuery(pairs, report.PARAMETERS, strict=sandbox.settings.strict)
-        document, total = report.offer_report(sandbox, caller.participant, query)
-    return XmlResponse(document, headers={"total-offers": str(total), **query.headers()})
+        found = report.offer_report(sandbox, caller.participant, query)
+    return report_response(request, query, found, "total-offers")
 
 
 @control.get("/rr-bids")

@@ -32,6 +32,7 @@ EMPTY = BOOK.add(
     _document(
         id="rr.document.empty",
         requires="The body is not empty.",
+        fix="Send the XML document itself as the body of the POST.",
         code="B01",
         text="Empty file",
         essential=True,
@@ -41,6 +42,7 @@ WELL_FORMED = BOOK.add(
     _document(
         id="rr.document.syntax",
         requires="It is XML without a DOCTYPE, valid under ReserveBid 7.1 and its code lists.",
+        fix="Correct the XML there. Elements must have the schema's names, order and forms.",
         code="B01",
         text=_SYNTAX_TEXT,
         essential=True,
@@ -50,6 +52,7 @@ ENCODING = BOOK.add(
     _document(
         id="rr.document.encoding",
         requires="The byte-order mark and the XML declaration name the same encoding.",
+        fix="Save the file in the encoding that its XML declaration names. UTF-8 always works.",
         code="B01",
         text=_SYNTAX_TEXT,
         inferred=True,
@@ -58,32 +61,58 @@ ENCODING = BOOK.add(
 )
 SYNTAX = SyntaxRules(EMPTY, WELL_FORMED, ENCODING)
 
-TYPE = BOOK.add(_header(id="rr.document.type", requires="`type` is A37.", code="A62"))
+TYPE = BOOK.add(
+    _header(
+        id="rr.document.type", requires="`type` is A37.", fix="Write A37 in `type`.", code="A62"
+    )
+)
 PROCESS = BOOK.add(
-    _header(id="rr.document.process", requires="`process.processType` is A46.", code="A79")
+    _header(
+        id="rr.document.process",
+        requires="`process.processType` is A46.",
+        fix="Write A46 in `process.processType`.",
+        code="A79",
+    )
 )
 SENDER_ROLE = BOOK.add(
-    _header(id="rr.document.sender-role", requires="The sender's role is A27.", code="A78")
+    _header(
+        id="rr.document.sender-role",
+        requires="The sender's role is A27.",
+        fix="Write A27 in `sender_MarketParticipant.marketRole.type`.",
+        code="A78",
+    )
 )
 SENDER_SCHEME = BOOK.add(
     _header(
         id="rr.document.sender-scheme",
         requires="The sender's `codingScheme` is A01.",
+        fix="Give the sender by its EIC, with the `codingScheme` A01.",
         code="A78",
         section=_FIELDS,
         inferred=True,
     )
 )
 RECEIVER = BOOK.add(
-    _header(id="rr.document.receiver", requires="The receiver is 10XFR-RTE------Q.", code="A53")
+    _header(
+        id="rr.document.receiver",
+        requires="The receiver is 10XFR-RTE------Q.",
+        fix="Write RTE's EIC, 10XFR-RTE------Q, as the receiver.",
+        code="A53",
+    )
 )
 RECEIVER_ROLE = BOOK.add(
-    _header(id="rr.document.receiver-role", requires="The receiver's role is A04.", code="A53")
+    _header(
+        id="rr.document.receiver-role",
+        requires="The receiver's role is A04.",
+        fix="Write A04 in `receiver_MarketParticipant.marketRole.type`.",
+        code="A53",
+    )
 )
 RECEIVER_SCHEME = BOOK.add(
     _header(
         id="rr.document.receiver-scheme",
         requires="The receiver's `codingScheme` is A01.",
+        fix="Give the receiver the `codingScheme` A01.",
         code="A53",
         section=_FIELDS,
         inferred=True,
@@ -91,12 +120,18 @@ RECEIVER_SCHEME = BOOK.add(
     )
 )
 DOMAIN = BOOK.add(
-    _header(id="rr.document.domain", requires="The domain is 10YFR-RTE------C.", code="A80")
+    _header(
+        id="rr.document.domain",
+        requires="The domain is 10YFR-RTE------C.",
+        fix="Write France's EIC, 10YFR-RTE------C, in `domain.mRID`.",
+        code="A80",
+    )
 )
 DOMAIN_SCHEME = BOOK.add(
     _header(
         id="rr.document.domain-scheme",
         requires="The domain's `codingScheme` is A01.",
+        fix="Give `domain.mRID` the `codingScheme` A01.",
         code="A80",
         section=_FIELDS,
         inferred=True,
@@ -106,6 +141,7 @@ SUBJECT = BOOK.add(
     _header(
         id="rr.document.subject",
         requires="The subject is the sender with role A27, or RTE with role A04.",
+        fix="Write your own EIC as the subject, with the role A27.",
         code="A53",
     )
 )
@@ -113,6 +149,7 @@ SUBJECT_SCHEME = BOOK.add(
     _header(
         id="rr.document.subject-scheme",
         requires="The subject's `codingScheme` is A01.",
+        fix="Give the subject the `codingScheme` A01.",
         code="A53",
         section=_FIELDS,
         inferred=True,
@@ -122,6 +159,8 @@ REVISION_REPEATED = BOOK.add(
     _document(
         id="rr.document.revision-repeated",
         requires="The revision is not that of the last document taken for the hour.",
+        fix="Raise `revisionNumber`. After a lost reply, the first try was taken.",
+        needs=("history",),
         code="A51",
         text="Revision number already exists",
         section="TOPASE guide §4.1.6.7",
@@ -131,6 +170,8 @@ REVISION_LOWER = BOOK.add(
     _document(
         id="rr.document.revision-lower",
         requires="The revision is not below that of the last document taken for the hour.",
+        fix="Keep each hour's last revision, and send a higher one.",
+        needs=("history",),
         code="A51",
         text="Higher revision already exists",
         section="TOPASE guide §4.1.6.7",
@@ -140,6 +181,8 @@ REVISION_SKIPPED = BOOK.add(
     _document(
         id="rr.document.revision-skipped",
         requires="Revisions start at 1 and go up by 1.",
+        fix="Number each hour's revisions 1, 2, 3 and so on.",
+        needs=("history",),
         section=_FIELDS,
     )
 )
@@ -147,6 +190,8 @@ SENDER = BOOK.add(
     _document(
         id="rr.document.sender",
         requires="The sender's EIC is that of the certificate's holder.",
+        fix="Write the EIC of the company whose certificate you present.",
+        needs=("registry",),
         code="A78",
         text="Sender indicated in file not consistent with connected user",
     )
@@ -155,6 +200,8 @@ AGREEMENT = BOOK.add(
     _document(
         id="rr.document.agreement",
         requires="The sender's agreement is in force on the day of receipt and that of delivery.",
+        fix="Bid within your agreement's dates, or correct them in the scenario.",
+        needs=("time", "registry"),
         code="A05",
         text="Sender without valid contract",
     )
@@ -163,6 +210,8 @@ DEADLINE = BOOK.add(
     _document(
         id="rr.document.deadline",
         requires="It arrives from 00:00 in Paris on D-7, and before the gate at H-60.",
+        fix="File between D-7 and the gate, or move the sandbox's clock.",
+        needs=("time",),
         code="A57",
         text="Deadline limit / Gate not open",
     )
@@ -171,6 +220,7 @@ DURATION = BOOK.add(
     _document(
         id="rr.document.duration",
         requires="The interval lasts one hour.",
+        fix="Send one document for each delivery hour.",
         code="A04",
         text=_HOUR_TEXT,
     )
@@ -179,6 +229,7 @@ ON_THE_HOUR = BOOK.add(
     _document(
         id="rr.document.on-the-hour",
         requires="The interval starts on the hour.",
+        fix="Start the interval at minute 00.",
         code="A04",
         text=_HOUR_TEXT,
         section=_FIELDS,
@@ -189,6 +240,7 @@ DOCUMENT_MRID = BOOK.add(
     _document(
         id="rr.document.mrid",
         requires="The mRID is `RR_YYYYMMDD_hhmm_hhmm_NAME`, for its interval and its sender.",
+        fix="Build the mRID from the interval in UTC, not in Paris time, and your short name.",
         code="A51",
         text="Message identification or version conflict",
     )
@@ -197,6 +249,7 @@ DUPLICATE_BID = BOOK.add(
     _document(
         id="rr.document.duplicate-bid",
         requires="No two bids have the same mRID.",
+        fix="Give each bid its own reference at the end of its mRID.",
         code="A55",
         text="Line {line}: Duplicate BidTimeSeries mRID",
     )
@@ -205,6 +258,7 @@ ONE_PERIOD = BOOK.add(
     _document(
         id="rr.document.one-period",
         requires="Each bid has one `Period`.",
+        fix="Put the bid's four points in a single `Period`.",
         code="A03",
         text="Line {line}: Only one period authorised per BidTimeSeries",
     )
@@ -213,6 +267,8 @@ STORAGE = BOOK.add(
     _document(
         id="rr.document.storage",
         requires="The bids can be stored.",
+        fix="Send the document again. Its revision number is still free.",
+        needs=("fault",),
         code="A94",
         text="Technical issue while recording data",
         section="TOPASE guide §4.1.6.7",
@@ -223,6 +279,7 @@ ALL_REFUSED = BOOK.add(
     _document(
         id="rr.document.all-refused",
         requires="If it has bids, one at least is accepted.",
+        fix="Correct the bids and send a higher revision: the earlier bids are gone.",
         code="A02",
         text="All bids are rejected",
         section="TOPASE guide §4.1.6.7",
@@ -233,6 +290,8 @@ FIRM_BIDS = BOOK.add(
     _document(
         id="rr.document.firm-bids",
         requires="A closed bid does not change, even with the deadline switched off.",
+        fix="Revise an hour before its gate.",
+        needs=("history",),
         section="TOPASE guide §4.1.7",
     )
 )
@@ -243,6 +302,7 @@ INTERVAL = BOOK.add(
     _bid(
         id="rr.bid.interval",
         requires="Control 1: its interval is the document's.",
+        fix="Copy the document's interval into the bid's `Period`.",
         code="A81",
         text="Bid time interval inconsistent with Time Interval document",
     )
@@ -251,6 +311,8 @@ RESOURCE_INVALID = BOOK.add(
     _bid(
         id="rr.bid.resource-invalid",
         requires="Control 2: its EDA is the sender's, valid on the day and declared for RR.",
+        fix="Bid on an EDA of your own that is valid that day and declared for RR.",
+        needs=("registry",),
         code="A64",
         text="The registered resource {resource} is not valid for delivery date {day}",
     )
@@ -259,6 +321,8 @@ RESOURCE_UNKNOWN = BOOK.add(
     _bid(
         id="rr.bid.resource-unknown",
         requires="Control 2: its EDA is in the registry.",
+        fix="Correct the code, or add it to the scenario's `balancing_entities`.",
+        needs=("registry",),
         code="A64",
         text="The registered resource {resource} is unknown",
     )
@@ -267,6 +331,7 @@ RESOURCE_MISSING = BOOK.add(
     _bid(
         id="rr.bid.resource-missing",
         requires="It names an EDA.",
+        fix="Write the EDA's code in `registeredResource.mRID`.",
         code="A64",
         text="The registered resource is unknown",
         section=_FIELDS,
@@ -277,14 +342,30 @@ ORDER_RECIPIENT = BOOK.add(
     _bid(
         id="rr.bid.order-recipient",
         requires="Control 2: its EDA has an order recipient.",
+        fix="Have an order recipient declared: `order_recipient` in the scenario.",
+        needs=("registry",),
         code="999",
         text="Internal technical issue prevents registered resource validation.",
+    )
+)
+REGISTRY_OUTAGE = BOOK.add(
+    _bid(
+        id="rr.bid.registry-outage",
+        requires="Control 2: the registry answers.",
+        fix="Send the whole document again, with a higher revision.",
+        needs=("fault",),
+        code="999",
+        text=ORDER_RECIPIENT.text,
+        section="TOPASE guide §4.1.6.8",
+        inferred=True,
     )
 )
 SCHEDULE_RESOLUTION = BOOK.add(
     _bid(
         id="rr.bid.schedule-resolution",
         requires="The EDPs of its EDA are scheduled at 5 minutes.",
+        fix="Declare a resolution of 5 minutes for the EDA's EDPs.",
+        needs=("registry",),
         section="Rules §3.2.2.1",
     )
 )
@@ -292,6 +373,7 @@ POINTS = BOOK.add(
     _bid(
         id="rr.bid.points",
         requires="Control 3a: it has four points, at positions 1, 2, 3 and 4.",
+        fix="Write one point for each quarter, with a quantity of 0 where you offer nothing.",
         code="A41",
         text=_POINTS_TEXT,
     )
@@ -300,6 +382,7 @@ RESOLUTION = BOOK.add(
     _bid(
         id="rr.bid.resolution",
         requires="Its resolution is 15 minutes.",
+        fix="Write PT15M in `resolution`.",
         code="A41",
         text=_POINTS_TEXT,
         section=_FIELDS,
@@ -310,6 +393,7 @@ QUANTITY_RANGE = BOOK.add(
     _bid(
         id="rr.bid.quantity-range",
         requires="Control 3b: its quantities and minimums are whole numbers from 0 to 9999.",
+        fix="Round to whole MW. The direction gives the sign.",
         code="A42",
         text="Quantities are not consistent. Integers between 0 and 9999 are expected.",
     )
@@ -318,6 +402,7 @@ ALL_ZERO = BOOK.add(
     _bid(
         id="rr.bid.all-zero",
         requires="Control 3d: one quantity at least is not 0.",
+        fix="To withdraw a bid, leave it out of the next revision.",
         code="A42",
         text="Caution: a bid cannot have 4 volumes set to 0",
     )
@@ -327,6 +412,7 @@ DIVISIBILITY = BOOK.add(
         id="rr.bid.divisibility",
         requires="Control 4: if divisible, each point has a minimum below its quantity (or both "
         "are 0) and it is no block. If not, it has no minimum and `blockBid` is not A02.",
+        fix="Give every point of a divisible bid a lower minimum, and other bids none.",
         code="A20",
         text=_DIVISIBILITY_TEXT,
     )
@@ -335,6 +421,7 @@ STEP = BOOK.add(
     _bid(
         id="rr.bid.step",
         requires="If divisible, its `stepIncrementQuantity` is 1.",
+        fix="Write 1 in `stepIncrementQuantity`.",
         code="A20",
         text=_DIVISIBILITY_TEXT,
         section=_FIELDS,
@@ -345,6 +432,7 @@ LINKED_AND_EXCLUSIVE = BOOK.add(
     _bid(
         id="rr.bid.linked-exclusive",
         requires="Control 5a: no two bids of its link are exclusive of each other.",
+        fix="Take the linked bids out of the exclusive family.",
         code="A71",
         text="Links are not consistent. Linked bids cannot be exclusive",
     )
@@ -353,6 +441,7 @@ TWO_LINKS = BOOK.add(
     _bid(
         id="rr.bid.two-links",
         requires="Control 5b: it is linked or exclusive, not both.",
+        fix="Remove one of the two identifiers.",
         code="999",
         text="Attention: the bid contains both a link identifier and exclusivity identifier",
     )
@@ -361,6 +450,7 @@ LINK_FORMAT = BOOK.add(
     _bid(
         id="rr.bid.link-format",
         requires="Control 5b: a link or exclusive identifier is `NAME_YYMMDD_hh00-hh00_XXXXX`.",
+        fix="Build it from your short name, the hour in UTC and 5 letters or digits.",
         code="999",
         text=_LINK_FORMAT_TEXT,
     )
@@ -369,6 +459,7 @@ LINK_EMPTY = BOOK.add(
     _bid(
         id="rr.bid.link-empty",
         requires="A link or exclusive identifier is left out, not left empty.",
+        fix="Remove the empty element.",
         code="999",
         text=_LINK_FORMAT_TEXT,
         section="TOPASE guide §4.1.2.3",
@@ -380,6 +471,7 @@ LONE_EXCLUSIVE = BOOK.add(
     _bid(
         id="rr.bid.lone-exclusive",
         requires="An exclusive family has more than one bid.",
+        fix="Remove the identifier, or add the family's other bids.",
         section=_FIELDS,
     )
 )
@@ -388,6 +480,7 @@ BID_MRID = BOOK.add(
         id="rr.bid.mrid",
         requires="Control 6: its mRID is `RR_YYMMDD_hhmm-hhmm_EDA_REF`, with a reference of 1 to "
         "6 letters or digits.",
+        fix="Build the mRID from the hour in UTC, the EDA's code and a short reference.",
         code="A55",
         text="Time identification conflict",
     )
@@ -396,6 +489,7 @@ PRICE_RANGE = BOOK.add(
     _bid(
         id="rr.bid.price-range",
         requires="Control 3c: its prices are from -15000 to 15000.",
+        fix="Bring the price within the limits. It is in euros per MWh.",
         code="999",
         text="Attention: the price of the bid does not meet the maximum or minimum expected",
     )
@@ -404,6 +498,7 @@ FIELD_MISSING = BOOK.add(
     _bid(
         id="rr.bid.field-missing",
         requires="It has a provider, a currency, a price unit, and a price at each point.",
+        fix="Add the field. The schema lets it be absent, but RTE's guide does not.",
         code="999",
         text="The field {field} is mandatory",
         section=_FIELDS,
@@ -415,6 +510,7 @@ FIELD_VALUE = BOOK.add(
         id="rr.bid.field-value",
         requires="Its auction, business type, domains, provider, units and direction have the "
         "guide's values.",
+        fix="Write the expected value.",
         code="999",
         text="The field {field} must be equal to {expected}",
         section=_FIELDS,
@@ -425,6 +521,7 @@ FIELD_UNLISTED = BOOK.add(
     _bid(
         id="rr.bid.field-unlisted",
         requires="It has only the fields that the guide lists. Others are ignored.",
+        fix="Remove the field.",
         code="999",
         text="The field {field} is not expected",
         section=_FIELDS,
@@ -436,6 +533,7 @@ PROVIDER_BY_NAME = BOOK.add(
     _bid(
         id="rr.bid.provider-by-name",
         requires="Its provider is given by EIC. The guide could also mean the short name.",
+        fix="Write your EIC as the provider.",
         section=_FIELDS,
     )
 )
@@ -443,6 +541,7 @@ LINKED_REFUSED = BOOK.add(
     _bid(
         id="rr.bid.linked-refused",
         requires="Control 5c: no bid linked to it is refused.",
+        fix="Correct the refused bid of the link.",
         code="A71",
         text="Linked bid rejected due to associated bid unsuccessful",
     )

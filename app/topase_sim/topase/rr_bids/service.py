@@ -1,11 +1,13 @@
 """Filing a bid document, and closing an hour's gate."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
 from sqlalchemy import ColumnElement, func, insert, select
 
-from topase_sim.findings import errors
+from topase_sim.findings import Finding
 from topase_sim.formats.esmp import RESOURCE_PROVIDER
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
@@ -17,29 +19,31 @@ from topase_sim.topase.rr_bids.book import Book
 from topase_sim.topase.rr_bids.judge import Judgement, judge
 from topase_sim.topase.rr_bids.lifecycle import REVISABLE, State
 from topase_sim.topase.rr_bids.model import KIND, BidDocument, Situation
+from topase_sim.topase.rr_bids.read import read
 from topase_sim.topase.rr_bids.tables import rr_bids, rr_hours, rr_revisions
-from topase_sim.topase.submissions.model import Identity, Submission, Ticket, refusal
-from topase_sim.topase.submissions.read import Reading
-from topase_sim.topase.submissions.service import acknowledge, stored
+from topase_sim.topase.submissions.filing import Arrival, Assessment, Intake
+from topase_sim.topase.submissions.model import Identity
 
 GATE = "rr-gate"
 
 
-def file_document(
-    sandbox: Sandbox, sender: Participant, body: bytes, reading: Reading[BidDocument]
-) -> Ticket:
-    settings, document = sandbox.settings, reading.document
-    notes = settings.policy.apply(reading.findings)
-    if document is None or errors(notes):
-        identity, verdict = reading.salvaged, refusal(notes)
-    else:
-        identity = Identity(document.mrid, document.revision, document.interval.start)
-        situation = situation_for(sandbox, sender, document.interval.start)
-        judgement = judge(document, notes, situation, settings.policy, settings.rr_partial_code)
-        store = partial(_store, sandbox, document, situation, judgement)
-        verdict = stored(sandbox, judgement.verdict, rules.STORAGE, store)
-    submission = Submission(KIND, RESOURCE_PROVIDER, body, identity, verdict)
-    return acknowledge(sandbox, sender, submission)
+def _assess(arrival: Arrival, document: BidDocument, notes: Sequence[Finding]) -> Assessment:
+    sandbox, settings = arrival.sandbox, arrival.sandbox.settings
+    situation = situation_for(sandbox, arrival.sender, document.interval.start)
+    situation = replace(situation, registry_is_out=arrival.meets_outage(rules.REGISTRY_OUTAGE))
+    judgement = judge(document, notes, situation, settings.policy, settings.rr_partial_code)
+    return Assessment(judgement.verdict, partial(_store, sandbox, document, situation, judgement))
+
+
+INTAKE = Intake(
+    kind=KIND,
+    sender_role=RESOURCE_PROVIDER,
+    storage=rules.STORAGE,
+    repeated=rules.REVISION_REPEATED,
+    read=read,
+    identify=lambda document: Identity(document.mrid, document.revision, document.interval.start),
+    assess=_assess,
+)
 
 
 def close_gate(sandbox: Sandbox, hour: datetime) -> int:

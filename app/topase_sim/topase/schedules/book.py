@@ -36,13 +36,13 @@ class Book:
     def here(self) -> ColumnElement[bool]:
         return self.sandbox.owns(schedules) & (schedules.c.day == self.day)
 
-    def move(self, event: Event, gate: int, *only: ColumnElement[bool]) -> None:
+    def move(self, event: Event, gate: int, *only: ColumnElement[bool]) -> int:
         moves = {str(origin): str(target) for origin, target in MOVES[event].items()}
-        self.sandbox.connection.execute(
+        return self.sandbox.connection.execute(
             update(schedules)
             .where(self.here(), schedules.c.gate == gate, schedules.c.state.in_(moves), *only)
             .values(state=case(moves, value=schedules.c.state))
-        )
+        ).rowcount
 
     def add(self, participant: str, gate: int, judged: Sequence[Judged]) -> None:
         """Earlier versions are kept (§6.1.10). Those for the same gate may become obsolete."""

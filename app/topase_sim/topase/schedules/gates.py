@@ -8,7 +8,9 @@ from sqlalchemy import select
 from topase_sim.errors import ConflictError, NotFoundError
 from topase_sim.market_time import to_text
 from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.schedules.book import Book
 from topase_sim.topase.schedules.calendar import FIRST_INTRADAY, SchedulingDay
 from topase_sim.topase.schedules.lifecycle import Event, State
@@ -32,7 +34,8 @@ def await_gate(sandbox: Sandbox, calendar: SchedulingDay, gate: int) -> None:
 
 def pass_gate(sandbox: Sandbox, subject: str) -> None:
     day, _, gate = subject.partition("/")
-    Book(sandbox, date.fromisoformat(day)).move(Event.GATE_PASSES, int(gate))
+    closed = Book(sandbox, date.fromisoformat(day)).move(Event.GATE_PASSES, int(gate))
+    emit(sandbox, EventType.SCHEDULE_GATE_PASSED, day=day, schedules=closed)
 
 
 def set_closed(sandbox: Sandbox, day: date, instant: datetime, *, closed: bool) -> SchedulingDay:

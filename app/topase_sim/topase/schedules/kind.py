@@ -1,5 +1,6 @@
 """Schedules as the catalogue lists them: their rules, and samples for a sandbox's present."""
 
+from dataclasses import replace
 from datetime import date
 
 from topase_sim.catalogue.model import DocumentKind, SampleOrder
@@ -7,14 +8,16 @@ from topase_sim.errors import ConflictError
 from topase_sim.gipse.model import Role
 from topase_sim.market_time import DAY, paris_day
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.schedules import rules
+from topase_sim.topase.schedules import drafts, rules
 from topase_sim.topase.schedules.breaches import breaking
 from topase_sim.topase.schedules.calendar import NEUTRALISATION
 from topase_sim.topase.schedules.dialect import dialect_of
+from topase_sim.topase.schedules.lifecycle import MOVES, REASONS, State
 from topase_sim.topase.schedules.model import KIND, mrid_for
 from topase_sim.topase.schedules.samples import sample_document
 from topase_sim.topase.schedules.service import situation_for
 from topase_sim.topase.schedules.write import write_document
+from topase_sim.topase.submissions.model import ACK_ROUTE, API_PATH, STATUS_ROUTE
 from topase_sim.topase.submissions.samples import MAX_REVISION, check_agreement, time_to_file
 
 # What the sample for a suitable day, sender or gate breaks as it stands.
@@ -24,6 +27,7 @@ _BY_THE_SITUATION = (rules.AGREEMENT, rules.DEADLINE, rules.GATE_CLOSED)
 def _sample(sandbox: Sandbox, order: SampleOrder) -> bytes:
     sender, day = order.participant, _day(sandbox, order)
     situation = situation_for(sandbox, sender, day, mrid_for("PA", sender.name, day))
+    situation = replace(situation, last_revision=order.last_revision or situation.last_revision)
     if situation.last_revision == MAX_REVISION:
         raise ConflictError(f"The day {day} has used its {MAX_REVISION} revisions.")
     if order.breaking is rules.GATE_CLOSED and not situation.gate_is_closed:
@@ -45,4 +49,29 @@ def _day(sandbox: Sandbox, order: SampleOrder) -> date:
     return paris_day(sandbox.now + time_to_file(sandbox.clock.speed) + NEUTRALISATION) + DAY
 
 
-SCHEDULES = DocumentKind(KIND, Role.SCHEDULING_AGENT, rules.BOOK.rules, _sample)
+SCHEDULES = DocumentKind(
+    name=KIND,
+    sender=Role.SCHEDULING_AGENT,
+    sender_rule=rules.SENDER,
+    rules=rules.BOOK.rules,
+    sample=_sample,
+    recognises=drafts.recognises,
+    draft=drafts.draft,
+    routes=(f"POST {API_PATH}/documents/pa", STATUS_ROUTE, ACK_ROUTE, f"GET {API_PATH}/pa-report"),
+    codes={
+        "A01": "File valid schedules.",
+        "A02": "File only invalid schedules.",
+        "A03": "File an invalid schedule with a valid one.",
+        REASONS[State.VALIDGC].code: "File a valid schedule for a gate that RTE has closed.",
+        REASONS[State.INVALIDGC].code: "File an invalid schedule for a gate that RTE has closed.",
+    },
+    states={
+        State.VALID.value: "Read the report after filing a valid schedule.",
+        State.INVALID.value: "Read the report after filing an invalid schedule.",
+        **{
+            target.value: f"Read the report after this, for one that is {origin}: {event.value}."
+            for event, moves in MOVES.items()
+            for origin, target in moves.items()
+        },
+    },
+)

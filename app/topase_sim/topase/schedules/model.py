@@ -6,7 +6,7 @@ from datetime import date, datetime
 from enum import Enum
 from typing import NamedTuple
 
-from topase_sim.findings import Finding
+from topase_sim.findings import Finding, Rule
 from topase_sim.formats.esmp import FRANCE, RTE, SYSTEM_OPERATOR, Coded, Interval, Reason
 from topase_sim.formats.xml_reading import NOWHERE, Place
 from topase_sim.gipse.model import Participant, Registry, Reserve
@@ -131,6 +131,8 @@ class Situation:
     """The highest that the sender has used for this mRID, in a refused document too."""
     standing: Mapping[str, DayValues] = field(default_factory=dict)
     """For each EDP in a reserve entity, what stands from the gate on, without this document."""
+    outage: Rule | None = None
+    """How the registry fails, if it does."""
 
     @property
     def gate(self) -> int:

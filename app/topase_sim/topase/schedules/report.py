@@ -21,6 +21,7 @@ from topase_sim.topase.schedules.layout import RESOURCE
 from topase_sim.topase.schedules.lifecycle import REASONS, State
 from topase_sim.topase.schedules.model import (
     DECLARED,
+    KIND,
     SCHEDULING_AGENT,
     SELECTED,
     Schedule,
@@ -99,7 +100,8 @@ def pa_report(sandbox: Sandbox, agent: Participant, query: RteQuery, dialect: Di
         interval=calendar.interval,
         schedules=found,
     )
-    return Report(write_document(document, dialect), total)
+    states = {_STATES[schedule.reasons[0].code].value for schedule in found}
+    return Report(KIND, write_document(document, dialect), search.page, total, states)
 
 
 def _wanted(query: RteQuery, calendar: SchedulingDay) -> dict[str, Collection[object]]:

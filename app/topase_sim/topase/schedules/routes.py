@@ -1,25 +1,24 @@
 from datetime import time
-from typing import Annotated, Self
+from typing import Annotated
 
 from fastapi import APIRouter, Path, Request, Response
 from pydantic import AfterValidator, ConfigDict, Field
 
 from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import caller_with
-from topase_sim.formats.values import Day, DeliveryDay, Instant, Shape, UtcTime
+from topase_sim.formats.values import DeliveryDay, Instant, Shape
 from topase_sim.gipse.model import Role
-from topase_sim.routing.bodies import TheLimits, TheSchemas, XmlBody, XmlResponse
+from topase_sim.routing.bodies import TheSchemas, XmlResponse
 from topase_sim.routing.failures import rte_errors
 from topase_sim.routing.rte_query import RteQuery
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 from topase_sim.topase.schedules import gates, report, service
-from topase_sim.topase.schedules.calendar import LATEST_RESULTS, SchedulingDay
+from topase_sim.topase.schedules.calendar import LATEST_RESULTS
 from topase_sim.topase.schedules.dialect import GUESSED, dialect_of
 from topase_sim.topase.schedules.model import KIND
-from topase_sim.topase.schedules.read import read
+from topase_sim.topase.schedules.views import SchedulingDayView
 from topase_sim.topase.submissions.model import API_PATH
-from topase_sim.topase.submissions.routes import TAG, xml_request
-from topase_sim.topase.submissions.write import write_ticket
+from topase_sim.topase.submissions.routes import TAG, Filing, report_response, xml_request
 
 Agent = Annotated[Caller, caller_with(Role.SCHEDULING_AGENT)]
 TheDay = Annotated[
@@ -54,54 +53,18 @@ class GateChange(Shape):
     closed: bool
 
 
-class Gate(Shape):
-    at: UtcTime
-    closed: bool
-    covers_from: UtcTime
-    """Where the interval of a document for this gate must start."""
-
-
-class SchedulingDayView(Shape):
-    day: Day
-    opens: UtcTime
-    start: UtcTime
-    end: UtcTime
-    market_results_at: str | None
-    gates: list[Gate]
-
-    @classmethod
-    def of(cls, calendar: SchedulingDay) -> Self:
-        results = calendar.market_results
-        return cls(
-            day=calendar.day,
-            opens=calendar.opens,
-            start=calendar.interval.start,
-            end=calendar.interval.end,
-            market_results_at=None if results is None else f"{results:%H:%M}",
-            gates=[
-                Gate(at=at, closed=n in calendar.closed, covers_from=calendar.period_for(n).start)
-                for n, at in enumerate(calendar.gates)
-            ],
-        )
-
-
 @participant.post(
     "/documents/pa",
     response_class=XmlResponse,
     responses=rte_errors(400, 401, 403, 413),
     openapi_extra=xml_request(KIND, GUESSED.root),
 )
-def file_schedules(
-    caller: Agent, body: XmlBody, limits: TheLimits, schemas: TheSchemas, sandboxes: TheSandboxes
-) -> Response:
+def file_schedules(caller: Agent, filing: Filing) -> Response:
     """Files one day's forecast dispatch schedules and returns a ticket (TOPASE guide §6.4.2).
 
     A 200 says only that the document arrived. The verdict is in the acknowledgement.
     """
-    reading = read(body, limits, schemas)
-    with sandboxes.writing(caller.sandbox_key) as sandbox:
-        ticket = service.file_document(sandbox, caller.participant, body, reading)
-    return XmlResponse(write_ticket(ticket))
+    return filing.ticket(service.INTAKE, caller)
 
 
 @participant.get(
@@ -118,8 +81,8 @@ def read_pa_report(
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         pairs = request.query_params.multi_items()
         query = RteQuery(pairs, report.PARAMETERS, strict=sandbox.settings.strict)
-        document, total = report.pa_report(sandbox, caller.participant, query, dialect_of(schemas))
-    return XmlResponse(document, headers={"X-Sim-Total": str(total), **query.headers()})
+        found = report.pa_report(sandbox, caller.participant, query, dialect_of(schemas))
+    return report_response(request, query, found, "X-Sim-Total")
 
 
 @control.get("")

@@ -27,6 +27,7 @@ EMPTY = BOOK.add(
     _document(
         id="pa.document.empty",
         requires="Control 1: the body is not empty.",
+        fix="Send the XML document itself as the body of the POST.",
         code="B01",
         text="Empty documents",
         essential=True,
@@ -37,6 +38,7 @@ WELL_FORMED = BOOK.add(
         id="pa.document.syntax",
         requires="Control 1: it is XML without a DOCTYPE, with the guide's fields, listed codes "
         "and quantities of three decimals at most.",
+        fix="Correct the XML there. Elements must have the guide's names and forms.",
         code="B01",
         text=_SYNTAX_TEXT,
         essential=True,
@@ -46,6 +48,7 @@ ENCODING = BOOK.add(
     _document(
         id="pa.document.encoding",
         requires="The byte-order mark and the XML declaration name the same encoding.",
+        fix="Save the file in the encoding that its XML declaration names. UTF-8 always works.",
         code="B01",
         text=_SYNTAX_TEXT,
         inferred=True,
@@ -58,31 +61,47 @@ CONTAINER_NAME = BOOK.add(
     _document(
         id="pa.document.container-name",
         requires="It has the five names that the simulator guesses.",
+        fix="Nothing, if your names are RTE's. `--schema-dir` checks against its schema.",
         section=_FIELDS,
     )
 )
-TYPE = BOOK.add(_header(id="pa.document.type", requires="Control 1: `type` is A01.", code="A62"))
+TYPE = BOOK.add(
+    _header(
+        id="pa.document.type",
+        requires="Control 1: `type` is A01.",
+        fix="Write A01 in `type`.",
+        code="A62",
+    )
+)
 PROCESS = BOOK.add(
     _header(
-        id="pa.document.process", requires="Control 1: `process.processType` is A17.", code="A79"
+        id="pa.document.process",
+        requires="Control 1: `process.processType` is A17.",
+        fix="Write A17 in `process.processType`.",
+        code="A79",
     )
 )
 SENDER_SCHEME = BOOK.add(
     _header(
         id="pa.document.sender-scheme",
         requires="Control 1: the sender's `codingScheme` is A01.",
+        fix="Give the sender by its EIC, with the `codingScheme` A01.",
         code="A78",
     )
 )
 SENDER_ROLE = BOOK.add(
     _header(
-        id="pa.document.sender-role", requires="Control 1: the sender's role is Z10.", code="A78"
+        id="pa.document.sender-role",
+        requires="Control 1: the sender's role is Z10.",
+        fix="Write Z10 in `sender_MarketParticipant.marketRole.type`.",
+        code="A78",
     )
 )
 RECEIVER = BOOK.add(
     _header(
         id="pa.document.receiver",
         requires="Control 1: the receiver is 10XFR-RTE------Q.",
+        fix="Write RTE's EIC, 10XFR-RTE------Q, as the receiver.",
         code="A53",
     )
 )
@@ -90,6 +109,7 @@ RECEIVER_SCHEME = BOOK.add(
     _header(
         id="pa.document.receiver-scheme",
         requires="Control 1: the receiver's `codingScheme` is A01.",
+        fix="Give the receiver the `codingScheme` A01.",
         code="A53",
     )
 )
@@ -97,6 +117,7 @@ RECEIVER_ROLE = BOOK.add(
     _header(
         id="pa.document.receiver-role",
         requires="Control 1: the receiver's role is A04.",
+        fix="Write A04 in `receiver_MarketParticipant.marketRole.type`.",
         code="A53",
     )
 )
@@ -104,6 +125,7 @@ DOMAIN = BOOK.add(
     _header(
         id="pa.document.domain",
         requires="The domain is 10YFR-RTE------C, with the `codingScheme` A01.",
+        fix="Write France's EIC, 10YFR-RTE------C, with the `codingScheme` A01.",
         code="A80",
         section=_FIELDS,
         inferred=True,
@@ -113,6 +135,8 @@ SENDER = BOOK.add(
     _document(
         id="pa.document.sender",
         requires="Control 2: the sender's EIC is that of the certificate's holder.",
+        fix="Write the EIC of the company whose certificate you present.",
+        needs=("registry",),
         code="A78",
         text="Inconsistency between connected service provider and document service provider",
     )
@@ -121,6 +145,8 @@ AGREEMENT = BOOK.add(
     _document(
         id="pa.document.agreement",
         requires="Control 3: the sender's agreement covers the days of receipt and delivery.",
+        fix="File within your agreement's dates, or correct them in the scenario.",
+        needs=("time", "registry"),
         code="A05",
         text="The service provider {eic} does not have an existing RP participation agreement",
     )
@@ -130,6 +156,8 @@ DEADLINE = BOOK.add(
         id="pa.document.deadline",
         requires="Control 4: it arrives from 00:00 on D-7 and before 22:00 on D, and starts no "
         "earlier than 60 minutes after its gate.",
+        fix="File within the window, and start the interval an hour after the next gate.",
+        needs=("time",),
         code="A57",
         text="Non-compliance with transmission deadlines",
     )
@@ -138,6 +166,8 @@ GATE_CLOSED = BOOK.add(
     _document(
         id="pa.document.gate-closed",
         requires="RTE has not closed its gate.",
+        fix="Send a higher revision once the gate has reopened or passed.",
+        needs=("history",),
         code="A57",
         text="Gate closed",
         section="TOPASE guide §6.1.13",
@@ -148,6 +178,8 @@ REVISION_REPEATED = BOOK.add(
     _document(
         id="pa.document.revision-repeated",
         requires="Control 5: the revision is not the highest one sent, accepted or refused.",
+        fix="Raise `revisionNumber` at each sending, after a refusal too.",
+        needs=("history",),
         code="A51",
         text="Version number of this document already exists in the database",
     )
@@ -156,6 +188,8 @@ REVISION_LOWER = BOOK.add(
     _document(
         id="pa.document.revision-lower",
         requires="Control 5: the revision is not below the highest one sent.",
+        fix="Keep each day's last revision, and send a higher one.",
+        needs=("history",),
         code="A51",
         text="A higher version number of this document already exists in the database",
     )
@@ -164,6 +198,7 @@ DOCUMENT_MRID = BOOK.add(
     _document(
         id="pa.document.mrid",
         requires="Control 6: the mRID is `PA_NAME_YYYYMMDD`, for its sender and its Paris day.",
+        fix="Build the mRID from your short name and the day in Paris, not in UTC.",
         code="A51",
         text="Invalid document mRID",
     )
@@ -172,6 +207,7 @@ SAME_PERIOD = BOOK.add(
     _document(
         id="pa.document.same-period",
         requires="Control 7: every series has the document's interval.",
+        fix="Copy the document's interval into every series.",
         code="A04",
         text="The period of application of the time series shall be equal to the period of "
         "application of the document",
@@ -181,6 +217,7 @@ FIRST_POSITION = BOOK.add(
     _document(
         id="pa.document.first-position",
         requires="Control 8: every series has a point at position 1.",
+        fix="Start every series at position 1, counted from the interval's start.",
         code="A49",
         text=_POSITION_TEXT,
     )
@@ -189,6 +226,7 @@ POSITIONS = BOOK.add(
     _document(
         id="pa.document.positions",
         requires="No position repeats in a series, or lies past the end of its period.",
+        fix="Give each position once, counted from the interval's start.",
         code="A49",
         text=_POSITION_TEXT,
         section="TOPASE guide §6.1.5",
@@ -199,6 +237,7 @@ ONE_DAY = BOOK.add(
     _document(
         id="pa.document.one-day",
         requires="Control 9: the interval lies within one Paris day, and ends at its midnight.",
+        fix="End at midnight in Paris: 23:00 UTC in winter and 22:00 UTC in summer.",
         code="A04",
         text=_DAY_TEXT,
     )
@@ -207,6 +246,8 @@ LATE_START = BOOK.add(
     _document(
         id="pa.document.late-start",
         requires="It starts no later than the day, or than 60 minutes after an intraday gate.",
+        fix="Cover all that the next gate can still change.",
+        needs=("time",),
         code="A04",
         text=_DAY_TEXT,
         section="TOPASE guide §6.1.3",
@@ -217,6 +258,8 @@ STORAGE = BOOK.add(
     _document(
         id="pa.document.storage",
         requires="The schedules can be stored.",
+        fix="Send the document again. Its revision number is still free.",
+        needs=("fault",),
         code="A94",
         text="Technical issue while recording data",
         section="TOPASE guide §4.1.6.7",
@@ -231,6 +274,7 @@ FIVE_SERIES = BOOK.add(
     _schedule(
         id="pa.schedule.five-series",
         requires="Control 1: it has the series P0, RPH, RPB, RSH and RSB, once each.",
+        fix="Send all five series, with a single 0 for a reserve that is not held.",
         code="A20",
         text="5 time series are expected by EDP: P0, RPh, RPb, RSh, RSb",
     )
@@ -239,6 +283,8 @@ PERIMETER = BOOK.add(
     _schedule(
         id="pa.schedule.perimeter",
         requires="Control 2: its EDP is in the sender's perimeter on the day.",
+        fix="Declare only the EDPs that are yours on that day.",
+        needs=("registry",),
         code="Z38",
         text="The PA EDP is not in your scheduling perimeter (see reference data)",
     )
@@ -247,14 +293,40 @@ RESOURCE_UNKNOWN = BOOK.add(
     _schedule(
         id="pa.schedule.resource-unknown",
         requires="Control 2: its EDP is in the registry.",
+        fix="Correct the code, or add it to the scenario's `scheduling_entities`.",
+        needs=("registry",),
         code="Z39",
         text="EDP is unknown in reference data",
+    )
+)
+REGISTRY_UNREACHABLE = BOOK.add(
+    _schedule(
+        id="pa.schedule.registry-unreachable",
+        requires="The registry can be reached.",
+        fix="Send the schedule again, with a higher revision.",
+        needs=("fault",),
+        code="Z40",
+        text="Failed processing, cannot access reference data",
+        section="TOPASE guide §6.2.4.2",
+    )
+)
+REGISTRY_ERROR = BOOK.add(
+    _schedule(
+        id="pa.schedule.registry-error",
+        requires="The registry answers without an error.",
+        fix="Send the schedule again, with a higher revision.",
+        needs=("fault",),
+        code="Z41",
+        text="Processing failed, error in reference data",
+        section="TOPASE guide §6.2.4.2",
     )
 )
 ABILITY = BOOK.add(
     _schedule(
         id="pa.schedule.ability",
         requires="Control 3: a reserve that its EDP cannot hold is all zeros.",
+        fix="Set that series to 0, or correct the EDP's `reserves` in the scenario.",
+        needs=("registry",),
         code="Z42",
         text="The EDP is not intended to provide time series values (RPh, RPb, RSh, RSb)",
     )
@@ -263,6 +335,8 @@ RESOLUTION = BOOK.add(
     _schedule(
         id="pa.schedule.resolution",
         requires="Control 4: its series have the resolution declared for its EDP on the day.",
+        fix="Use the resolution declared for the EDP, in all five series.",
+        needs=("registry",),
         code="A41",
         text="Resolving time series that do not conform to the reference data",
     )
@@ -271,6 +345,8 @@ RESOLUTION_FORM = BOOK.add(
     _schedule(
         id="pa.schedule.resolution-form",
         requires="A resolution is written PT5M, PT15M or PT30M, and not as an equal duration.",
+        fix="Write the resolution in minutes: PT5M, PT15M or PT30M.",
+        needs=("registry",),
         code="A41",
         text=RESOLUTION.text,
         section=_FIELDS,
@@ -282,6 +358,8 @@ NEGATIVE_POWER = BOOK.add(
     _schedule(
         id="pa.schedule.negative-power",
         requires="Control 5: P0 is negative only for a STEP, nuclear or storage EDP.",
+        fix="Write 0 or more, or correct the EDP's `kind` in the scenario.",
+        needs=("registry",),
         code="A42",
         text=_VALUES_TEXT,
         inferred=True,
@@ -291,6 +369,7 @@ SMALL_RESERVE = BOOK.add(
     _schedule(
         id="pa.schedule.small-reserve",
         requires="Control 5: a reserve is 0, or at least 1 MW.",
+        fix="Write 0, or 1 MW or more.",
         code="A42",
         text=_VALUES_TEXT,
         inferred=True,
@@ -300,6 +379,8 @@ RESERVE_MAXIMA = BOOK.add(
     _schedule(
         id="pa.schedule.reserve-maxima",
         requires="Control 5: at each 5 minutes, its EDR's reserves are within their maxima.",
+        fix="Lower the reserves of the EDR's EDPs, within one document.",
+        needs=("registry",),
         code="A42",
         text=_VALUES_TEXT,
     )
@@ -308,6 +389,8 @@ INFLUENCE = BOOK.add(
     _schedule(
         id="pa.schedule.influence",
         requires="Control 6: no schedule of its influence group is invalid in this document.",
+        fix="Correct the invalid schedule, and send the whole group again.",
+        needs=("registry",),
         code="Z44",
         text="Influence link not complied with.",
     )
@@ -316,6 +399,7 @@ DUPLICATE = BOOK.add(
     _schedule(
         id="pa.schedule.duplicate",
         requires="Control 7: its EDP has no other schedule in the document.",
+        fix="Keep one schedule for each EDP.",
         code="A55",
         text="Duplicate PA",
     )
@@ -324,6 +408,7 @@ SCHEDULE_MRID = BOOK.add(
     _schedule(
         id="pa.schedule.mrid",
         requires="Control 8: its mRID is `PA_EDP_YYYYMMDD`.",
+        fix="Build the mRID from the EDP's code and the day in Paris.",
         code="A55",
         text="invalid PA mRID",
     )
@@ -332,6 +417,7 @@ VERSION = BOOK.add(
     _schedule(
         id="pa.schedule.version",
         requires="Control 9: its `version` is the document's `revisionNumber`.",
+        fix="Copy the document's `revisionNumber` into `version`.",
         code="A51",
         text="The PA version number must be the same as the document version number",
     )
@@ -340,6 +426,7 @@ REDECLARATION_TYPE = BOOK.add(
     _schedule(
         id="pa.schedule.redeclaration-type",
         requires="Control 10: `marketObjectStatus.status` is Z08, Z09 or Z10.",
+        fix="Write Z08 in a first declaration, and Z08, Z09 or Z10 in a later one.",
         code="Z46",
         text="The redeclaration type must be specified in the MarkeObjectStatus.status tag",
     )
@@ -348,6 +435,7 @@ NEGATIVE_RESERVE = BOOK.add(
     _schedule(
         id="pa.schedule.negative-reserve",
         requires="Control 11: no reserve is negative.",
+        fix="Write downward reserves as positive values.",
         code="A46",
         text="Negative values detected in the time series of (RPh, RPb, RSh, RSb)",
     )
@@ -356,6 +444,7 @@ SERIES_MRID = BOOK.add(
     _schedule(
         id="pa.schedule.series-mrid",
         requires="Control 12: each series' mRID is `P0_EDP_YYYYMMDD`, with its own type for P0.",
+        fix="Build the mRID from the series' type, the EDP's code and the day in Paris.",
         code="A55",
         text="Time series mRID [P0, RPH, RPB, RSH, RSB] is invalid",
     )
@@ -364,6 +453,7 @@ FIELD_VALUE = BOOK.add(
     _schedule(
         id="pa.schedule.field-value",
         requires="Its business type is Z83. Each series has the unit MAW and curve type A03.",
+        fix="Write the expected value.",
         code="999",
         text="The field {field} must be equal to {expected}",
         section=_FIELDS,
@@ -374,6 +464,7 @@ GATE_TIME = BOOK.add(
     _schedule(
         id="pa.schedule.gate-time",
         requires="It leaves the gate time to RTE.",
+        fix="Remove `gate_DateAndOrTime.dateTime`.",
         section="TOPASE guide §6.1.9",
     )
 )

@@ -34,7 +34,8 @@ def check_schedules(
     schedules = document.schedules
     counts = Counter(schedule.resource.value for schedule in schedules)
     found = [policy.apply(_own(each, document, situation, counts)) for each in schedules]
-    _together(schedules, found, situation, policy)
+    if situation.outage is None:
+        _together(schedules, found, situation, policy)
     return [sorted(each, key=lambda finding: _ORDER[finding.rule.id]) for each in found]
 
 
@@ -84,7 +85,10 @@ def _own(
     code, day, sender = schedule.resource.value, situation.calendar.day, situation.sender
     edp = situation.registry.scheduling_entity(code)
     yield from _control_1_five_series(schedule)
-    if edp is None:
+    if situation.outage:
+        message = f"A registry_outage fault of the sandbox kept {shown(code)} from being looked up."
+        yield _at(schedule, situation.outage, message, RESOURCE)
+    elif edp is None:
         message = f"The registry has no EDP {shown(code)}. Expected one of {sender.name}'s."
         yield _at(schedule, rules.RESOURCE_UNKNOWN, message, RESOURCE)
     elif not sender.is_named(edp.agent):

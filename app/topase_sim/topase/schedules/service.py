@@ -1,12 +1,13 @@
 """Filing a schedule document."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
 
 from sqlalchemy import ColumnElement, select
 
-from topase_sim.findings import errors
+from topase_sim.findings import Finding
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.sandboxes.model import Sandbox
@@ -17,31 +18,41 @@ from topase_sim.topase.schedules.gates import await_gate, calendar_of
 from topase_sim.topase.schedules.judge import Judgement, judge
 from topase_sim.topase.schedules.lifecycle import State
 from topase_sim.topase.schedules.model import KIND, SCHEDULING_AGENT, ScheduleDocument, Situation
+from topase_sim.topase.schedules.read import read
 from topase_sim.topase.schedules.reserves import reserve_entities_of
 from topase_sim.topase.schedules.tables import schedule_revisions
-from topase_sim.topase.submissions.model import Identity, Submission, Ticket, refusal
-from topase_sim.topase.submissions.read import Reading
-from topase_sim.topase.submissions.service import acknowledge, stored
+from topase_sim.topase.submissions.filing import Arrival, Assessment, Intake
+from topase_sim.topase.submissions.model import Identity
 
 
-def file_document(
-    sandbox: Sandbox, sender: Participant, body: bytes, reading: Reading[ScheduleDocument]
-) -> Ticket:
-    policy, document = sandbox.settings.policy, reading.document
-    notes = policy.apply(reading.findings)
-    if document is None or errors(notes):
-        identity, verdict = reading.salvaged, refusal(notes)
-        if identity.mrid and identity.revision:
-            _use_up(sandbox, sender, identity.mrid, identity.revision)
-    else:
-        identity = Identity(document.mrid, document.revision, document.interval.start)
-        situation = situation_for(sandbox, sender, document.day, document.mrid)
-        situation = _with_standing_reserves(sandbox, situation, document)
-        judgement = judge(document, notes, situation, policy)
-        store = partial(_store, sandbox, document, situation, judgement)
-        verdict = stored(sandbox, judgement.verdict, rules.STORAGE, store)
-    submission = Submission(KIND, SCHEDULING_AGENT, body, identity, verdict)
-    return acknowledge(sandbox, sender, submission)
+def _assess(arrival: Arrival, document: ScheduleDocument, notes: Sequence[Finding]) -> Assessment:
+    sandbox = arrival.sandbox
+    situation = situation_for(sandbox, arrival.sender, document.day, document.mrid)
+    is_z41 = arrival.fault is not None and arrival.fault.code == "Z41"
+    rule = rules.REGISTRY_ERROR if is_z41 else rules.REGISTRY_UNREACHABLE
+    if arrival.meets_outage(rule):
+        situation = replace(situation, outage=rule)
+    situation = _with_standing_reserves(sandbox, situation, document)
+    judgement = judge(document, notes, situation, sandbox.settings.policy)
+    return Assessment(judgement.verdict, partial(_store, sandbox, document, situation, judgement))
+
+
+def _store_unreadable(arrival: Arrival, identity: Identity) -> None:
+    if identity.mrid and identity.revision:
+        last = _last_revision(arrival.sandbox, arrival.sender, identity.mrid)
+        _use_up(arrival.sandbox, arrival.sender, identity.mrid, identity.revision, last)
+
+
+INTAKE = Intake(
+    kind=KIND,
+    sender_role=SCHEDULING_AGENT,
+    storage=rules.STORAGE,
+    repeated=rules.REVISION_REPEATED,
+    read=read,
+    identify=lambda document: Identity(document.mrid, document.revision, document.interval.start),
+    assess=_assess,
+    store_unreadable=_store_unreadable,
+)
 
 
 def situation_for(sandbox: Sandbox, sender: Participant, day: date, mrid: str) -> Situation:
@@ -70,15 +81,17 @@ def _store(
     sandbox: Sandbox, document: ScheduleDocument, situation: Situation, judgement: Judgement
 ) -> None:
     sender = situation.sender
-    _use_up(sandbox, sender, document.mrid, document.revision)
+    _use_up(sandbox, sender, document.mrid, document.revision, situation.last_revision)
     Book(sandbox, document.day).add(sender.key, situation.gate, judgement.schedules)
     if any(each.state is State.VALID for each in judgement.schedules):
         await_gate(sandbox, situation.calendar, situation.gate)
 
 
-def _use_up(sandbox: Sandbox, sender: Participant, mrid: str, revision: int) -> None:
+def _use_up(
+    sandbox: Sandbox, sender: Participant, mrid: str, revision: int, last: int | None
+) -> None:
     """Whether the document is accepted or refused (§6.2.3.1, control 5)."""
-    if revision > (_last_revision(sandbox, sender, mrid) or 0):
+    if revision > (last or 0):
         sandbox.put(
             schedule_revisions, participant=sender.key, mrid=mrid.upper(), revision=revision
         )

@@ -11,6 +11,9 @@ from topase_sim.formats.esmp import Interval, Reason
 
 API_PATH = "/topase-api/api/v1"
 ACCEPTED = Reason("A01")
+PENDING, DONE = "PENDING", "DONE"
+STATUS_ROUTE = f"GET {API_PATH}/submission/status/{{ticket}}"
+ACK_ROUTE = f"GET {API_PATH}/submission/ack/{{ticket}}"
 
 
 class SyntaxRules(NamedTuple):
@@ -58,6 +61,17 @@ class Submission:
 class Ticket:
     number: int
     created: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    ticket: int
+    at: datetime
+    done: bool
+
+    @property
+    def word(self) -> str:
+        return DONE if self.done else PENDING
 
 
 def reasons_for(findings: Iterable[Finding]) -> list[Reason]:

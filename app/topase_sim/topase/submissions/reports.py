@@ -1,5 +1,6 @@
 """The parameters that TOPASE's reports have in common (TOPASE guide §4.3.6.1, §6.4.5.2)."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -48,8 +49,12 @@ class Page:
 
 
 class Report(NamedTuple):
+    kind: str
     document: bytes
+    page: Page
     total: int
+    states: Collection[str]
+    """Those of the items on this page."""
 
 
 def check_company(query: RteQuery, caller: Participant) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from topase_sim.errors import ConflictError
+from topase_sim.errors import ConflictError, EarlierRevisionsError
 from topase_sim.findings import Policy, Rule
 from topase_sim.gipse.model import Participant
 
@@ -20,7 +20,7 @@ def assign(target: object, **fields: object) -> None:
 
 def earlier_revision(next_revision: int, steps: int) -> int:
     if next_revision <= steps:
-        raise ConflictError(f"File revision {steps} of this document first: take the plain sample.")
+        raise EarlierRevisionsError(steps)
     return next_revision - steps
 
 

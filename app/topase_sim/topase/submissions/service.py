@@ -1,26 +1,22 @@
 """A document is judged and stored at receipt. Its ticket only holds back the news."""
 
-import logging
-from collections.abc import Callable
 from typing import Any
 
 from sqlalchemy import Row, bindparam, insert, select, update
-from sqlalchemy.exc import DBAPIError
 
 from topase_sim.callers.model import Caller
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges import service as exchanges
-from topase_sim.exchanges.model import Exchange, FindingView
-from topase_sim.findings import Rule
+from topase_sim.exchanges.model import Answer, Exchange, FindingView
 from topase_sim.gipse.model import Participant
 from topase_sim.market_time import epoch_ms, to_text
+from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes
-from topase_sim.topase.submissions.model import Submission, Ticket, Verdict, refusal
+from topase_sim.sandboxes.views import EventType
+from topase_sim.topase.submissions.model import Status, Submission, Ticket
 from topase_sim.topase.submissions.tables import tickets
-from topase_sim.topase.submissions.write import write_acknowledgement, write_status
-
-_log = logging.getLogger(__name__)
+from topase_sim.topase.submissions.write import write_acknowledgement
 
 _TICKET = select(tickets).where(
     tickets.c.sandbox_key == bindparam("key"),
@@ -29,21 +25,13 @@ _TICKET = select(tickets).where(
 )
 
 
-def stored(sandbox: Sandbox, verdict: Verdict, failure: Rule, store: Callable[[], None]) -> Verdict:
-    """Run `store` whole or not at all. If the database refuses it, the verdict is `failure`."""
-    savepoint = sandbox.connection.begin_nested()
-    try:
-        store()
-    except DBAPIError as error:
-        savepoint.rollback()  # raises in turn if the whole transaction is lost
-        _log.error("A document of sandbox %s could not be stored: %s", sandbox.id, error.orig)
-        message = "The database refused the document's content. The server's log has the cause."
-        return refusal([failure.broken(message)])
-    savepoint.commit()
-    return verdict
+class PendingError(NotFoundError):
+    pass
 
 
-def acknowledge(sandbox: Sandbox, sender: Participant, submission: Submission) -> Ticket:
+def acknowledge(
+    sandbox: Sandbox, sender: Participant, submission: Submission
+) -> tuple[Ticket, Exchange]:
     """Log a judged document with its acknowledgement, and give it a ticket."""
     ticket = Ticket(max(epoch_ms(sandbox.now), sandbox.last(tickets.c.number) + 1), sandbox.now)
     ready_at = sandbox.now + sandbox.settings.processing_delay
@@ -72,34 +60,36 @@ def acknowledge(sandbox: Sandbox, sender: Participant, submission: Submission) -
         "polls_left": sandbox.settings.pending_polls,
     }
     sandbox.connection.execute(insert(tickets), row)
-    return ticket
+    facts = exchange.model_dump(include={"kind", "ticket", "mrid", "revision", "outcome", "codes"})
+    emit(sandbox, EventType.DOCUMENT_RECEIVED, sender.key, exchange=exchange.id, **facts)
+    return ticket, exchange
 
 
-def poll(sandboxes: Sandboxes, caller: Caller, number: int) -> bytes:
-    """The ticket's status. Only a poll that spends one of `pending_polls` takes the lock."""
+def poll(sandboxes: Sandboxes, caller: Caller, number: int) -> Status:
+    """Only a poll that spends one of `pending_polls` takes the lock."""
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         ticket = _ticket(sandbox, caller, number)
         if not ticket.polls_left:
-            return write_status(number, sandbox.now, done=_is_done(sandbox, ticket))
+            return Status(number, sandbox.now, _is_done(sandbox, ticket))
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         ticket = _ticket(sandbox, caller, number)
         sandbox.connection.execute(
             update(tickets).where(sandbox.owns(tickets), tickets.c.number == number),
             {"polls_left": max(ticket.polls_left - 1, 0)},
         )
-        return write_status(number, sandbox.now, done=_is_done(sandbox, ticket))
+        return Status(number, sandbox.now, _is_done(sandbox, ticket))
 
 
-def acknowledgement(sandbox: Sandbox, caller: Caller, number: int) -> bytes:
+def acknowledgement(sandbox: Sandbox, caller: Caller, number: int) -> Answer:
     ticket = _ticket(sandbox, caller, number)
     if ticket.polls_left:
-        raise NotFoundError(f"The ticket is PENDING for {ticket.polls_left} more status requests.")
+        raise PendingError(f"The ticket is PENDING for {ticket.polls_left} more status requests.")
     if not _is_done(sandbox, ticket):
-        raise NotFoundError(
+        raise PendingError(
             f"The ticket is PENDING until {to_text(ticket.ready_at)}. "
             f"The sandbox's time is {to_text(sandbox.now)}."
         )
-    return exchanges.body(sandbox, ticket.exchange_id, "answer")
+    return exchanges.answer_to(sandbox, ticket.exchange_id)
 
 
 def _is_done(sandbox: Sandbox, ticket: Row[*tuple[Any, ...]]) -> bool:

@@ -1,11 +1,12 @@
 """The ticket (TOPASE guide §4.1.6.1), its status (§4.1.6.2) and the acknowledgement (§4.1.6.6)."""
 
+import re
 from datetime import datetime
 
 from topase_sim.formats.esmp import RTE_EIC, SYSTEM_OPERATOR, Coded, write_coded, write_reason
 from topase_sim.formats.xml_writing import XmlWriter
 from topase_sim.market_time import to_minute, to_second
-from topase_sim.topase.submissions.model import RejectedSeries, Submission, Ticket
+from topase_sim.topase.submissions.model import PENDING, RejectedSeries, Status, Submission, Ticket
 
 NAMESPACE = "urn:iec62325.351:tc57wg16:451-1:acknowledgementdocument:8:0"
 
@@ -14,17 +15,17 @@ def write_ticket(ticket: Ticket) -> bytes:
     xml = XmlWriter(indent=8)
     with xml.element("Submission_Ticket"):
         xml.field("creationDate", to_second(ticket.created))
-        xml.field("status", "PENDING")
+        xml.field("status", PENDING)
         xml.field("ticketNumber", ticket.number)
     return xml.to_bytes()
 
 
-def write_status(number: int, now: datetime, *, done: bool) -> bytes:
+def write_status(status: Status) -> bytes:
     xml = XmlWriter(indent=8)
     with xml.element("Acknowledgement_Status"):
-        xml.field("createdDateTime", to_minute(now))
-        xml.field("status", "DONE" if done else "PENDING")
-        xml.field("ticketNumber", number)
+        xml.field("createdDateTime", to_minute(status.at))
+        xml.field("status", status.word)
+        xml.field("ticketNumber", status.ticket)
     return xml.to_bytes()
 
 
@@ -47,6 +48,11 @@ def write_acknowledgement(
         for reason in submission.verdict.reasons:
             write_reason(xml, reason)
     return xml.to_bytes()
+
+
+def codes_in(acknowledgement: bytes) -> set[str]:
+    """Of one that we wrote, in which a user's text is escaped."""
+    return {code.decode() for code in set(re.findall(rb"<code>(\w+)</code>", acknowledgement))}
 
 
 def _write_rejected(xml: XmlWriter, series: RejectedSeries) -> None:

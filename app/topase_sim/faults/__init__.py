@@ -1,0 +1,1 @@
+"""Failures on demand: what a test asks for, and which call meets it."""

@@ -1,0 +1,46 @@
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import PlainTextResponse
+
+from topase_sim.catalogue.routes import TheCatalogue
+from topase_sim.gipse.service import participant_named
+from topase_sim.journal.routes import TheJournal
+from topase_sim.readiness.model import Coverage
+from topase_sim.readiness.service import coverage_of
+from topase_sim.readiness.write import as_junit, as_text
+from topase_sim.routing.bodies import XmlResponse
+from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
+
+control = APIRouter(prefix=SANDBOX_PATH, tags=["Readiness"])
+
+_OTHER_FORMS: dict[str, object] = {"text/plain": {}, "application/xml": {}}
+
+
+@control.get("/coverage", response_model=Coverage, responses={200: {"content": _OTHER_FORMS}})
+def read_coverage(
+    sandbox_id: SandboxId,
+    sandboxes: TheSandboxes,
+    catalogue: TheCatalogue,
+    journal: TheJournal,
+    kind: Annotated[
+        list[str] | None, Query(description="The kinds that your client sends. By default, all.")
+    ] = None,
+    participant: Annotated[str | None, Query(description="By default, all together.")] = None,
+    form: Annotated[Literal["json", "text", "junit"], Query(alias="format")] = "json",
+    fail_under: Annotated[
+        float | None, Query(ge=0, le=100, description="For `junit`: a case that fails below it.")
+    ] = None,
+) -> Coverage | Response:
+    """Which routes, outcomes and states the client has met, and its bad habits."""
+    names = [name for names in kind or () for name in names.split(",")]
+    kinds = [catalogue.kind(name) for name in dict.fromkeys(names or catalogue.kinds)]
+    journal.flush(sandbox_id)
+    with sandboxes.reading(sandbox_id) as sandbox:
+        key = participant_named(sandbox, participant).key if participant else None
+        report = coverage_of(sandbox, kinds, key)
+    if form == "json":
+        return report
+    if form == "text":
+        return PlainTextResponse(as_text(report), headers={"X-Content-Type-Options": "nosniff"})
+    return XmlResponse(as_junit(report, fail_under))

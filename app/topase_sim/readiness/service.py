@@ -1,0 +1,28 @@
+from collections.abc import Sequence
+
+from topase_sim.catalogue.model import DocumentKind
+from topase_sim.journal import service as journal
+from topase_sim.readiness.checklist import checklist
+from topase_sim.readiness.habits import habits_in
+from topase_sim.readiness.model import Coverage, Item
+from topase_sim.sandboxes.model import Sandbox
+
+
+def coverage_of(
+    sandbox: Sandbox, kinds: Sequence[DocumentKind], participant: str | None
+) -> Coverage:
+    """`participant` is a key, or None for all of them together."""
+    tally = journal.tally(sandbox, participant)
+    items = [
+        Item(topic=each.topic, kind=each.kind or None, name=each.name, times=tally[each], hint=hint)
+        for each, hint in checklist(kinds).items()
+    ]
+    entries = journal.search(sandbox)
+    forgotten = entries[0].id - 1 if entries else 0
+    names = {None, *(kind.name for kind in kinds)}
+    own = [
+        entry
+        for entry in entries
+        if participant in (None, entry.participant) and entry.facts.get("kind") in names
+    ]
+    return Coverage.of(items, habits_in(own, whole=not forgotten), len(own), forgotten)
