@@ -1,10 +1,16 @@
+import os
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.support.command import Outcome  # noqa: E402
 from tests.support.postgres import running_postgres  # noqa: E402
 from tests.support.simulator import serving  # noqa: E402
+from topase_sim.cli import main  # noqa: E402
+from topase_sim.testing import Simulator  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -65,6 +71,19 @@ def empty_database(request):
 
 
 @pytest.fixture
+def topase_server(server):
+    """The plugin's fixture `topase` then runs on each database."""
+    with Simulator(server.control_url) as simulator:
+        yield simulator
+
+
+@pytest.fixture
+def simulator(one_server):
+    with Simulator(one_server.control_url) as connected:
+        yield connected
+
+
+@pytest.fixture
 def sandbox(server):
     return server.sandbox()
 
@@ -72,3 +91,23 @@ def sandbox(server):
 @pytest.fixture
 def acme(sandbox):
     return sandbox.participant("ACME")
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsysbinary):
+    """`topase-sim` in this process and in an empty folder, which spares each call its imports."""
+    monkeypatch.chdir(tmp_path)
+    for name in [name for name in os.environ if name.startswith("TOPASE_SIM_")]:
+        monkeypatch.delenv(name)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["topase-sim", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsysbinary.readouterr()
+        code = stop.value.code
+        if isinstance(code, str):
+            code, err = 1, err + code.encode() + b"\n"
+        return Outcome(code, out.decode(errors="replace"), err.decode(), out)
+
+    return run

@@ -1,3 +1,4 @@
+import base64
 import hashlib
 import ssl
 from concurrent.futures import ThreadPoolExecutor
@@ -120,3 +121,24 @@ def test_the_users_own_certificates(tmp_path, empty_database):
         problem(me.get("/sim/v1/me"), 401)
         ok(sandbox.call("POST", "/reset"))
         ok(me.get("/sim/v1/me"))
+
+
+@pytest.mark.parametrize("flaw", ["expired", "not_yet_valid", "foreign"])
+def test_a_flawed_certificate_is_registered_and_fails_the_handshake(topase, flaw):
+    certificate = topase.issue_certificate("ACME", flaw=flaw)
+    assert certificate.fingerprint in [each.fingerprint for each in topase.certificates()]
+    with topase.holder_of(certificate) as holder, pytest.raises(httpx.TransportError):
+        holder.client.get("/sim/v1/me")
+
+
+def test_a_legacy_pkcs12_file_has_the_old_cipher(topase):
+    triple_des = bytes.fromhex("060a2a864886f70d010c0103")  # pbeWithSHAAnd3-KeyTripleDES-CBC
+    bundles = (topase.issue_certificate("ACME", legacy_pkcs12=old) for old in (True, False))
+    assert [triple_des in base64.b64decode(each.pkcs12_base64) for each in bundles] == [True, False]
+
+
+def test_your_own_certificate_takes_no_flaw_or_format(one_server):
+    sandbox, path = one_server.sandbox(), "/participants/ACME/certificates"
+    own = {"certificate_pem": one_server.ca}
+    assert "not your own" in problem(sandbox.call("POST", path, own | {"flaw": "expired"}), 422)
+    assert "not your own" in problem(sandbox.call("POST", path, own, format="pem"), 422)

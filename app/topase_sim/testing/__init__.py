@@ -1,1 +1,25 @@
-"""Tools for programs that drive a simulator."""
+"""The typed client of the control API, and the pytest plugin.
+
+Every pytest run of an environment that has the package imports this, so it imports nothing until a
+name is used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from topase_sim.testing.control import ControlError
+    from topase_sim.testing.participant import Acknowledgement, Participant
+    from topase_sim.testing.sandbox import Sandbox
+    from topase_sim.testing.simulator import Simulator
+    from topase_sim.testing.topase import Topase
+
+__all__ = ["Acknowledgement", "ControlError", "Participant", "Sandbox", "Simulator", "Topase"]
+
+_HOMES = {"Acknowledgement": "participant", "ControlError": "control"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, name.lower())}"), name)

@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,13 +23,25 @@ class RunningServer:
     log: Path
     notices: list[str]
     process: "subprocess.Popen[bytes]"
+    token: str | None = None
+    proxy_port: int | None = None
 
 
 @contextmanager
-def running_server(folder: Path, options: Sequence[str] = ()) -> Iterator[RunningServer]:
-    """Keeps its data, certificates and log in `folder`. `options` are those of `serve`."""
+def running_server(
+    folder: Path,
+    options: Sequence[str] = (),
+    *,
+    cwd: Path | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Iterator[RunningServer]:
+    """Keeps its data, certificates and log in `folder`. `options` are those of `serve`.
+
+    `meanwhile` is called while it starts. It stops by itself if this process is killed.
+    """
+    folder = folder.absolute()
     certs_dir, log = folder / "certs", folder / "server.log"
-    command = [sys.executable, "-P", "-m", "topase_sim", "serve", "--json"]
+    command = [sys.executable, "-P", "-m", "topase_sim", "serve", "--json", "--stop-with-stdin"]
     command += ["--port=0", "--control-port=0", f"--data-dir={folder}", f"--certs-dir={certs_dir}"]
     # The user's own settings would point this server at their database.
     environment = {k: v for k, v in os.environ.items() if not k.startswith("TOPASE_SIM_")}
@@ -37,10 +49,16 @@ def running_server(folder: Path, options: Sequence[str] = ()) -> Iterator[Runnin
     with (
         log.open("wb") as errors,
         subprocess.Popen(
-            [*command, *options], stdout=subprocess.PIPE, stderr=errors, env=environment
+            [*command, *options],
+            stdin=subprocess.PIPE,
+            cwd=cwd,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            env=environment,
         ) as process,
     ):
         try:
+            meanwhile()
             line = process.stdout.readline() if process.stdout else b""
             if not line:
                 process.wait()
@@ -48,10 +66,26 @@ def running_server(folder: Path, options: Sequence[str] = ()) -> Iterator[Runnin
             ready = json.loads(line)
             url = f"https://localhost:{ready['port']}"
             control_url = f"http://localhost:{ready['control_port']}"
-            yield RunningServer(url, control_url, certs_dir, log, ready["notices"], process)
+            made = certs_dir / "control-token"
+            token = _given_token(options) or (made.read_text().strip() if made.exists() else None)
+            yield RunningServer(
+                url,
+                control_url,
+                certs_dir,
+                log,
+                ready["notices"],
+                process,
+                token,
+                ready["proxy_port"],
+            )
         finally:
             process.terminate()
             try:
                 process.wait(_SECONDS_TO_STOP)
             except subprocess.TimeoutExpired:
                 process.kill()
+
+
+def _given_token(options: Sequence[str]) -> str | None:
+    words = [word for option in options for word in option.split("=", 1)]
+    return words[words.index("--control-token") + 1] if "--control-token" in words else None

@@ -9,7 +9,12 @@ COMPANIONS = {
     "rr.bid.linked-refused": {"rr.bid.price-range"},
     "rr.bid.linked-exclusive": {"rr.bid.two-links"},
 }
-NOT_BY_A_DOCUMENT = ("rr.document.agreement", "rr.document.storage", "rr.document.firm-bids")
+NOT_BY_A_DOCUMENT = (
+    "rr.document.agreement",
+    "rr.document.storage",
+    "rr.document.firm-bids",
+    "rr.bid.registry-outage",
+)
 
 
 @pytest.fixture
@@ -114,5 +119,6 @@ def test_the_rule_list_gives_each_rule_once(server):
         "inferred": False,
         "severity": "error",
         "requires": "Control 3c: its prices are from -15000 to 15000.",
+        "fix": "Bring the price within the limits. It is in euros per MWh.",
     }
     assert by_id["rr.bid.step"]["inferred"] is True

@@ -4,7 +4,13 @@ from tests.support.schedules import AUTUMN, DAY, SPRING, paris, set_gate, utc
 from tests.support.simulator import ok, problem
 from topase_sim.topase.schedules.rules import BOOK
 
-NOT_BY_A_DOCUMENT = ("pa.document.agreement", "pa.document.storage", "pa.document.gate-closed")
+NOT_BY_A_DOCUMENT = (
+    "pa.document.agreement",
+    "pa.document.storage",
+    "pa.document.gate-closed",
+    "pa.schedule.registry-unreachable",
+    "pa.schedule.registry-error",
+)
 REGISTRY = {
     "scheduling_entities": [
         {"code": "HALF", "agent": "ACME", "resolution": 30, "kind": "step"},

@@ -1,0 +1,68 @@
+"""What the fixture `topase` gives a test."""
+
+import ssl
+from pathlib import Path
+
+import httpx
+
+from topase_sim.testing.control import ControlError
+from topase_sim.testing.participant import Acknowledgement, Participant
+from topase_sim.testing.sandbox import Sandbox
+
+
+class Topase(Sandbox):
+    """A sandbox, with shortcuts to its first participant."""
+
+    @property
+    def me(self) -> Participant:
+        """The scenario's first participant: ACME by default."""
+        participants = (self.made or self.view()).participants
+        if not participants:
+            raise ControlError("The scenario has no participant.")
+        return self.participant(participants[0].name)
+
+    @property
+    def url(self) -> str:
+        """The mutual-TLS port, for the software under test."""
+        return self.control.tls_url
+
+    @property
+    def client(self) -> httpx.Client:
+        """`me.client`"""
+        return self.me.client
+
+    @property
+    def ssl_context(self) -> ssl.SSLContext:
+        """`me.ssl_context`"""
+        return self.me.ssl_context
+
+    @property
+    def ca_path(self) -> Path:
+        """`me.ca_path`"""
+        return self.me.ca_path
+
+    @property
+    def cert_path(self) -> Path:
+        """`me.cert_path`"""
+        return self.me.cert_path
+
+    @property
+    def key_path(self) -> Path:
+        """`me.key_path`"""
+        return self.me.key_path
+
+    @property
+    def pkcs12_path(self) -> Path:
+        """`me.pkcs12_path`"""
+        return self.me.pkcs12_path
+
+    @property
+    def pkcs12_password(self) -> str:
+        """`me.pkcs12_password`"""
+        return self.me.pkcs12_password
+
+    def file(
+        self, document: bytes | str, kind: str | None = None, *, timeout: float = 10
+    ) -> Acknowledgement:
+        """`me.file`"""
+        return self.me.file(document, kind, timeout=timeout)
