@@ -29,6 +29,7 @@ format: .venv/.lint
 
 docs: .venv/.run
 	$(BIN)/python -m docs.generate
+	$(BIN)/python -m fixtures.generate
 
 bench: .venv/.test
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,0 +1,68 @@
+import json
+import sys
+from typing import Annotated
+
+import typer
+
+from topase_sim.cli.options import AsJson, At, ScenarioFile, SchemaDir, instant, option
+from topase_sim.errors import SimulatorError
+from topase_sim.findings import printable
+from topase_sim.limits import Limits
+
+_LIMITS = Limits()
+_CLEAN, _ERRORS, _UNCHECKED = 0, 1, 2
+
+
+def check(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="`-` is standard input.")],
+    at: At = None,
+    scenario: ScenarioFile = None,
+    participant: Annotated[
+        str | None,
+        option("participant", "Who sends them. By default, whom each names.", metavar="NAME"),
+    ] = None,
+    kind: Annotated[
+        str | None, option("kind", "Their kind. By default, their content tells.", metavar="KIND")
+    ] = None,
+    strict: Annotated[bool, option("strict", "Refuse what RTE does not promise to take.")] = False,
+    schema_dir: SchemaDir = None,
+    max_body_bytes: Annotated[
+        int, option("max-body-bytes", "The largest file.", min=1)
+    ] = _LIMITS.body_bytes,
+    max_bids: Annotated[int, option("max-bids", "The most bids in a file.", min=1)] = _LIMITS.bids,
+    max_schedules: Annotated[
+        int, option("max-schedules", "The most schedules in a file.", min=1)
+    ] = _LIMITS.schedules,
+    as_json: AsJson = False,
+) -> None:
+    """Check files without a server. Exit with 0 if they pass, 1 if not, 2 if one is unchecked."""
+    from topase_sim.offline import check_report, checking
+    from topase_sim.offline.files import Reader, scenario_in
+    from topase_sim.server.kinds import CATALOGUE, users_schemas
+
+    limits = Limits(max_body_bytes, max_bids, max_schedules)
+    try:
+        given = scenario_in(scenario)
+        known = checking.known_from(given, instant("--at", at), participant, strict=strict)
+        forced = CATALOGUE.kind(kind) if kind else None
+        reader = Reader(limits, users_schemas(schema_dir)[0], known.settings, forced)
+    except SimulatorError as error:
+        print(f"topase-sim: {printable(str(error))}", file=sys.stderr)
+        raise typer.Exit(_UNCHECKED) from None
+    checked, unchecked = [], []
+    for name in files:
+        try:
+            checked.append(checking.check(reader.read(name), known))
+        except SimulatorError as error:
+            unchecked.append({"file": name, "cause": str(error)})
+            print(f"topase-sim: {printable(str(error))}", file=sys.stderr)
+        else:
+            for line in () if as_json else check_report.as_lines(checked[-1]):
+                print(line)
+    if as_json:
+        found = [check_report.as_json(each) for each in checked]
+        print(json.dumps({"files": found, "unchecked": unchecked}, indent=2))
+    for line in () if as_json else check_report.not_judged(checked):
+        print(line)
+    failed = any(each.fails for each in checked)
+    raise typer.Exit(_UNCHECKED if unchecked else _ERRORS if failed else _CLEAN)

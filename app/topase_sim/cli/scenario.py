@@ -1,0 +1,42 @@
+import json
+import sys
+from typing import Annotated
+
+import typer
+
+from topase_sim.cli.options import AsJson, SchemaDir
+from topase_sim.errors import InvalidError
+from topase_sim.limits import Limits
+
+
+def scenario(
+    more: Annotated[list[str] | None, typer.Argument(metavar="[FILE]...", hidden=True)] = None,
+    files: Annotated[
+        list[str] | None, typer.Option("--from", metavar="FILE...", help="Your own documents.")
+    ] = None,
+    breaches: Annotated[
+        bool, typer.Option("--breaches", help="The scenario in which every rule can be broken.")
+    ] = False,
+    schema_dir: SchemaDir = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print the scenario that your documents need: names, EICs, entities and time."""
+    from topase_sim.offline.files import Reader
+    from topase_sim.offline.inferring import Inference
+    from topase_sim.offline.samples import BREACHES
+    from topase_sim.sandboxes.settings import Settings
+    from topase_sim.server.kinds import users_schemas
+    from topase_sim.testing.simulator import scenario_keys
+
+    names = [*(files or ()), *(more or ())]
+    if bool(names) == breaches:
+        raise InvalidError("Give either --from FILE... or --breaches.")
+    if breaches:
+        text = json.dumps(scenario_keys(BREACHES), indent=2) if as_json else BREACHES.read_text()
+        print(text.rstrip())
+        return
+    reader = Reader(Limits(), users_schemas(schema_dir)[0], Settings())
+    inference = Inference(map(reader.read, names))
+    print(json.dumps(inference.scenario, indent=2) if as_json else inference.as_yaml())
+    for remark in inference.remarks():
+        print(f"topase-sim: {remark}", file=sys.stderr)

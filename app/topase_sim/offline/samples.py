@@ -1,0 +1,85 @@
+"""Samples without a server, made by a sandbox that lives in memory."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from sqlalchemy import create_engine
+
+from topase_sim.catalogue.model import DocumentKind, SampleOrder
+from topase_sim.errors import ConflictError, EarlierRevisionsError
+from topase_sim.findings import Rule
+from topase_sim.formats.xml_schema import SchemaFolder
+from topase_sim.gipse.model import Participant
+from topase_sim.gipse.service import participant_named, registry_of
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.scenarios import service as scenarios
+from topase_sim.scenarios.model import ClockStart, Scenario
+from topase_sim.scenarios.read import read_scenario
+from topase_sim.storage.columns import metadata
+
+BREACHES = Path(scenarios.__file__).with_name("breaches.yaml")
+
+
+class Sample(NamedTuple):
+    document: bytes
+    remarks: list[str]
+    """What else it takes for the document to break its rule alone."""
+
+
+@dataclass(frozen=True, slots=True)
+class Wish:
+    kind: DocumentKind
+    schemas: SchemaFolder
+    breaking: Rule | None
+    participant: str | None
+    at: datetime | None
+    delivery: datetime | None
+
+
+def sample(wish: Wish, scenario: Scenario | None) -> Sample:
+    """Without a scenario: for the demo registry, or for `BREACHES` if the rule needs more."""
+    if scenario or not wish.breaking:
+        with _sandbox(scenario or Scenario(), wish.at) as sandbox:
+            return _made(sandbox, wish, _senders(sandbox, wish)[0])
+    try:
+        return sample(wish, Scenario())
+    except ConflictError:
+        with _sandbox(read_scenario(BREACHES), wish.at) as sandbox:
+            for sender in _senders(sandbox, wish):
+                with suppress(ConflictError):
+                    document, remarks = _made(sandbox, wish, sender)
+                    where = "in the scenario that `topase-sim scenario --breaches` prints"
+                    return Sample(document, [f"File it as {sender.name}, {where}.", *remarks])
+        raise
+
+
+def _made(sandbox: Sandbox, wish: Wish, sender: Participant) -> Sample:
+    order = SampleOrder(sender, wish.schemas, wish.breaking, wish.delivery)
+    try:
+        return Sample(wish.kind.sample(sandbox, order), [])
+    except EarlierRevisionsError as error:
+        document = wish.kind.sample(sandbox, replace(order, last_revision=error.revision))
+        return Sample(document, [f"File it after revision {error.revision} of the same document."])
+
+
+def _senders(sandbox: Sandbox, wish: Wish) -> list[Participant]:
+    if wish.participant:
+        return [wish.kind.checked_sender(participant_named(sandbox, wish.participant))]
+    return wish.kind.senders_in(registry_of(sandbox))
+
+
+@contextmanager
+def _sandbox(scenario: Scenario, at: datetime | None) -> Iterator[Sandbox]:
+    if at:
+        scenario = scenario.model_copy(update={"clock": ClockStart(now=at)})
+    engine = create_engine("sqlite://")
+    try:
+        with engine.begin() as connection:
+            metadata.create_all(connection)
+            yield scenarios.create(connection, scenario)
+    finally:
+        engine.dispose()
