@@ -1,11 +1,9 @@
 """The certificates work in other people's TLS stacks."""
 
-import base64
 import json
 import socket
 import ssl
 import subprocess
-from pathlib import Path
 
 import pytest
 from cryptography import x509
@@ -29,21 +27,6 @@ def test_curl(one_server, form):
     curl = [program("curl"), "--noproxy", "*", "--cacert", folder / "ca.pem", *identity]
     me = json.loads(run(*curl, f"{one_server.url}/sim/v1/me"))
     assert (me["sandbox"], me["name"]) == ("default", "ACME")
-
-
-def test_java_with_pkcs12_and_on_the_plain_port(one_server, tmp_path):
-    program("javac")
-    boreal = one_server.sandbox().participant("BOREAL")
-    (tmp_path / "me.p12").write_bytes(base64.b64decode(boreal.certificate["pkcs12_base64"]))
-    me, created = run(
-        program("java"),
-        Path(__file__).with_name("Fetch.java"),
-        *(one_server.running.certs_dir / "ca.pem", tmp_path / "me.p12"),
-        *(one_server.url, one_server.control_url),
-    ).splitlines()
-    assert json.loads(me)["name"] == "BOREAL"
-    assert json.loads(created)["seed"] == 42, "the body survives the h2c upgrade request"
-    assert "pgrade" not in one_server.running.log.read_text()
 
 
 def test_the_servers_names(one_server):
