@@ -1,9 +1,11 @@
 """Rewrites the reference tables of these pages from the code: `make docs`."""
 
+import inspect
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, get_args
 
 import typer
@@ -12,9 +14,14 @@ from pydantic import BaseModel
 from topase_sim.cli import app
 from topase_sim.findings import Rule
 from topase_sim.gipse.model import DateRange
+from topase_sim.readiness.habits import CHECKS
 from topase_sim.routing.rte_query import Parameter
+from topase_sim.sandboxes.views import EventType
 from topase_sim.scenarios.model import Scenario
-from topase_sim.server.wiring import CATALOGUE, CONTROL_ROUTES, PARTICIPANT_ROUTES
+from topase_sim.scenarios.presets import PRESETS
+from topase_sim.server.kinds import CATALOGUE
+from topase_sim.server.wiring import CONTROL_ROUTES, PARTICIPANT_ROUTES
+from topase_sim.testing import Sandbox, Simulator, plugin
 from topase_sim.topase.rr_bids import lifecycle, report
 from topase_sim.topase.schedules import lifecycle as schedule_states
 from topase_sim.topase.schedules import report as pa_report
@@ -35,10 +42,8 @@ def with_choices(meaning: str, values: Iterable[object]) -> str:
 
 def rules(kind: str) -> str:
     def row(rule: Rule) -> Sequence[str]:
-        answer = f"note; {rule.code} if strict" if rule.tolerated else rule.code or "note"
-        answer += " (inferred)" if rule.inferred else ""
         section = rule.section.removeprefix("TOPASE guide ")
-        return (f"`{rule.id}`", rule.requires, answer, rule.text or "", section)
+        return (f"`{rule.id}`", rule.requires, rule.answer, rule.text or "", section)
 
     heads = ("Rule", "Requires", "Code", "Reason text", "Section")
     return table(heads, map(row, CATALOGUE.kinds[kind].rules))
@@ -144,6 +149,57 @@ def serve_options() -> str:
     return table(("Option", "Default", "Meaning"), map(row, options))
 
 
+def commands() -> str:
+    def rows(group: Any, prefix: str) -> Iterator[Sequence[str]]:
+        for name, command in group.commands.items():
+            if hasattr(command, "commands"):
+                yield from rows(command, f"{name} ")
+            else:
+                yield (f"`{prefix}{name}`", command.help)
+
+    return table(("Command", "What it does"), rows(typer.main.get_command(app), ""))
+
+
+def events() -> str:
+    rows = ((f"`{each}`", each.when, ", ".join(f"`{k}`" for k in each.keys)) for each in EventType)
+    return table(("Type", "When", "Keys of `data`"), rows)
+
+
+def realistic() -> str:
+    def row(fault: BaseModel) -> Sequence[str]:
+        terms = fault.model_dump(mode="json", exclude_none=True)
+        effect, chance = terms.pop("effect"), terms.pop("probability")
+        return (f"`{effect}`", ", ".join(f"{k} {v}" for k, v in terms.items()), f"{chance:.0%}")
+
+    return table(("Effect", "Terms", "Of calls"), map(row, PRESETS["realistic"].faults))
+
+
+def plugin_options() -> str:
+    rows = []
+
+    def option(name: str, *, metavar: str = "", **more: Any) -> None:
+        rows.append((f"`{f'{name} {metavar}'.strip()}`", more["help"]))
+
+    def ini(name: str, meaning: str, **_: Any) -> None:
+        rows.append((f"`{name}`, in the ini file", meaning))
+
+    group = SimpleNamespace(addoption=option)
+    plugin.pytest_addoption(SimpleNamespace(getgroup=lambda _: group, addini=ini))
+    return table(("Option", "Meaning"), rows)
+
+
+def client(owner: type) -> str:
+    def row(name: str, member: Any) -> Sequence[str]:
+        if not isinstance(member, property):
+            _, *given = inspect.signature(getattr(member, "__func__", member)).parameters.values()
+            bare = [each.replace(annotation=each.empty) for each in given]
+            name += str(inspect.Signature(bare))
+        return (f"`{name}`", inspect.getdoc(member) or "")
+
+    rows = (row(name, member) for name, member in vars(owner).items() if not name.startswith("_"))
+    return table((f"`{owner.__name__}`", "What it does"), rows)
+
+
 BLOCKS: dict[str, Callable[[], str]] = {
     "rules rr-bids": lambda: rules("rr-bids"),
     "bid diagram": bid_diagram,
@@ -155,6 +211,13 @@ BLOCKS: dict[str, Callable[[], str]] = {
     "routes": routes,
     "scenario": scenario,
     "serve options": serve_options,
+    "commands": commands,
+    "events": events,
+    "realistic": realistic,
+    "habits": lambda: table(("Habit", "Advice"), ((f"`{n}`", c.advice) for n, c in CHECKS.items())),
+    "plugin options": plugin_options,
+    "client Simulator": lambda: client(Simulator),
+    "client Sandbox": lambda: client(Sandbox),
 }
 
 

@@ -11,9 +11,17 @@ from tests.support.needs import ROOT, program
 from tests.support.simulator import Participant, Sandbox, serving
 from topase_sim.scenarios.read import read_scenario
 from topase_sim.scenarios.service import check
-from topase_sim.server.wiring import CATALOGUE
+from topase_sim.server.kinds import CATALOGUE
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    page
+    for pattern in ("README.md", "docs/*.md", "examples/*.md", "fixtures/**/*.md")
+    for page in sorted(ROOT.glob(pattern))
+]
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def blocks(page, language):
@@ -24,20 +32,27 @@ def blocks(page, language):
 
 def pages_with(*languages):
     pages = [page for page in PAGES if any(blocks(page, language) for language in languages)]
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", pages, ids=name_of)
 
 
 @pages_with("bash", "python")
 def test_the_examples_print_what_the_page_says(page, tmp_path):
     program("curl")
+    python = blocks(page, "python")
     scripts = [([program("bash"), "-ec"], "".join(blocks(page, "bash")))]
-    scripts += [([sys.executable, "-c"], script) for script in blocks(page, "python")]
+    scripts += [([sys.executable, "-c"], script) for script in python if "def test_" not in script]
+    if tests := "".join(script for script in python if "def test_" in script):
+        (tmp_path / "test_page.py").write_text(tests)
+        passing = f"pytest -q test_page.py\n# -> {tests.count('def test_')} passed"
+        scripts.append(([program("bash"), "-ec"], passing))
     with serving(tmp_path) as server:
-        for command, script in scripts:
+        variables = environment(TOPASE_SIM_URL=server.control_url)
+        for command, script in (each for each in scripts if each[1]):
             local = script.replace("https://localhost:8443", server.url)
             local = local.replace("http://localhost:8080", server.control_url)
-            options = {"cwd": tmp_path, "env": environment(NO_PROXY="*"), "text": True}
-            output = subprocess.check_output([*command, local], **options)
+            output = subprocess.check_output(
+                [*command, local], cwd=tmp_path, env=variables, text=True
+            )
             promised = re.findall(r"^# -> (.*)", script, re.MULTILINE)
             assert promised
             for expected in promised:
@@ -74,7 +89,7 @@ def test_the_generated_tables_are_fresh():
     assert stale == [], "run `make docs`"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         path = page.parent / target if target else page
