@@ -7,7 +7,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import dispatch, rr_bids, sandboxes, schedules
+from benchmarks import dispatch, plugin, rr_bids, sandboxes, schedules
 from tests.support.postgres import running_postgres
 from tests.support.simulator import serving
 from topase_sim.storage.database import Database, database_url
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "schedules": schedules.run,
     "dispatch": dispatch.run,
     "sandboxes": sandboxes.run,
+    "plugin": plugin.run,
 }
 
 

@@ -2,13 +2,11 @@ from collections.abc import Callable, Iterator
 from random import Random
 
 from benchmarks.filing import file_and_read
-from benchmarks.measure import Row, milliseconds, timed
+from benchmarks.measure import Row, Trial, milliseconds, timed
 from tests.support.bids import HOUR, bid, document, mrid
 from tests.support.dispatch import at, result, script
-from tests.support.simulator import Server, ok
+from tests.support.simulator import Participant, Server, ok
 from topase_sim.storage.database import Database
-
-_Trial = Callable[[], Callable[[], object]]
 
 _EDAS = [f"E{n}" for n in range(20)]
 
@@ -40,40 +38,35 @@ def _need(random: Random, count: int, *, flat: bool) -> list[int]:
     return [12 * count + (0 if flat else random.randint(-count, count)) for _ in range(4)]
 
 
-def _clearing(server: Server, seed: int, *, flat: bool) -> _Trial:
-    random, acme = Random(seed), server.sandbox().participant()
-    content, need = _book(random, 1000, HOUR, flat=flat), _need(random, 1000, flat=flat)
-
+def _clearing(acme: Participant, content: bytes, need: list[int] | None = None) -> Trial:
     def prepare() -> Callable[[], object]:
-        cleared = result(acme.sandbox)
+        cleared = need and result(acme.sandbox)
         if cleared and (cleared["work_limit_reached"] or any(cleared["unmet_mw"])):
             raise RuntimeError("the benchmark's hour was not cleared in full")
         ok(acme.sandbox.call("POST", "/reset"))
         file_and_read(acme, content, "offers")
-        script(acme.sandbox, need_mw=need)
+        if need:
+            script(acme.sandbox, need_mw=need)
         acme.sandbox.advance(to=at(-36))
         return lambda: acme.sandbox.advance(to=at(-35))
 
     return prepare
 
 
-def _taking_all(server: Server, seed: int) -> _Trial:
+def _meeting_a_need(server: Server, seed: int, *, flat: bool) -> Trial:
+    random, acme = Random(seed), server.sandbox().participant()
+    return _clearing(acme, _book(random, 1000, HOUR, flat=flat), _need(random, 1000, flat=flat))
+
+
+def _taking_all(server: Server, seed: int) -> Trial:
     acme = server.sandbox(
         settings={"rr_unscripted": "take_all"},
         balancing_entities=[{"code": code, "provider": "ACME"} for code in _EDAS],
     ).participant()
-    content = _book(Random(seed), 1000, HOUR, flat=True, two_way=True)
-
-    def prepare() -> Callable[[], object]:
-        ok(acme.sandbox.call("POST", "/reset"))
-        file_and_read(acme, content, "offers")
-        acme.sandbox.advance(to=at(-36))
-        return lambda: acme.sandbox.advance(to=at(-35))
-
-    return prepare
+    return _clearing(acme, _book(Random(seed), 1000, HOUR, flat=True, two_way=True))
 
 
-def _day(server: Server) -> _Trial:
+def _day(server: Server) -> Trial:
     random, acme = Random(0), server.sandbox().participant()
     hours = [f"2027-03-11T{hour:02}:00Z" for hour in range(24)]
     books = {h: (_book(random, 100, h, flat=True), _need(random, 100, flat=True)) for h in hours}
@@ -102,7 +95,7 @@ def run(server: Server, _: Database) -> Iterator[Row]:
         ("flat bids", True, 500),
         ("bids that differ by quarter", False, 2000),
     ):
-        books = timed(3, *(_clearing(server, seed, flat=flat) for seed in range(5)))
+        books = timed(3, *(_meeting_a_need(server, seed, flat=flat) for seed in range(5)))
         yield _within(f"Clearing 1,000 {work}", max(books, key=milliseconds), minute, target)
     books = timed(3, *(_taking_all(server, seed) for seed in range(5)))
     yield _within("Taking all of 1,000 flat bids", max(books, key=milliseconds), minute, 500)

@@ -3,6 +3,9 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+Trial = Callable[[], Callable[[], object]]
+"""It prepares, then returns what is timed."""
+
 
 class Row(NamedTuple):
     work: str
@@ -30,8 +33,8 @@ class Row(NamedTuple):
         return f"| {' | '.join((self.work, self.measured, self.yardstick, *figures))} |"
 
 
-def timed(rounds: int, *trials: Callable[[], Callable[[], object]]) -> list[list[float]]:
-    """Each trial prepares, then returns what is timed. They take turns, after a warm-up round."""
+def timed(rounds: int, *trials: Trial) -> list[list[float]]:
+    """The trials take turns, after a warm-up round."""
     times: list[list[float]] = [[] for _ in trials]
     for _ in range(rounds + 1):
         for samples, prepare in zip(times, trials, strict=True):
