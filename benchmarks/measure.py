@@ -12,7 +12,7 @@ class Row(NamedTuple):
     measured: str
     yardstick: str
     result: float
-    target: float
+    target: float | None
     unit: str
 
     @classmethod
@@ -25,10 +25,11 @@ class Row(NamedTuple):
         return cls(work, f"{milliseconds(times):.0f} ms", against, result, target, "x")
 
     def __str__(self) -> str:
-        missed = "" if self.result <= self.target else " MISSED"
+        target = "" if self.target is None else f"{self.target:g} {self.unit}"
+        missed = " MISSED" if self.target is not None and self.result > self.target else ""
         figures = (
             f"{self.result:.{1 if self.result >= 1 else 2}f} {self.unit}",
-            f"{self.target:g} {self.unit}{missed}",
+            target + missed,
         )
         return f"| {' | '.join((self.work, self.measured, self.yardstick, *figures))} |"
 

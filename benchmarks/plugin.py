@@ -53,14 +53,12 @@ def run(_: Server, scratch: Database) -> Iterator[Row]:
     database = [] if scratch.is_sqlite else [f"--override-ini=topase_serve=--database-url={url}"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        flow, loaded, without = timed(
-            5,
-            _pytest(folder, _FLOW, *database),
-            _pytest(folder, _UNRELATED),
-            _pytest(folder, _UNRELATED, "-p", "no:topase_sim"),
+        loaded, without = timed(
+            21, _pytest(folder, _UNRELATED), _pytest(folder, _UNRELATED, "-p", "no:topase_sim")
         )
+        (flow,) = timed(5, _pytest(folder, _FLOW, *database))
     ours, yardstick = milliseconds(flow), f"as many empty ones: {milliseconds(loaded):.0f} ms"
     work = f"{_TESTS} tests with the fixture, server's start included"
-    yield Row(work, f"{ours:.0f} ms", yardstick, ours / 1000, 10, "s")
-    if scratch.is_sqlite:
-        yield Row.ratio("An unrelated pytest run", loaded, "without the plugin", without, 1.1)
+    target = 10 if scratch.is_sqlite else None  # the plugin's own server is on SQLite
+    yield Row(work, f"{ours:.0f} ms", yardstick, ours / 1000, target, "s")
+    yield Row.ratio("An unrelated pytest run", loaded, "without the plugin", without, 1.1)

@@ -240,3 +240,15 @@ def test_the_command_adds_sandboxes_up_and_fails_under_a_threshold(one_server, t
         failing = coverage(option)
         assert (failing.returncode, failing.stderr) == (1, f"topase-sim: {said}\n")
         assert failing.stdout.startswith("Met 2 of ")
+
+
+def test_notes_are_listed_once_for_each_rule_or_route(topase):
+    for _ in range(2):
+        topase.file(topase.sample("rr-bids", breaking="rr.document.receiver-scheme"))
+    topase.file(topase.sample("rr-bids", breaking="rr.document.type"))
+    period = "startTime=2027-03-10T11:00Z&endTime=2027-03-10T12:00Z"
+    topase.client.get(f"/topase-api/api/v1/offer-report?{period}&colour=red")
+    route, rule = topase.notes()
+    assert (route.subject, route.times) == ("GET /topase-api/api/v1/offer-report", 1)
+    assert "colour" in route.message
+    assert (rule.subject, rule.times) == ("rr.document.receiver-scheme", 2)

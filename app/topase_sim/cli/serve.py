@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import signal
@@ -103,6 +104,8 @@ def serve(
     as_json: AsJson = False,
 ) -> None:
     """Start the simulator."""
+    # Imports and large documents make objects by the ten thousand, and next to no cycles.
+    gc.set_threshold(100_000)
     from topase_sim.server.serve import serve as run
     from topase_sim.server.settings import ServerSettings
 

@@ -29,7 +29,9 @@ def record(sandbox: Sandbox, exchange: Exchange, document: bytes, answer: bytes)
     )
 
 
-def search(sandbox: Sandbox, *, after: int, limit: int, **equal: str | None) -> list[Exchange]:
+def search(
+    sandbox: Sandbox, *, after: int, limit: int | None, **equal: str | None
+) -> list[Exchange]:
     """Oldest first. A criterion that is None is not applied."""
     query = _FIELDS.where(
         sandbox.owns(exchanges),

@@ -26,6 +26,14 @@ class Habit(Shape):
     """The first few."""
 
 
+class Note(Shape):
+    subject: str
+    """The id of a rule, or a route."""
+    message: str
+    """That of the first time."""
+    times: int
+
+
 class Coverage(Shape):
     percent: float
     """Rounded down, so that 100 means everything."""

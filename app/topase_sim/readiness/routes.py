@@ -6,10 +6,11 @@ from fastapi.responses import PlainTextResponse
 from topase_sim.catalogue.routes import TheCatalogue
 from topase_sim.gipse.service import participant_named
 from topase_sim.journal.routes import TheJournal
-from topase_sim.readiness.model import Coverage
-from topase_sim.readiness.service import coverage_of
+from topase_sim.readiness.model import Coverage, Note
+from topase_sim.readiness.service import coverage_of, notes_of
 from topase_sim.readiness.write import as_junit, as_text
 from topase_sim.routing.bodies import XmlResponse
+from topase_sim.routing.listing import Listing, Window
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
 control = APIRouter(prefix=SANDBOX_PATH, tags=["Readiness"])
@@ -44,3 +45,13 @@ def read_coverage(
     if form == "text":
         return PlainTextResponse(as_text(report), headers={"X-Content-Type-Options": "nosniff"})
     return XmlResponse(as_junit(report, fail_under))
+
+
+@control.get("/notes")
+def list_notes(
+    sandbox_id: SandboxId, window: Window, sandboxes: TheSandboxes, journal: TheJournal
+) -> Listing[Note]:
+    """What was taken here but is not promised by RTE, once for each rule or route."""
+    journal.flush(sandbox_id)
+    with sandboxes.reading(sandbox_id) as sandbox:
+        return window.by_position(notes_of(sandbox)[window.after :])

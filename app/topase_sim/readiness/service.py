@@ -1,10 +1,12 @@
+from collections import Counter
 from collections.abc import Sequence
 
 from topase_sim.catalogue.model import DocumentKind
+from topase_sim.exchanges import service as exchanges
 from topase_sim.journal import service as journal
 from topase_sim.readiness.checklist import checklist
 from topase_sim.readiness.habits import habits_in
-from topase_sim.readiness.model import Coverage, Item
+from topase_sim.readiness.model import Coverage, Item, Note
 from topase_sim.sandboxes.model import Sandbox
 
 
@@ -26,3 +28,16 @@ def coverage_of(
         if participant in (None, entry.participant) and entry.facts.get("kind") in names
     ]
     return Coverage.of(items, habits_in(own, whole=not forgotten), len(own), forgotten)
+
+
+def notes_of(sandbox: Sandbox) -> list[Note]:
+    cases = [
+        (finding.rule, finding.message)
+        for exchange in exchanges.search(sandbox, after=0, limit=None)
+        for finding in exchange.findings
+        if finding.severity == "note"
+    ]
+    noted = journal.search(sandbox, noted=True)
+    cases += [(entry.route or entry.path, entry.note or "") for entry in noted]
+    times, first = Counter(subject for subject, _ in cases), dict(reversed(cases))
+    return [Note(subject=each, message=first[each], times=times[each]) for each in sorted(times)]

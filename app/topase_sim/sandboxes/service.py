@@ -5,10 +5,20 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
-from sqlalchemy import BigInteger, Connection, bindparam, delete, insert, literal, select, update
+from sqlalchemy import (
+    BigInteger,
+    Connection,
+    Delete,
+    bindparam,
+    delete,
+    insert,
+    literal,
+    select,
+    update,
+)
 from sqlalchemy.exc import IntegrityError
 
 from topase_sim.errors import ConflictError, NotFoundError
@@ -154,9 +164,8 @@ def save(sandbox: Sandbox) -> None:
 
 
 def empty(sandbox: Sandbox) -> None:
-    for table in reversed(metadata.sorted_tables):
-        if table.info.get("emptied_by_reset"):
-            sandbox.connection.execute(delete(table).where(sandbox.owns(table)))
+    for statement in _emptying():
+        sandbox.connection.execute(statement, {"key": sandbox.key})
     sandbox.next_due, sandbox.has_faults = None, False
     sandbox.generation += 1
 
@@ -176,6 +185,13 @@ def copy(source: Sandbox, blank: Sandbox) -> Sandbox:
 def remove(sandbox: Sandbox) -> None:
     empty(sandbox)
     sandbox.connection.execute(delete(sandboxes).where(sandboxes.c.key == sandbox.key))
+
+
+@cache
+def _emptying() -> list[Delete]:
+    """At first use, by when every feature has declared its tables."""
+    tables = (each for each in metadata.sorted_tables[::-1] if each.info.get("emptied_by_reset"))
+    return [delete(table).where(table.c.sandbox_key == bindparam("key")) for table in tables]
 
 
 def _columns(sandbox: Sandbox) -> dict[str, Any]:

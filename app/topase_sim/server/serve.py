@@ -75,9 +75,7 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
         if for_proxies:
             unencrypted.append((simulator.participant_app, for_proxies))
             welcome = replace(welcome, proxy_port=for_proxies.getsockname()[1])
-        # A large document makes objects by the ten thousand, and next to no cycles among them.
         gc.freeze()
-        gc.set_threshold(100_000)
         listeners.run(
             (simulator.participant_app, secure),
             unencrypted,

@@ -1,4 +1,4 @@
-"""What a test's sandbox has to say once the test is over."""
+"""What a test's sandbox has to say once the test has failed."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,6 @@ _MAX_EXCHANGES, _MAX_FINDINGS, _MAX_REQUESTS = 10, 20, 20
 
 
 def explanation(sandbox: Sandbox) -> str:
-    """For a test that failed."""
     exchanges, requests = sandbox.exchanges(), sandbox.journal()
     lines = [f"The sandbox's time is {to_text(sandbox.now)}."]
     if len(exchanges) > _MAX_EXCHANGES:
@@ -25,17 +24,6 @@ def explanation(sandbox: Sandbox) -> str:
         lines.append("Its last requests:" if len(requests) > _MAX_REQUESTS else "Its requests:")
     lines += map(_request, requests[-_MAX_REQUESTS:])
     return "\n".join(map(printable, lines))
-
-
-def notes(sandbox: Sandbox) -> dict[str, str]:
-    """The first message of each note, by its rule or its route."""
-    found: dict[str, str] = {}
-    for finding in sandbox.findings():
-        if finding.severity == "note":
-            found.setdefault(finding.rule, printable(finding.message))
-    for entry in sandbox.journal(noted=True):
-        found.setdefault(entry.route or entry.path, printable(entry.note or ""))
-    return found
 
 
 def _exchange(exchange: Exchange) -> Iterator[str]:

@@ -182,13 +182,14 @@ def _scenario(request: pytest.FixtureRequest, source: "ScenarioSource") -> dict[
 
 
 def _debrief(sandbox: "Topase", config: pytest.Config) -> dict[str, object]:
+    from topase_sim.findings import printable
     from topase_sim.testing.control import ControlError
-    from topase_sim.testing.debrief import notes
 
     try:
-        found: dict[str, object] = {"topase_notes": notes(sandbox)}
+        notes = {note.subject: printable(note.message) for note in sandbox.notes()}
     except ControlError:  # the test has deleted its sandbox, or stopped the server
         return {}
+    found: dict[str, object] = {"topase_notes": notes}
     wanted = (config.getoption(f"topase_{name}") for name in ("coverage", "report", "fail_under"))
     if any(wanted):
         coverage = sandbox.coverage(config.getoption("topase_kind"))

@@ -12,7 +12,7 @@ from topase_sim.faults.model import ArmedFault
 from topase_sim.gipse.model import Registry
 from topase_sim.journal.model import JournalEntry
 from topase_sim.orders.model import Order
-from topase_sim.readiness.model import Coverage
+from topase_sim.readiness.model import Coverage, Note
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.views import AgendaEntry, ClockView, Event
 from topase_sim.scenarios.views import SandboxView
@@ -249,6 +249,10 @@ class Sandbox:
     def wait_for_request(self, path: str, *, timeout: float = 10, **filters: Any) -> JournalEntry:
         """The first request whose path holds `path`, past or to come. Raises TimeoutError."""
         return self._first(JournalEntry, "/journal", {"path": path, **filters}, timeout)
+
+    def notes(self) -> list[Note]:
+        """What was taken here but is not promised by RTE, once for each rule or route."""
+        return self._all(Note, "/notes")
 
     def coverage(self, kinds: Sequence[str] = (), participant: str | None = None) -> Coverage:
         """The readiness report."""
