@@ -2,6 +2,8 @@
 
 import ssl
 import sys
+from base64 import b64decode, b64encode
+from itertools import product
 from urllib.parse import quote
 
 import httpx
@@ -116,6 +118,16 @@ def test_a_missing_damaged_or_repeated_header(behind, call):
         ((f"Cert={value},Cert={value}",), "is repeated"),
     ):
         assert said in problem(call(*values), 401)
+
+
+def test_a_certificate_damaged_at_any_byte_is_401(behind):
+    der = b64decode(bare(pem_of(behind)))
+    transport = httpx.HTTPTransport(local_address=PROXY)
+    url = f"http://localhost:{behind.running.proxy_port}/sim/v1/me"
+    with httpx.Client(transport=transport, trust_env=False) as client:
+        for place, mask in product(range(len(der)), (0x0F, 0x80)):
+            damaged = der[:place] + bytes([der[place] ^ mask]) + der[place + 1 :]
+            assert client.get(url, headers={HEADER: b64encode(damaged)}).status_code == 401, place
 
 
 def test_the_port_for_proxies_has_no_control_route(behind, call):

@@ -71,6 +71,16 @@ class KeyPair:
         )
 
 
+def intact(certificate: x509.Certificate) -> x509.Certificate:
+    """A ValueError if its names or dates are damaged. Loading it does not read them."""
+    try:
+        certificate.subject.rfc4514_string(), certificate.issuer.rfc4514_string()
+        _ = certificate.not_valid_before_utc, certificate.not_valid_after_utc
+    except (TypeError, KeyError) as error:
+        raise ValueError(error) from None
+    return certificate
+
+
 def fingerprint(certificate: x509.Certificate | bytes) -> str:
     """SHA-256 of the DER form, in lower-case hexadecimal."""
     der = certificate if isinstance(certificate, bytes) else certificate.public_bytes(Encoding.DER)

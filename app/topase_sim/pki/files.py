@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, pkcs12
 
 from topase_sim.errors import InvalidError
 from topase_sim.formats.text import decode_text
-from topase_sim.pki.certificates import PKCS12_PASSWORD
+from topase_sim.pki.certificates import PKCS12_PASSWORD, intact
 
 _MAX_BYTES = 5_000_000
 _UNREADABLE = (ValueError, x509.InvalidVersion, UnsupportedAlgorithm)
@@ -36,11 +36,11 @@ def read_credentials(path: Path, password: str | None = None) -> Credentials:
     text = _pem_text(content)
     if b"-----BEGIN" in text:
         with suppress(*_UNREADABLE):
-            return Credentials(x509.load_pem_x509_certificates(text))
+            return Credentials([intact(each) for each in x509.load_pem_x509_certificates(text)])
         held = "a key and no certificate" if b"PRIVATE KEY" in text else "no readable certificate"
         raise InvalidError(f"{path} holds {held}.")
     with suppress(*_UNREADABLE):
-        return Credentials([x509.load_der_x509_certificate(content)])
+        return Credentials([intact(x509.load_der_x509_certificate(content))])
     if content.startswith(b"\x30") and _PKCS12_VERSION in content[2:9]:
         return _pkcs12(path, content, password)
     raise InvalidError(f"{path} is not a certificate as PEM, DER or PKCS#12.")
@@ -73,7 +73,7 @@ def _pkcs12(path: Path, content: bytes, password: str | None) -> Credentials:
             warnings.simplefilter("ignore")  # Windows and old JDKs write BER, which is read too
             key, own, others = pkcs12.load_key_and_certificates(content, tried.encode() or None)
             if chain := [*([own] if own else []), *others]:
-                return Credentials(chain, key)
+                return Credentials([intact(each) for each in chain], key)
             raise InvalidError(f"{path} holds no certificate.")
     if password is None:
         raise InvalidError(f"{path} is PKCS#12 with a password of its own. Give --password.")

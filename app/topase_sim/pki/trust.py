@@ -10,6 +10,8 @@ from topase_sim.findings import shown
 from topase_sim.market_time import to_second
 from topase_sim.sandboxes.clock import wall_now
 
+_UNREADABLE = (ValueError, TypeError, x509.DuplicateExtension, x509.UnsupportedGeneralNameType)
+
 
 def name_of(name: x509.Name) -> str:
     return shown(name.rfc4514_string(), 200)
@@ -28,7 +30,7 @@ def unfit(chain: Sequence[x509.Certificate]) -> str | None:
         purposes = chain[0].extensions.get_extension_for_class(x509.ExtendedKeyUsage).value
     except x509.ExtensionNotFound:
         return None
-    except (ValueError, x509.DuplicateExtension, x509.UnsupportedGeneralNameType):
+    except _UNREADABLE:
         return f"The certificate {name_of(chain[0].subject)} has an extension that cannot be read."
     if ExtendedKeyUsageOID.CLIENT_AUTH not in purposes:
         return (
@@ -58,6 +60,6 @@ def _issued(certificate: x509.Certificate, issuer: x509.Certificate) -> bool:
         constraints = issuer.extensions.get_extension_for_class(x509.BasicConstraints)
     except x509.ExtensionNotFound:
         return issuer.issuer == issuer.subject  # a root from before extensions
-    except (ValueError, TypeError, InvalidSignature, UnsupportedAlgorithm):
+    except (*_UNREADABLE, InvalidSignature, UnsupportedAlgorithm):
         return False
     return constraints.value.ca

@@ -13,7 +13,7 @@ from starlette.requests import HTTPConnection
 
 from topase_sim.errors import UnauthenticatedError
 from topase_sim.findings import shown
-from topase_sim.pki.certificates import fingerprint
+from topase_sim.pki.certificates import fingerprint, intact
 from topase_sim.pki.trust import distrust
 
 _ENVOY = re.compile(r'(?:^|;)Cert="?([^";]*)')
@@ -62,5 +62,6 @@ def _certificates(value: str) -> list[x509.Certificate]:
     parts = ("".join(part.split()) for part in _ARMOUR.split(unquote(envoy[1] if envoy else value)))
     with suppress(ValueError, x509.InvalidVersion):
         encoded = [part.strip(":") for part in parts if part][:10]
-        return [x509.load_der_x509_certificate(b64decode(each, validate=True)) for each in encoded]
+        ders = (b64decode(each, validate=True) for each in encoded)
+        return [intact(x509.load_der_x509_certificate(der)) for der in ders]
     return []
