@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 
 import pytest
@@ -43,11 +44,11 @@ def postgresql_server(tmp_path_factory, postgres):
 
 
 def _watched(server):
-    """Whatever a test sends to a shared server, it must not make it log a failure."""
+    """Whatever a test sends to a shared server, it must not make it log a failure or a warning."""
     logged = server.running.log.stat().st_size
     yield server
     server.clients.close()
-    assert b"Traceback" not in server.running.log.read_bytes()[logged:]
+    assert not re.search(b"Traceback|Warning: ", server.running.log.read_bytes()[logged:])
 
 
 @pytest.fixture(params=DATABASES)

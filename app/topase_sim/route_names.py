@@ -10,6 +10,8 @@ class Route(NamedTuple):
     path: str
     """With its `{parameters}`."""
     takes_documents: bool = False
+    patterns: tuple[tuple[str, str], ...] = ()
+    """The parameters that take only some values, each with its regular expression."""
 
     def __str__(self) -> str:
         return f"{self.method} {self.path}"

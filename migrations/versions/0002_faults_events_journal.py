@@ -18,6 +18,9 @@ def upgrade() -> None:
         "sandboxes",
         sa.Column("has_faults", sa.Boolean(), nullable=False, server_default=sa.false()),
     )
+    op.add_column(
+        "sandboxes", sa.Column("last_fault", sa.BigInteger(), nullable=False, server_default="0")
+    )
     op.add_column("sandboxes", sa.Column("expires_at", MOMENT, nullable=True))
     op.create_index("ix_sandboxes_expires_at", "sandboxes", ["expires_at"])
     op.create_table(
@@ -53,6 +56,7 @@ def upgrade() -> None:
         sa.Column("query", sa.Text(), nullable=False),
         sa.Column("status", sa.Integer(), nullable=True),
         sa.Column("duration_ms", sa.Double(), nullable=False),
+        sa.Column("answered_at", MOMENT, nullable=False),
         sa.Column("route", CODE, nullable=True),
         sa.Column("nearest", CODE, nullable=True),
         sa.Column("detail", sa.Text(), nullable=True),

@@ -1,11 +1,14 @@
+import socket
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import httpx
 import pytest
 
 from tests.support.calls import post, report, status
-from tests.support.simulator import API, XML, Ack, problem, rte_error, serving
+from tests.support.simulator import API, NOW, XML, Ack, problem, rte_error, serving
 from topase_sim.testing import ControlError, Simulator
+from topase_sim.testing.tls import client_context
 
 OFFERS = f"{API}/documents/offers"
 
@@ -243,6 +246,28 @@ def test_faults_are_removed_one_by_one_or_together_and_by_a_reset(topase):
         assert (statuses(topase, 1), topase.faults()) == ([404], [])
 
 
+def test_the_id_of_a_removed_fault_is_not_used_again_until_a_reset(topase):
+    topase.remove_faults(topase.add_fault("error").id)
+    assert topase.add_fault("error").id == 2
+    topase.reset()
+    assert topase.add_fault("error").id == 1
+
+
+def test_a_drop_with_a_request_pipelined_behind_it_leaves_nothing_running(tmp_path):
+    with serving(tmp_path) as server:
+        sandbox = server.sandbox()
+        pair = sandbox.participant().certificate
+        sandbox.call("POST", "/faults", {"effect": "drop"})
+        context = client_context(server.ca, pair["certificate_pem"], pair["private_key_pem"])
+        plain = socket.create_connection(("localhost", httpx.URL(server.url).port), timeout=30)
+        with context.wrap_socket(plain, server_hostname="localhost") as tls, suppress(OSError):
+            tls.sendall(f"GET {API}/offer-report HTTP/1.1\r\nHost: localhost\r\n\r\n".encode() * 2)
+            assert tls.recv(1) == b""
+        server.running.process.terminate()
+        server.running.process.wait(30)
+        assert "running task" not in server.running.log.read_text()
+
+
 @pytest.mark.topase(preset="realistic", seed=3)
 def test_a_client_that_retries_gets_through_the_realistic_preset(topase):
     for fault in topase.faults():
@@ -270,6 +295,8 @@ def test_a_preset_gives_way_to_the_scenario_and_can_be_added_later(topase, topas
     with topase_server.create_sandbox(preset="realistic", settings={"pending_polls": 0}) as made:
         assert (made.view().settings.pending_polls, len(made.faults())) == (0, 7)
     assert topase.apply_preset("realistic").settings.pending_polls == 2
+    topase.apply_preset("realistic")
+    assert len(topase.faults()) == 7
     assert (topase.reset().settings.pending_polls, topase.faults()) == (0, [])
 
 
@@ -279,6 +306,9 @@ def test_a_preset_gives_way_to_the_scenario_and_can_be_added_later(topase, topas
         ({"effect": "explode"}, 422, "'error', 'delay'"),
         ({"effect": "error", "path": "/documents/offer"}, 422, f"nearest is POST {OFFERS})"),
         ({"effect": "error", "path": "/offerz"}, 422, "no route has it"),
+        ({"effect": "error", "path": "/submission/ack/:ticket"}, 422, "ack/{ticket})"),
+        ({"effect": "error", "path": "/submission/ack/<ticket>"}, 422, "no route has it"),
+        ({"effect": "error", "path": "/me/orders/answer"}, 422, "no route has it"),
         ({"effect": "error", "path": OFFERS, "method": "GET"}, 422, "no route with GET"),
         ({"effect": "storage_failure", "path": "/offer-report"}, 422, "that takes documents"),
         ({"effect": "error", "participant": "NOBODY"}, 422, "no participant has that name"),
@@ -302,6 +332,8 @@ def test_a_fault_that_could_never_fire_is_refused(one_server, fault, status_code
 def test_a_scenarios_faults_are_checked_too(one_server):
     scenario = {"faults": [{"effect": "drop"}, {"effect": "drop", "path": "/nowhere"}]}
     assert problem(one_server.create(scenario), 422).startswith("faults[1].path is '/nowhere'")
+    over = {"clock": {"now": NOW}, "faults": [{"effect": "drop", "until": NOW}]}
+    assert problem(one_server.create(over), 422).startswith(f"faults[0] would end at {NOW}")
 
 
 @pytest.mark.topase(settings={"disabled_rules": ["rr.bid.registry-outage"]})

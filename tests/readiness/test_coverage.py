@@ -10,7 +10,7 @@ from tests.support.bids import HOUR, bid, document, mrid
 from tests.support.calls import ack, post, report, status, ticket
 from tests.support.command import topase_sim
 from tests.support.dispatch import ORDERS, at, flat
-from tests.support.simulator import API, ok, problem
+from tests.support.simulator import API, Sandbox, ok, problem, serving
 from topase_sim.offline.samples import BREACHES
 from topase_sim.readiness.model import Coverage
 from topase_sim.server.kinds import CATALOGUE
@@ -167,7 +167,10 @@ def test_an_ack_that_is_never_fetched(topase):
     [
         ([(5, 0)], 5),
         ([(4, 1)], 2),
-        ([(2, 0), (2, 2), (2, 0)], 4),
+        ([(2, 0), (2, 2)], 4),
+        ([(4, 0), (4, 1), (4, 0)], 4),
+        ([(4, 0), (4, 0), (4, 1)], 4),
+        ([(4, 0), (4, 1), (4, 0), (4, 1)], None),
         ([(6, 0)], None),
         ([(1, 0), (200, 0)], None),
         ([(4, 1), (4, 0)], None),
@@ -180,6 +183,48 @@ def test_stopping_short_of_the_total(topase, pages, seen):
     search = "startTime=2027-03-10T00:00Z&endTime=2027-03-12T00:00Z"
     example = f"ACME read {seen} of the 6 items of offer-report?{search}"
     assert habits(topase) == ({"report-cut-short": [example]} if seen else {})
+
+
+def test_a_reading_that_a_fault_broke_off_is_excused(topase):
+    topase.file(topase.sample("rr-bids"))
+    for _ in range(2):
+        ok(report(topase, size=4, page=0))
+        topase.add_fault("error", times=1)
+        ok(report(topase, size=4, page=1), 503)
+    assert habits(topase) == {}
+
+
+def test_an_early_ack_counts_for_its_own_kind_alone(topase):
+    topase.configure(pending_polls=1)
+    ok(ack(topase, ticket(topase, topase.sample("schedules"), "pa")), 404)
+    assert "ack-before-done" in habits(topase, kinds=["schedules"])
+    assert habits(topase, kinds=["rr-bids"]) == {}
+
+
+def test_a_client_behind_two_servers_is_judged_in_the_order_of_its_requests(tmp_path, postgres):
+    url = postgres.new_database()
+    with serving(tmp_path / "one", url) as one, serving(tmp_path / "two", url) as two:
+        here, there = Sandbox(one, "default"), Sandbox(two, "default")
+        filing, polling = here.participant(), there.participant()
+        for _ in range(3):
+            number = filing.ticket(b"")
+            assert polling.status(number) == "DONE"
+            filing.ack(number)
+            here.get("/journal")  # stores its two entries, ahead of the other server's
+        there.get("/journal")
+        assert here.get("/coverage")["habits"] == []
+
+
+def test_a_retry_after_a94_is_no_unchanged_revision(topase):
+    bids = topase.sample("rr-bids")
+    topase.add_fault("storage_failure", times=1)
+    assert topase.file(bids).codes == ["A94"]
+    topase.add_fault("lose_reply", times=1)
+    with pytest.raises(httpx.TransportError):
+        topase.file(bids)
+    topase.add_fault("storage_failure", times=1)
+    assert [topase.file(bids).codes for _ in range(2)] == [["A94"], ["A51"]]
+    assert habits(topase) == {}
 
 
 def test_an_unchanged_revision_is_a_habit_unless_its_reply_was_lost(topase):

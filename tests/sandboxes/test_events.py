@@ -143,3 +143,9 @@ def test_events_come_in_pages(sandbox, acme):
 )
 def test_a_wait_that_makes_no_sense_is_refused(one_server, params, said):
     assert said in problem(one_server.sandbox().call("GET", "/events", **params), 422)
+
+
+@pytest.mark.parametrize("path", ["/events", "/journal"])
+def test_an_unknown_participant_is_not_waited_for(one_server, path):
+    answer = one_server.sandbox().call("GET", path, participant="NOPE", wait=300)
+    assert "has no participant 'NOPE'" in problem(answer, 404)

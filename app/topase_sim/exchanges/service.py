@@ -1,6 +1,6 @@
 from typing import Literal
 
-from sqlalchemy import bindparam, insert, select
+from sqlalchemy import and_, bindparam, insert, select
 
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges.model import Answer, Exchange
@@ -10,9 +10,11 @@ from topase_sim.sandboxes.model import Sandbox
 Part = Literal["document", "answer"]
 
 _FIELDS = select(*(exchanges.c[name] for name in Exchange.model_fields))
-_ANSWER = select(exchanges.c.kind, exchanges.c.outcome, exchange_bodies.c.answer).where(
-    *(table.c.sandbox_key == bindparam("key") for table in (exchanges, exchange_bodies)),
-    *(table.c.id == bindparam("id") for table in (exchanges, exchange_bodies)),
+_KEYS = (exchanges.c[name] == exchange_bodies.c[name] for name in ("sandbox_key", "id"))
+_ANSWER = (
+    select(exchanges.c.kind, exchanges.c.outcome, exchange_bodies.c.answer)
+    .join_from(exchanges, exchange_bodies, and_(*_KEYS))
+    .where(exchanges.c.sandbox_key == bindparam("key"), exchanges.c.id == bindparam("id"))
 )
 
 
@@ -40,6 +42,11 @@ def search(
     )
     rows = sandbox.connection.execute(query.order_by(exchanges.c.id).limit(limit))
     return [Exchange.model_validate(row._asdict()) for row in rows]
+
+
+def kinds_by_ticket(sandbox: Sandbox) -> dict[str, str]:
+    query = select(exchanges.c.ticket, exchanges.c.kind).where(sandbox.owns(exchanges))
+    return {ticket: kind for ticket, kind in sandbox.connection.execute(query) if ticket}
 
 
 def get(sandbox: Sandbox, exchange_id: int) -> Exchange:

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Annotated, Literal, Self
 
@@ -78,6 +78,9 @@ class Fault(Shape):
         if self.start and self.until and self.until <= self.start:
             raise ValueError("`until` must be after `from`")
         return self
+
+    def end(self, armed_at: datetime) -> datetime | None:
+        return (self.start or armed_at) + self.duration if self.duration else self.until
 
     @property
     def error_status(self) -> int:

@@ -1,6 +1,7 @@
 """Which calls a fault's `path` stands for."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator
 from fnmatch import fnmatchcase
 
 from topase_sim.faults.model import ON_A_DOCUMENT, Fault
@@ -10,20 +11,36 @@ from topase_sim.route_names import Route, is_parameter, nearest, segments
 
 
 def concerns(fault: Fault, method: str, path: str) -> bool:
-    if fault.method not in (None, method):
+    return _concerns(fault, Route(method, path), lambda *_: False)
+
+
+def _concerns(fault: Fault, route: Route, takes: Callable[[str, str], bool]) -> bool:
+    """`takes` says whether a segment of the route stands for one of the fault's."""
+    if fault.method not in (None, route.method):
         return False
     if fault.path is None:
-        return not path.startswith(("/sim/", "/topase-web/"))
-    wanted, given = segments(fault.path), segments(path)
-    return any(_fits(wanted, given[first:]) for first in range(len(given) + 1))
-
-
-def _fits(wanted: Sequence[str], given: Sequence[str]) -> bool:
-    """A route's own parameter takes any segment but the first, or every slip would fit it."""
-    return len(wanted) <= len(given) and all(
-        is_parameter(pattern) or fnmatchcase(segment, pattern) or (n and is_parameter(segment))
-        for n, (pattern, segment) in enumerate(zip(wanted, given, strict=False))
+        return not route.path.startswith(("/sim/", "/topase-web/"))
+    wanted, given = segments(fault.path), segments(route.path)
+    return any(
+        all(
+            # A parameter never takes the first segment, or every slip would fit it.
+            is_parameter(pattern)
+            or fnmatchcase(segment, pattern)
+            or (n and takes(segment, pattern))
+            for n, (pattern, segment) in enumerate(zip(wanted, given[first:], strict=False))
+        )
+        for first in range(len(given) - len(wanted) + 1)
     )
+
+
+def _may_concern(fault: Fault, route: Route) -> bool:
+    patterns = dict(route.patterns)
+
+    def takes(segment: str, value: str) -> bool:
+        possible = re.fullmatch(patterns.get(segment[1:-1], r"[\w.-]+"), value)
+        return is_parameter(segment) and bool(possible or re.search(r"[*?[]", value))
+
+    return _concerns(fault, route, takes)
 
 
 def flaws(fault: Fault, registry: Registry, routes: Iterable[Route]) -> Iterator[str]:
@@ -32,7 +49,7 @@ def flaws(fault: Fault, registry: Registry, routes: Iterable[Route]) -> Iterator
         yield f"participant is {fault.participant!r}: no participant has that name"
     on_a_document = fault.effect in ON_A_DOCUMENT
     possible = [route for route in routes if route.takes_documents or not on_a_document]
-    if possible and not any(concerns(fault, route.method, route.path) for route in possible):
+    if possible and not any(_may_concern(fault, route) for route in possible):
         such = "route that takes documents" if on_a_document else "route"
         if fault.method:
             such += f" with {fault.method}"

@@ -34,15 +34,13 @@ def arm(sandbox: Sandbox, wanted: Sequence[Fault]) -> list[ArmedFault]:
             f"A sandbox holds {MAX_FAULTS} faults at most, spent ones included. "
             f"DELETE /sim/v1/sandboxes/{sandbox.id}/faults removes them."
         )
-    last = sandbox.last(faults.c.id)
+    last = sandbox.last_fault
     rows = [
         {
             "sandbox_key": sandbox.key,
             "id": number,
             "terms": fault.model_dump_json(exclude_none=True),
-            "ends_at": (fault.start or sandbox.now) + fault.duration
-            if fault.duration
-            else fault.until,
+            "ends_at": fault.end(sandbox.now),
             "calls": 0,
             "fired": 0,
             "spent": False,
@@ -50,8 +48,14 @@ def arm(sandbox: Sandbox, wanted: Sequence[Fault]) -> list[ArmedFault]:
         for number, fault in enumerate(wanted, last + 1)
     ]
     sandbox.connection.execute(insert(faults), rows)
-    sandbox.has_faults = True
+    sandbox.has_faults, sandbox.last_fault = True, last + len(rows)
     return listed(sandbox, after=last)
+
+
+def lacking(sandbox: Sandbox, wanted: Sequence[Fault]) -> list[Fault]:
+    """Those that are not in force already."""
+    live = [_terms(row.terms).model_dump() for row in _live(sandbox)]
+    return [fault for fault in wanted if fault.model_dump() not in live]
 
 
 def refuse_if_over(sandbox: Sandbox, armed: ArmedFault) -> None:

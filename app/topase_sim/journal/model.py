@@ -27,6 +27,7 @@ class Visit:
     query: str
     status: int | None = None
     duration_ms: float = 0
+    answered_at: datetime | None = None
     route: str | None = None
     nearest: str | None = None
     detail: str | None = None
@@ -52,6 +53,8 @@ class JournalEntry(Shape):
     """Null if the client got no answer."""
     duration_ms: float
     """Real time, from its arrival to the start of its answer."""
+    answered_at: UtcTime
+    """By the wall clock. Where servers share a database, it gives the order and `id` does not."""
     route: str | None
     """The route that took it. Null if none did."""
     nearest: str | None

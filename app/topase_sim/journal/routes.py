@@ -1,12 +1,16 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request
 
+from topase_sim.gipse.service import participant_named
 from topase_sim.journal import service
 from topase_sim.journal.model import JournalEntry, Visit
 from topase_sim.journal.writer import JournalWriter
 from topase_sim.routing.listing import Listing, Window
-from topase_sim.sandboxes.routes import EVENTS_TAG, SANDBOX_PATH, SandboxId, TheSandboxes, Wait
+from topase_sim.sandboxes import events
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes, Wait
+from topase_sim.sandboxes.views import Event
 
 
 async def _writer(request: Request) -> JournalWriter:
@@ -21,7 +25,41 @@ def visit_of(request: Request) -> Visit:
 
 TheJournal = Annotated[JournalWriter, Depends(_writer)]
 
-control = APIRouter(prefix=SANDBOX_PATH, tags=[EVENTS_TAG])
+control = APIRouter(prefix=SANDBOX_PATH, tags=["Events and the journal"])
+
+
+def _nothing(sandbox: Sandbox, participant: str | None) -> list[Any]:
+    """A mistyped name is refused: it would be waited for in vain."""
+    if participant:
+        participant_named(sandbox, participant)
+    return []
+
+
+@control.get("/events")
+async def list_events(
+    sandbox_id: SandboxId,
+    window: Window,
+    wait: Wait,
+    sandboxes: TheSandboxes,
+    names: Annotated[
+        list[str] | None, Query(alias="type", description="Types, or families such as `order`.")
+    ] = None,
+    participant: Annotated[
+        str | None, Query(description="Its own events, and those of the whole sandbox.")
+    ] = None,
+) -> Listing[Event]:
+    """What happened, in order. It waits up to `wait` for a match."""
+    types, name = events.types_named(names or ()), participant and participant.upper()
+
+    def look() -> list[Event]:
+        with sandboxes.reading(sandbox_id) as sandbox:
+            found = events.search(
+                sandbox, after=window.after, limit=window.limit + 1, types=types, participant=name
+            )
+            return found or _nothing(sandbox, participant)
+
+    found = await wait.for_any(sandbox_id, look)
+    return window.by_number([(event.id, event) for event in found])
 
 
 @control.get("/journal")
@@ -42,7 +80,7 @@ async def read_journal(
     def look() -> list[JournalEntry]:
         writer.flush(sandbox_id)
         with sandboxes.reading(sandbox_id) as sandbox:
-            return service.search(
+            found = service.search(
                 sandbox,
                 after=window.after,
                 limit=window.limit + 1,
@@ -52,6 +90,7 @@ async def read_journal(
                 status=status,
                 noted=noted,
             )
+            return found or _nothing(sandbox, participant)
 
     found = await wait.for_any(f"{sandbox_id}/journal", look)
     return window.by_number([(entry.id, entry) for entry in found])

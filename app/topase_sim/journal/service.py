@@ -1,5 +1,5 @@
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sqlalchemy import BigInteger, bindparam, delete, func, select, text
@@ -12,7 +12,13 @@ from topase_sim.storage.bulk import insert_many
 from topase_sim.storage.columns import as_json
 
 _FIELDS = select(*(journal.c[name] for name in JournalEntry.model_fields))
-_PLAIN = [name for name in JournalEntry.model_fields if name not in ("id", "at", "faults", "facts")]
+_ENCODED: dict[str, Callable[[Any], object]] = {
+    "at": epoch_ms,
+    "answered_at": epoch_ms,
+    "faults": as_json,
+    "facts": as_json,
+}
+_PLAIN = [name for name in JournalEntry.model_fields if name not in ("id", *_ENCODED)]
 _COUNT = text("""
     INSERT INTO milestones (sandbox_key, participant, topic, name, kind, times)
     VALUES (:key, :participant, :topic, :name, :kind, :times)
@@ -26,10 +32,14 @@ def record(sandbox: Sandbox, visits: Sequence[Visit]) -> None:
     connection, size = sandbox.connection, sandbox.settings.journal_size
     numbered = list(enumerate(visits, sandbox.last(journal.c.id) + 1))[-size:]
     rows = (
-        (n, epoch_ms(v.at), as_json(v.faults), as_json(v.facts), *(getattr(v, k) for k in _PLAIN))
-        for n, v in numbered
+        (
+            number,
+            *(encode(getattr(visit, name)) for name, encode in _ENCODED.items()),
+            *(getattr(visit, name) for name in _PLAIN),
+        )
+        for number, visit in numbered
     )
-    columns = ("id", "at", "faults", "facts", *_PLAIN)
+    columns = ("id", *_ENCODED, *_PLAIN)
     insert_many(connection, journal, {"sandbox_key": sandbox.key}, columns, rows)
     if (forgotten := numbered[-1][0] - size) > 0:
         connection.execute(delete(journal).where(sandbox.owns(journal), journal.c.id <= forgotten))

@@ -14,6 +14,7 @@ journal = sandbox_table(
     Column("query", Text, nullable=False),
     Column("status", Integer),
     Column("duration_ms", Double, nullable=False),
+    Column("answered_at", Moment, nullable=False),
     Column("route", Code),
     Column("nearest", Code),
     Column("detail", Text),

@@ -6,7 +6,7 @@ against the client that they might have excused.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from topase_sim.findings import shown
 from topase_sim.journal.model import JournalEntry
@@ -50,19 +50,51 @@ def _ack_never_fetched(entries: Entries, _: bool) -> Iterator[str]:
 
 def _report_cut_short(entries: Entries, whole: bool) -> Iterator[str]:
     searches = defaultdict(list)
+    latest: dict[tuple[str, str], str] = {}
     for entry in entries:
-        if entry.status == 200 and "total" in entry.facts:
-            searches[entry.participant, entry.path, entry.facts["search"]].append(entry.facts)
-    for (participant, path, search), pages in searches.items():
-        total, seen = pages[-1]["total"], 0
-        spans = sorted((page["offset"], page["offset"] + page["count"]) for page in pages)
-        reached = first = 0 if whole else spans[0][0]
-        for start, end in spans:
-            seen += max(min(end, total) - max(start, reached), 0)
-            reached = max(reached, end)
-        if first + seen < total:
-            report = path.rpartition("/")[2]
-            yield f"{participant} read {seen} of the {total} items of {report}?{search}"
+        asked = (entry.participant, entry.path)
+        if "total" in entry.facts:
+            latest[asked] = entry.facts["search"]
+        # One that a fault turned away has no facts, and is taken to go on with the last search.
+        if "total" in entry.facts or (asked in latest and _has_failed(entry)):
+            searches[*asked, latest[asked]].append(entry)
+    for (participant, path, search), requests in searches.items():
+        for number, pages in enumerate(_readings(requests)):
+            total, seen = pages[-1]["total"], 0
+            spans = sorted((page["offset"], page["offset"] + page["count"]) for page in pages)
+            reached = first = 0 if whole or number else spans[0][0]
+            for start, end in spans:
+                seen += max(min(end, total) - max(start, reached), 0)
+                reached = max(reached, end)
+            if first + seen < total:
+                report = path.rpartition("/")[2]
+                yield f"{participant} read {seen} of the {total} items of {report}?{search}"
+
+
+def _has_failed(entry: JournalEntry) -> bool:
+    return bool(entry.faults) and entry.status != 200
+
+
+def _readings(requests: Entries) -> Iterator[list[dict[str, Any]]]:
+    """The pages of each pass through one search. One that a fault broke off is left out.
+
+    A pass ends where the first page comes again. A first look at the total, followed by a
+    larger page from the same place, is one pass.
+    """
+    pages: dict[tuple[int, int], dict[str, Any]] = {}
+    broken = False
+    for entry in requests:
+        if _has_failed(entry):
+            broken = True
+            continue
+        page = (entry.facts["offset"], entry.facts["count"])
+        if page[0] == 0 and any(start == 0 and count >= page[1] for start, count in pages):
+            if not broken:
+                yield list(pages.values())
+            pages = {}
+        pages[page], broken = entry.facts, False
+    if pages and not broken:
+        yield list(pages.values())
 
 
 def _unchanged_revision(entries: Entries, _: bool) -> Iterator[str]:
@@ -73,7 +105,8 @@ def _unchanged_revision(entries: Entries, _: bool) -> Iterator[str]:
         document = (entry.participant, mrid, revision)
         if entry.facts.get("repeated") and answered.get(document):
             yield f"{entry.participant} sent revision {revision} of {shown(mrid)} again"
-        answered[document] = entry.status == 200
+        if "storage_failure" not in entry.faults:  # which keeps nothing, and asks for a retry
+            answered[document] = entry.status == 200
 
 
 CHECKS = {
@@ -90,7 +123,7 @@ CHECKS = {
         _report_cut_short,
     ),
     "unchanged-revision": Check(
-        "Raise revisionNumber when you send a document again after it got a ticket.",
+        "Raise revisionNumber when you send again what got a ticket, unless its ACK was A94.",
         _unchanged_revision,
     ),
 }

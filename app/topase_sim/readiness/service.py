@@ -22,10 +22,13 @@ def coverage_of(
     entries = journal.search(sandbox)
     forgotten = entries[0].id - 1 if entries else 0
     names = {None, *(kind.name for kind in kinds)}
+    # A status says nothing of its document, so its kind is that of the ticket.
+    kind_of = exchanges.kinds_by_ticket(sandbox)
     own = [
         entry
-        for entry in entries
-        if participant in (None, entry.participant) and entry.facts.get("kind") in names
+        for entry in sorted(entries, key=lambda entry: entry.answered_at)
+        if participant in (None, entry.participant)
+        and entry.facts.get("kind", kind_of.get(entry.facts.get("ticket", ""))) in names
     ]
     return Coverage.of(items, habits_in(own, whole=not forgotten), len(own), forgotten)
 

@@ -1,9 +1,10 @@
 """The routes that each port serves, as plain values."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request
+from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 
 from topase_sim.route_names import Route
@@ -11,12 +12,28 @@ from topase_sim.route_names import Route
 
 def routes_of(routers: Iterable[APIRouter]) -> list[Route]:
     return [
-        Route(method, route.path, takes_documents="x-sample" in (route.openapi_extra or {}))
+        Route(
+            method,
+            route.path,
+            takes_documents="x-sample" in (route.openapi_extra or {}),
+            patterns=tuple(_patterns(route.dependant)),
+        )
         for router in routers
         for route in router.routes
         if isinstance(route, APIRoute) and route.include_in_schema
         for method in sorted(route.methods or ())
     ]
+
+
+def _patterns(dependant: Dependant) -> Iterator[tuple[str, str]]:
+    for parameter in dependant.path_params:
+        extra = parameter.field_info.json_schema_extra
+        if parameter.field_info.annotation is int:
+            yield parameter.name, "[0-9]+"
+        elif isinstance(extra, dict) and "pattern" in extra:
+            yield parameter.name, str(extra["pattern"])
+    for each in dependant.dependencies:
+        yield from _patterns(each)
 
 
 async def _participant_routes(request: Request) -> Sequence[Route]:

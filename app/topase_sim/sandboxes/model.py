@@ -27,6 +27,8 @@ class Sandbox:
     """How many times it has been emptied."""
     has_faults: bool = False
     """False spares its requests the search for one."""
+    last_fault: int = 0
+    """The id of the last one added, so that a removed one's is not used again."""
     expires_at: datetime | None = None
     """By the wall clock."""
     news: list[tuple[object, ...]] = field(default_factory=list, compare=False)

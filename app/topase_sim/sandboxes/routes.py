@@ -1,4 +1,4 @@
-"""The clock, agenda and events on the control API, and what routes under a sandbox need."""
+"""The clock and the agenda on the control API, and what routes under a sandbox need."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -13,14 +13,13 @@ from topase_sim.errors import InvalidError
 from topase_sim.formats.values import LATEST, Duration, Instant, Shape, between
 from topase_sim.market_time import to_text
 from topase_sim.routing.listing import Item, Listing, Window
-from topase_sim.sandboxes import agenda, events
+from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.clock import Clock, Speed
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes
-from topase_sim.sandboxes.views import AgendaEntry, ClockView, Event
+from topase_sim.sandboxes.views import AgendaEntry, ClockView
 
 SANDBOX_PATH = "/sim/v1/sandboxes/{sandbox_id}"
-EVENTS_TAG = "Events and the journal"
 
 
 async def _sandboxes(request: Request) -> Sandboxes:
@@ -32,7 +31,6 @@ TheSandboxes = Annotated[Sandboxes, Depends(_sandboxes)]
 SandboxId = Annotated[str, Path(openapi_examples={"default": {"value": "default"}})]
 
 control = APIRouter(prefix=SANDBOX_PATH, tags=["Clock"])
-happenings = APIRouter(prefix=SANDBOX_PATH, tags=[EVENTS_TAG])
 
 
 def clock_of(sandbox: Sandbox) -> ClockView:
@@ -121,29 +119,3 @@ def list_agenda(
             for row in sandbox.connection.execute(query)
         ]
     return window.by_position(entries)
-
-
-@happenings.get("/events")
-async def list_events(
-    sandbox_id: SandboxId,
-    window: Window,
-    wait: Wait,
-    sandboxes: TheSandboxes,
-    names: Annotated[
-        list[str] | None, Query(alias="type", description="Types, or families such as `order`.")
-    ] = None,
-    participant: Annotated[
-        str | None, Query(description="Its own events, and those of the whole sandbox.")
-    ] = None,
-) -> Listing[Event]:
-    """What happened, in order. It waits up to `wait` for a match."""
-    types, name = events.types_named(names or ()), participant and participant.upper()
-
-    def look() -> list[Event]:
-        with sandboxes.reading(sandbox_id) as sandbox:
-            return events.search(
-                sandbox, after=window.after, limit=window.limit + 1, types=types, participant=name
-            )
-
-    found = await wait.for_any(sandbox_id, look)
-    return window.by_number([(event.id, event) for event in found])

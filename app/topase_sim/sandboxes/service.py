@@ -135,6 +135,7 @@ def load(connection: Connection, ref: SandboxRef, *, lock: bool = False) -> Sand
         now=clock.at(wall),
         generation=row.generation,
         has_faults=row.has_faults,
+        last_fault=row.last_fault,
         expires_at=row.expires_at,
     )
 
@@ -166,7 +167,7 @@ def save(sandbox: Sandbox) -> None:
 def empty(sandbox: Sandbox) -> None:
     for statement in _emptying():
         sandbox.connection.execute(statement, {"key": sandbox.key})
-    sandbox.next_due, sandbox.has_faults = None, False
+    sandbox.next_due, sandbox.has_faults, sandbox.last_fault = None, False, 0
     sandbox.generation += 1
 
 
@@ -203,6 +204,7 @@ def _columns(sandbox: Sandbox) -> dict[str, Any]:
         "clock_speed": sandbox.clock.speed,
         "generation": sandbox.generation,
         "has_faults": sandbox.has_faults,
+        "last_fault": sandbox.last_fault,
         "expires_at": sandbox.expires_at,
         "next_due": sandbox.next_due,
         "wake_at": sandbox.next_due and sandbox.clock.reaches(sandbox.next_due),

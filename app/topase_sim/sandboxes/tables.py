@@ -31,6 +31,7 @@ sandboxes = Table(
     Column("scenario", JSON, nullable=False),
     Column("generation", BigInteger, nullable=False, server_default="0"),
     Column("has_faults", Boolean, nullable=False, server_default=false()),
+    Column("last_fault", BigInteger, nullable=False, server_default="0"),
     Column("expires_at", Moment, index=True),
     sqlite_autoincrement=True,
 )

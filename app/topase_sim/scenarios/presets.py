@@ -12,7 +12,7 @@ class Preset(NamedTuple):
     faults: tuple[Fault, ...]
 
 
-# RTE publishes no failure rates. These are high enough for a short run to meet each of them.
+# RTE publishes no failure rates. These are ours: a few hundred filings are likely to meet each.
 _OCCASIONAL = (
     {"effect": "error", "status": 503, "probability": 0.03},
     {"effect": "error", "status": 500, "probability": 0.01},

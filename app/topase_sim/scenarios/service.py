@@ -17,6 +17,7 @@ from topase_sim.faults import service as faults
 from topase_sim.faults.paths import flaws
 from topase_sim.gipse.model import Participant, Registry
 from topase_sim.gipse.service import registry_of, store_registry
+from topase_sim.market_time import to_text
 from topase_sim.pki.certificates import fingerprint
 from topase_sim.route_names import Route
 from topase_sim.sandboxes import service as sandboxes
@@ -61,7 +62,7 @@ def apply_preset(sandbox: Sandbox, name: PresetName, keeping: Collection[str] = 
     preset = PRESETS[name]
     changes = {key: value for key, value in preset.settings.items() if key not in keeping}
     sandbox.settings = sandbox.settings.model_copy(update=changes)
-    faults.arm(sandbox, preset.faults)
+    faults.arm(sandbox, faults.lacking(sandbox, preset.faults))
 
 
 def start_over(sandbox: Sandbox, scenario: Scenario) -> None:
@@ -99,6 +100,12 @@ def check(scenario: Scenario, catalogue: Catalogue, routes: Sequence[Route] = ()
         for index, fault in enumerate(scenario.faults)
         for cause in flaws(fault, registry, routes)
     )
+    if start := scenario.clock.now:
+        refuse(
+            f"faults[{index}] would end at {to_text(end)}, and the clock starts at {to_text(start)}"
+            for index, fault in enumerate(scenario.faults)
+            if (end := fault.end(start)) and end <= start
+        )
     refuse(catalogue.undisablable("settings.disabled_rules", scenario.settings.disabled_rules))
 
 

@@ -16,7 +16,7 @@ import uvicorn
 from cryptography import x509
 from starlette.types import ASGIApp
 from uvicorn.protocols.http.h11_impl import H11Protocol
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol, RequestResponseCycle
 
 from topase_sim.errors import StartupError
 from topase_sim.pki.certificates import KeyPair, fingerprint
@@ -83,6 +83,7 @@ class _MutualTls(HttpToolsProtocol):
 
     _unparsed = 0
     """Bytes received since the parser last handed anything over. It buffers headers whole."""
+    _answering: RequestResponseCycle | None = None
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -92,6 +93,17 @@ class _MutualTls(HttpToolsProtocol):
             FINGERPRINT: fingerprint(certificate) if certificate else None,
             ABORT: transport.abort,
         }
+
+    def _start_asgi_task(self, cycle: RequestResponseCycle, app: Any) -> None:
+        self._answering = cycle
+        super()._start_asgi_task(cycle, app)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        """uvicorn tells only the last request that it read, which may be queued behind this one."""
+        if self._answering and not self._answering.response_complete:
+            self._answering.disconnected = True
+            self._answering.message_event.set()
+        super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
         self._unparsed += len(data)

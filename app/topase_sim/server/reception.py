@@ -14,6 +14,7 @@ from topase_sim.faults.model import ON_THE_WIRE, Effect, Fault
 from topase_sim.journal.model import Milestone, Visit
 from topase_sim.journal.writer import JournalWriter
 from topase_sim.routing.failures import DETAIL, NEAREST, failure
+from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.service import Sandboxes
 
 ABORT = "abort_connection"
@@ -107,7 +108,7 @@ class Reception:
             return
         self._recorded = True
         visit, state, route = self._visit, self._scope["state"], self._scope.get("route")
-        visit.status = status
+        visit.status, visit.answered_at = status, wall_now()
         visit.duration_ms = round((time.perf_counter() - self._arrived) * 1000, 1)
         visit.nearest, visit.detail = state.get(NEAREST), _storable(state.get(DETAIL))
         if route and visit.nearest is None:

@@ -56,7 +56,6 @@ CONTROL_ROUTES = (
     clock.control,
     scenarios.control,
     faults.control,
-    clock.happenings,
     journal.control,
     readiness.control,
     exchanges.control,

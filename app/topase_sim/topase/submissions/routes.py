@@ -27,6 +27,7 @@ from topase_sim.topase.submissions.reports import Report
 from topase_sim.topase.submissions.write import codes_in, write_status, write_ticket
 
 TAG = "TOPASE"
+_TICKET = "^[0-9]{1,19}$"
 
 participant = APIRouter(
     prefix=f"{API_PATH}/submission", tags=[TAG], responses=rte_errors(400, 401, 403, 404)
@@ -40,9 +41,15 @@ def xml_request(kind: str, root: str) -> dict[str, Any]:
 
 
 async def _ticket_number(
-    ticket: Annotated[str, Path(description="The `ticketNumber` that the filing returned.")],
+    ticket: Annotated[
+        str,
+        Path(
+            description="The `ticketNumber` that the filing returned.",
+            json_schema_extra={"pattern": _TICKET},
+        ),
+    ],
 ) -> int:
-    if not re.fullmatch("[0-9]{1,19}", ticket) or int(ticket) >= 2**63:
+    if not re.fullmatch(_TICKET, ticket) or int(ticket) >= 2**63:
         raise BadRequestError(
             f"The ticket number is {shown(ticket)}. Expected the digits of a ticketNumber."
         )
