@@ -23,5 +23,5 @@ export TOPASE_SIM_URL TOPASE_SIM_TLS_URL
 
 status=0
 "$@" || status=$?
-topase-sim coverage --all --junit readiness.xml || status=$?
+topase-sim coverage --all --junit readiness.xml || [ "$status" != 0 ] || status=1
 exit "$status"

@@ -68,6 +68,13 @@ def test_a_certificate_is_written_used_and_revoked(run, own, one_server, tmp_pat
         assert client.get("/sim/v1/me").status_code == 401
 
 
+def test_another_servers_ca_is_not_overwritten(run, own, tmp_path):
+    (tmp_path / "certs").mkdir()
+    (tmp_path / "certs/ca.pem").write_text("another")
+    assert run("cert", "issue", "ACME", "--json").json()["ca"] == f"certs/{own}-ACME-ca.pem"
+    assert (tmp_path / "certs/ca.pem").read_text() == "another"
+
+
 @pytest.mark.parametrize("form", ["pem with its key", "der", "pkcs12", "utf-16"])
 def test_a_users_own_certificate_is_registered_without_its_key(run, own, tmp_path, form):
     mine = own_ca.make("mine")
@@ -108,7 +115,7 @@ def test_the_rules_need_no_server(command, simulator):
         (["sandbox", "create", "\udce9"], "id is"),
         (["sandbox", "show", "\udce9"], "There is no sandbox"),
         (["coverage", "--participant", "\udce9"], "is not valid text"),
-        (["clock", "--url", "localhost"], "does not answer"),
+        (["clock", "--url", "localhost"], "not a URL such as http://"),
         (["clock", "--control-token", "é"], "printable ASCII"),
         (["cert", "issue", "../../x"], "Nothing is served"),
         (["cert", "register", "ACME", "missing.pem"], "Cannot read missing.pem"),

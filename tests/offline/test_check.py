@@ -1,10 +1,11 @@
 import subprocess
+from pathlib import Path
 
 import pytest
 
 from tests.support.bids import bid, document
 from tests.support.command import COMMAND, environment
-from tests.support.needs import ROOT, entsoe
+from tests.support.needs import ROOT, entsoe, need
 from tests.support.simulator import NOW
 from topase_sim.offline.samples import BREACHES
 from topase_sim.server.kinds import CATALOGUE
@@ -39,11 +40,12 @@ def test_a_finding_reads_like_a_compilers(tmp_path):
     done = subprocess.run(
         [*COMMAND, "check", "-"], input=content, capture_output=True, env=environment()
     )
-    first, excerpt, rule, fix, _, total, *left_out = done.stdout.decode().splitlines()
+    first, excerpt, item, rule, fix, _, total, *left_out = done.stdout.decode().splitlines()
     assert (done.returncode, done.stderr) == (1, b"")
     assert first.startswith(f"-:{line}: error: price.amount at position 1 is 15000.01. Expected")
     assert excerpt.startswith(f"{line:>7} | ")
     assert "15000.01" in excerpt
+    assert item == "     in : RR_270310_1200-1300_ACMEH1_2"
     assert rule == "   rule : rr.bid.price-range, RTE's code 999, TOPASE guide §4.1.6.4"
     assert fix.startswith("    fix : Bring the price")
     assert total == "-: rr-bids, 1 error, no note."
@@ -198,3 +200,23 @@ def test_a_files_text_cannot_drive_the_terminal(command, tmp_path):
     (tmp_path / name).write_bytes(BIDS.read_bytes().replace(b">A37<", b">\x1b[31m<"))
     done = command("check", name)
     assert (done.returncode, "\x1b" in done.stdout, done.stdout.count("\\x1b")) == (1, False, 3)
+
+
+def test_a_jobs_variables_and_a_huge_limit_change_nothing(command, monkeypatch, simulator):
+    monkeypatch.setenv("TOPASE_SIM_KIND", "rr-bids")
+    assert command("check", SCHEDULES, "--max-body-bytes", 10**20).returncode == 0
+    monkeypatch.setenv("TOPASE_SIM_SCENARIO", str(BREACHES))
+    done = command("sample", "rr-bids", "--sandbox=default", "--url", simulator.control.url)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [("check - <&-", "standard input: it is closed"), ("sample rr-bids >/dev/full", "No space")],
+)
+def test_a_broken_stream_is_one_line(line, said):
+    need(Path("/dev/full").exists(), "a device that is always full")
+    done = subprocess.run(
+        f"topase-sim {line}", shell=True, capture_output=True, text=True, env=environment()
+    )
+    assert (done.stderr.count("\n"), said in done.stderr) == (1, True), done.stderr

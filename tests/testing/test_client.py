@@ -83,3 +83,36 @@ def test_a_temporary_server_outside_pytest():
         url = simulator.control.url
     with Simulator(url) as gone, pytest.raises(ControlError, match="does not answer"):
         gone.sandboxes()
+
+
+def test_a_mistyped_filter_is_refused(topase):
+    for listing in (topase.rr_bids, topase.orders, topase.journal):
+        with pytest.raises(TypeError, match="no filter 'code'"):
+            listing(code=503)
+    with pytest.raises(TypeError, match="Filters: participant, method"):
+        topase.wait_for_request("/offers", code=503)
+    with pytest.raises(ValueError, match="timeout is 301"):
+        topase.wait_for(timeout=301)
+
+
+def test_me_follows_the_registry_and_files_a_path(topase, tmp_path):
+    topase.replace_registry({"participants": [{"name": "VOLT"}]})
+    assert topase.me.name == "VOLT"
+    topase.reset()
+    (tmp_path / "bids.xml").write_bytes(topase.sample("rr-bids"))
+    assert topase.file(tmp_path / "bids.xml").accepted
+    assert topase.coverage("rr-bids").total == 51
+
+
+@pytest.mark.parametrize("url", ["localhost:8080", "http://localhost:99999", "ftp://localhost"])
+def test_what_is_no_url_is_refused_at_once(url):
+    with pytest.raises(ControlError, match="such as http://localhost:8080"):
+        Simulator(url)
+
+
+def test_a_wrong_token_is_told_from_a_missing_one():
+    with Simulator.start("--control-token=s3") as started:
+        for token, said in ((None, "needs its token"), ("s4", "refuses this token")):
+            other = Simulator(started.control.url, token=token)
+            with other, pytest.raises(ControlError, match=f"{said}.*TOPASE_SIM_CONTROL_TOKEN"):
+                other.sandboxes()

@@ -125,6 +125,10 @@ def test_scenarios_come_from_the_ini_file_a_fixture_or_marks(run, tmp_path, one_
                 assert (topase.me.name, view.seed, view.clock.now.year) == ("OTHER", 2, 2030)
                 assert (view.settings.strict, view.settings.pending_polls) == (True, 1)
 
+        @pytest.mark.topase(clock={"speed": 0})
+        def test_a_speed_keeps_the_date(topase):
+            assert topase.now.year == 2027
+
         @pytest.mark.topase(now=None)
         def test_real_time(topase):
             assert topase.clock().speed == 1
@@ -138,7 +142,7 @@ def test_scenarios_come_from_the_ini_file_a_fixture_or_marks(run, tmp_path, one_
             pass
     """
     done = run(source, f"--topase-url={one_server.control_url}", "--strict-markers")
-    assert "4 passed, 1 error" in done.stdout
+    assert "5 passed, 1 error" in done.stdout
     assert "topase-sim: sede is not a known key" in done.stdout
 
 
@@ -149,6 +153,31 @@ def test_the_run_fails_under_its_threshold(run, tmp_path, one_server):
     assert (done.returncode, "Coverage is 11.7%, under the 11.8%" in done.stdout) == (1, True)
     assert len(ElementTree.parse(tmp_path / "readiness.xml").findall(".//failure")) == 1
     assert run(source, *options, "--topase-fail-under=11.7").returncode == 0
+
+
+def test_a_kind_asks_for_the_report_and_a_reset_loses_nothing_of_it(run, one_server):
+    source = """
+        def test_it(topase):
+            topase.file(topase.sample("rr-bids", breaking="rr.document.receiver-scheme"))
+            topase.reset()
+    """
+    done = run(source, f"--topase-url={one_server.control_url}", "--topase-kind=rr-bids")
+    assert "Met 6 of 51" in done.stdout
+    assert "rr.document.receiver-scheme: " in done.stdout
+    done = run(source, f"--topase-url={one_server.control_url}", "--topase-kind=bids")
+    assert "topase-sim: --topase-kind: There is no kind 'bids'" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("option", "said"),
+    [
+        ("--topase-fail-under=nan", "Expected 0 to 100"),
+        ("--topase-keep", "needs --topase-url"),
+    ],
+)
+def test_an_option_that_cannot_work_stops_the_run(run, option, said):
+    done = run("def test_it(): pass", option)
+    assert (done.returncode, said in done.stderr) == (pytest.ExitCode.USAGE_ERROR, True)
 
 
 def test_a_server_that_cannot_start_says_why(run, tmp_path):

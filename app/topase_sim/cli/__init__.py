@@ -1,5 +1,6 @@
 """The `topase-sim` command. Each subcommand imports what it needs only when it runs."""
 
+import errno
 import sys
 from io import TextIOWrapper
 from typing import Annotated, Any
@@ -65,3 +66,8 @@ def main() -> None:
         app(prog_name="topase-sim")
     except SimulatorError as error:
         sys.exit(f"topase-sim: {printable(str(error))}")
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        sys.stdout = None  # or Python would try again on leaving
+        sys.exit(f"topase-sim: Cannot write the output: {error.strerror}.")

@@ -1,5 +1,6 @@
 import json
 from base64 import b64decode
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -69,8 +70,12 @@ def issue(
         ca_pem = simulator.control.ca_pem
     # The server has vouched for both names. With the sandbox's, they are none of `serve`'s files.
     stem = "-".join(filter(None, (sandbox, name, flaw, "legacy" if legacy_pkcs12 else None)))
+    ca_path = folder / "ca.pem"
+    with suppress(OSError):
+        if ca_path.read_bytes() != ca_pem.encode():  # another server's, whose clients rely on it
+            ca_path = folder / f"{stem}-ca.pem"
     files = {
-        "ca": (folder / "ca.pem", ca_pem.encode()),
+        "ca": (ca_path, ca_pem.encode()),
         "cert": (folder / f"{stem}.pem", pair.certificate_pem.encode()),
         "key": (folder / f"{stem}.key", (pair.private_key_pem or "").encode()),
         "pkcs12": (folder / f"{stem}.p12", b64decode(pair.pkcs12_base64 or "")),

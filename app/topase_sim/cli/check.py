@@ -4,12 +4,22 @@ from typing import Annotated
 
 import typer
 
-from topase_sim.cli.options import AsJson, At, ScenarioFile, SchemaDir, instant, option
+from topase_sim.cli.options import (
+    LIMITS,
+    AsJson,
+    At,
+    MaxBids,
+    MaxBodyBytes,
+    MaxSchedules,
+    ScenarioFile,
+    SchemaDir,
+    instant,
+    option,
+)
 from topase_sim.errors import SimulatorError
 from topase_sim.findings import printable
 from topase_sim.limits import Limits
 
-_LIMITS = Limits()
 _CLEAN, _ERRORS, _UNCHECKED = 0, 1, 2
 
 
@@ -22,17 +32,15 @@ def check(
         option("participant", "Who sends them. By default, whom each names.", metavar="NAME"),
     ] = None,
     kind: Annotated[
-        str | None, option("kind", "Their kind. By default, their content tells.", metavar="KIND")
+        # No variable: a job's TOPASE_SIM_KIND is for `coverage`, and would misjudge other files.
+        str | None,
+        typer.Option("--kind", help="Their kind. By default, each file tells.", metavar="KIND"),
     ] = None,
     strict: Annotated[bool, option("strict", "Refuse what RTE does not promise to take.")] = False,
     schema_dir: SchemaDir = None,
-    max_body_bytes: Annotated[
-        int, option("max-body-bytes", "The largest file.", min=1)
-    ] = _LIMITS.body_bytes,
-    max_bids: Annotated[int, option("max-bids", "The most bids in a file.", min=1)] = _LIMITS.bids,
-    max_schedules: Annotated[
-        int, option("max-schedules", "The most schedules in a file.", min=1)
-    ] = _LIMITS.schedules,
+    max_body_bytes: MaxBodyBytes = LIMITS.body_bytes,
+    max_bids: MaxBids = LIMITS.bids,
+    max_schedules: MaxSchedules = LIMITS.schedules,
     as_json: AsJson = False,
 ) -> None:
     """Check files without a server. Exit with 0 if they pass, 1 if not, 2 if one is unchecked."""

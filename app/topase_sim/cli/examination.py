@@ -83,7 +83,11 @@ class Examination:
             self._url = httpx.URL(self._given if "://" in self._given else f"https://{self._given}")
         except httpx.InvalidURL as error:
             raise InvalidError(f"{shown(self._given)} is not a URL: {error}") from None
-        if self._url.scheme != "https" or not self._url.host or (self._url.port or 0) > 65535:
+        if (
+            self._url.scheme != "https"
+            or not self._url.host
+            or not 0 < (self._url.port or 443) < 2**16
+        ):
             raise InvalidError(
                 f"The URL is {shown(self._given)}. Expected the mutual-TLS port, such as "
                 "https://localhost:8443."

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from topase_sim.errors import InvalidError
+from topase_sim.limits import Limits
 
 if TYPE_CHECKING:
     from topase_sim.testing.simulator import Simulator
@@ -42,6 +43,10 @@ SchemaDir = Annotated[
     Path | None,
     option("schema-dir", "A folder with RTE's own XSDs, to validate against.", metavar="DIR"),
 ]
+LIMITS = Limits()
+MaxBodyBytes = Annotated[int, option("max-body-bytes", "The largest file.", min=1)]
+MaxBids = Annotated[int, option("max-bids", "The most RR bids in a file.", min=1)]
+MaxSchedules = Annotated[int, option("max-schedules", "The most schedules in a file.", min=1)]
 Password = Annotated[
     str | None, option("password", "That of a PKCS#12 file or of a key.", metavar="PASSWORD")
 ]

@@ -21,6 +21,7 @@ from topase_sim.errors import InvalidError
 
 
 def sample(
+    context: typer.Context,
     kind: Annotated[str, typer.Argument(help="`rr-bids` or `schedules`.")],
     breaking: Annotated[
         str | None, option("break", "The id of the one rule to break.", metavar="RULE")
@@ -46,7 +47,8 @@ def sample(
 ) -> None:
     """Print a valid document, or one that breaks just one rule. It needs no server."""
     when, remarks = instant("--delivery", delivery), list[str]()
-    if sandbox and (at or scenario):
+    sources = (context.get_parameter_source(name) for name in ("at", "scenario"))
+    if sandbox and any(each and each.name == "COMMANDLINE" for each in sources):
         raise InvalidError(
             "A sandbox has its own time and registry: leave out --at and --scenario."
         )

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from topase_sim.cli.options import AsJson, SchemaDir
+from topase_sim.cli.options import LIMITS, AsJson, MaxBids, MaxBodyBytes, MaxSchedules, SchemaDir
 from topase_sim.errors import InvalidError
 from topase_sim.limits import Limits
 
@@ -18,6 +18,9 @@ def scenario(
         bool, typer.Option("--breaches", help="The scenario in which every rule can be broken.")
     ] = False,
     schema_dir: SchemaDir = None,
+    max_body_bytes: MaxBodyBytes = LIMITS.body_bytes,
+    max_bids: MaxBids = LIMITS.bids,
+    max_schedules: MaxSchedules = LIMITS.schedules,
     as_json: AsJson = False,
 ) -> None:
     """Print the scenario that your documents need: names, EICs, entities and time."""
@@ -35,7 +38,9 @@ def scenario(
         text = json.dumps(scenario_keys(BREACHES), indent=2) if as_json else BREACHES.read_text()
         print(text.rstrip())
         return
-    reader = Reader(Limits(), users_schemas(schema_dir)[0], Settings())
+    reader = Reader(
+        Limits(max_body_bytes, max_bids, max_schedules), users_schemas(schema_dir)[0], Settings()
+    )
     inference = Inference(map(reader.read, names))
     print(json.dumps(inference.scenario, indent=2) if as_json else inference.as_yaml())
     for remark in inference.remarks():

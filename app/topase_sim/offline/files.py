@@ -17,6 +17,8 @@ from topase_sim.scenarios.read import read_scenario
 from topase_sim.server.kinds import CATALOGUE
 from topase_sim.topase.submissions.drafts import opening_of
 
+_CHUNK = 1 << 20
+
 
 @dataclass(frozen=True, slots=True)
 class UsersFile:
@@ -46,16 +48,20 @@ class Reader:
 
     def _content(self, name: str) -> bytes:
         limit = self.limits.body_bytes
+        if name == "-" and sys.stdin is None:
+            raise InvalidError("Cannot read standard input: it is closed.")
+        body = bytearray()
         try:
             with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
-                body = file.read(limit + 1)
+                while len(body) <= limit and (chunk := file.read(_CHUNK)):
+                    body += chunk
         except (OSError, ValueError) as error:
             raise InvalidError(
                 f"Cannot read {name}: {getattr(error, 'strerror', error)}."
             ) from None
         if len(body) > limit:
             raise TooLargeError(f"{name} is over the limit of {limit} bytes (--max-body-bytes).")
-        return body
+        return bytes(body)
 
 
 def scenario_in(path: Path | None) -> Scenario | None:

@@ -58,6 +58,14 @@ class Control:
             )
         except httpx.InvalidURL as error:
             raise ControlError(f"{shown(url)} is not a URL: {error}") from None
+        base = self.http.base_url
+        if (
+            base.scheme not in ("http", "https")
+            or not base.host
+            or not 0 < (base.port or 80) < 2**16
+        ):
+            self.http.close()
+            raise ControlError(f"{shown(url)} is not a URL such as http://localhost:8080.")
 
     @cached_property
     def ca_pem(self) -> str:
@@ -100,6 +108,16 @@ class Control:
             ) from None
         if response.is_success:
             return response
+        if response.status_code == 401 and response.headers.get("www-authenticate") == "Bearer":
+            said = (
+                "refuses this token" if "authorization" in self.http.headers else "needs its token"
+            )
+            raise ControlError(
+                f"{self.url} {said}. It is the server's --control-token, or else the file "
+                "control-token in its certs folder. Commands and pytest read it from "
+                "TOPASE_SIM_CONTROL_TOKEN.",
+                401,
+            )
         if response.headers.get("content-type") == "application/problem+json":
             raise ControlError(response.json()["detail"], response.status_code)
         raise self._not_ours(response)

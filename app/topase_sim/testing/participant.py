@@ -22,6 +22,9 @@ API = "/topase-api/api/v1"
 _SERVICES = {"rr-bids": "offers", "schedules": "pa"}
 _POLLS_WITHOUT_A_PAUSE = 20
 
+Document = bytes | str | Path
+"""Its content, or the path of its file."""
+
 
 @dataclass(frozen=True, slots=True)
 class Acknowledgement:
@@ -77,10 +80,10 @@ class Participant:
         return self._file("client.p12", b64decode(self.certificate.pkcs12_base64 or ""))
 
     def file(
-        self, document: bytes | str, kind: str | None = None, *, timeout: float = 10
+        self, document: Document, kind: str | None = None, *, timeout: float = 10
     ) -> Acknowledgement:
         """Posts it, polls until DONE and reads its ACK. It retries nothing: httpx's errors pass."""
-        body = document.encode() if isinstance(document, str) else document
+        body = _content(document)
         is_schedules = b"multipleschedule" in body[:65_536].replace(b"\0", b"").lower()
         kind = kind or ("schedules" if is_schedules else "rr-bids")
         if kind not in _SERVICES:
@@ -133,6 +136,12 @@ class Participant:
         if not path.exists():
             path.write_bytes(content)
         return path
+
+
+def _content(document: Document) -> bytes:
+    if isinstance(document, Path):
+        return document.read_bytes()
+    return document.encode() if isinstance(document, str) else document
 
 
 def _root(response: httpx.Response) -> ElementTree.Element:

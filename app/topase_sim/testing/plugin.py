@@ -1,7 +1,7 @@
 """The pytest plugin. Every run loads it, so it imports the rest only when a test asks for it."""
 
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +19,7 @@ START = "2027-03-10T09:00:00Z"
 
 _SERVER = pytest.StashKey["SharedServer"]()
 _SANDBOX = pytest.StashKey["Topase"]()
-_DEBRIEF = pytest.StashKey[dict[str, object]]()
+_DEBRIEF = pytest.StashKey[list[dict[str, Any]]]()
 _FAILED = pytest.StashKey[bool]()
 _CHANNEL = "topase_channel"
 
@@ -49,7 +49,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="append",
         default=[],
         metavar="KIND",
-        help="Limit that report to a kind of document. Repeatable.",
+        help="Print it for a kind of document alone. Repeatable.",
     )
     add("--topase-report", metavar="FILE", help="Write it too: .xml is JUnit, and .json is JSON.")
     add("--topase-fail-under", type=float, metavar="PERCENT", help="Fail the run below this.")
@@ -63,7 +63,18 @@ def pytest_configure(config: pytest.Config) -> None:
         "topase(scenario=None, *, now=None, **keys): the scenario of the fixture `topase`.",
     )
     if not hasattr(config, "workerinput"):
+        _check_options(config)
         config.pluginmanager.register(Summary(config), "topase-sim-summary")
+
+
+def _check_options(config: pytest.Config) -> None:
+    threshold = config.getoption("topase_fail_under")
+    if threshold is not None and not 0 <= threshold <= 100:
+        raise pytest.UsageError(f"--topase-fail-under is {threshold:g}. Expected 0 to 100.")
+    if config.getoption("topase_keep") and not config.getoption("topase_url"):
+        raise pytest.UsageError(
+            "--topase-keep needs --topase-url: the run's own server ends with it."
+        )
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -84,7 +95,20 @@ def topase_server(pytestconfig: pytest.Config) -> Iterator["Simulator"]:
 
     tls_url = pytestconfig.getoption("topase_url") and pytestconfig.getoption("topase_tls_url")
     with Simulator(str(address["url"]), token=address["token"], tls_url=tls_url) as simulator:
+        if cause := _unknown_kind(simulator, pytestconfig.getoption("topase_kind")):
+            pytest.fail(f"topase-sim: --topase-kind: {cause}", pytrace=False)
         yield simulator
+
+
+def _unknown_kind(simulator: "Simulator", given: list[str]) -> str | None:
+    from topase_sim.testing.control import ControlError
+
+    try:
+        for name in (name for each in given for name in each.split(",")):
+            simulator.rules(name)
+    except ControlError as error:
+        return str(error)
+    return None
 
 
 @pytest.fixture
@@ -110,10 +134,12 @@ def topase(
         pytest.fail(f"topase-sim: {cause}", pytrace=False)
     with Topase(made.control, made.id, made.made) as sandbox:
         stash = request.node.stash
+        debriefs: list[dict[str, Any]] = []
         stash[_SANDBOX] = sandbox
+        sandbox.before_reset = lambda: debriefs.append(_debrief(sandbox, request.config))
         yield sandbox
         del stash[_SANDBOX]
-        stash[_DEBRIEF] = _debrief(sandbox, request.config)
+        stash[_DEBRIEF] = [*debriefs, _debrief(sandbox, request.config)]
         if stash.get(_FAILED, False) and request.config.getoption("topase_keep"):
             sandbox.made = None  # only one that it made is deleted on leaving
 
@@ -134,7 +160,7 @@ def pytest_runtest_makereport(
             text = str(error)
         report.sections.append((f"topase-sim: {sandbox.id}", text))
     if _DEBRIEF in item.stash:
-        vars(report).update(item.stash[_DEBRIEF])  # xdist carries a report's attributes
+        vars(report)["topase"] = item.stash[_DEBRIEF]  # xdist carries a report's attributes
         del item.stash[_DEBRIEF]
     return report
 
@@ -163,7 +189,7 @@ def _base(config: pytest.Config) -> Path:
 
 
 def _scenario(request: pytest.FixtureRequest, source: "ScenarioSource") -> dict[str, Any]:
-    """The nearest mark has the last word. `settings` add up, and other keys replace."""
+    """The nearest mark has the last word. `settings` and `clock` add up, and other keys replace."""
     from topase_sim.testing.simulator import scenario_keys
 
     layers = [scenario_keys(source)]
@@ -173,15 +199,17 @@ def _scenario(request: pytest.FixtureRequest, source: "ScenarioSource") -> dict[
         if isinstance(given, str | os.PathLike):
             given = request.path.parent / given
         if "now" in keys:
-            keys["clock"] = {**keys.get("clock", {}), "now": keys.pop("now")}
+            keys["clock"] = {**(keys.get("clock") or {}), "now": keys.pop("now")}
         layers += [scenario_keys(given), keys]
     scenario: dict[str, Any] = {"clock": {"now": START}, "ttl": "P1D"}
     for layer in layers:
-        scenario |= layer | {"settings": scenario.get("settings", {}) | layer.get("settings", {})}
+        for key, value in layer.items():
+            adds_up = key in ("settings", "clock") and isinstance(value, Mapping)
+            scenario[key] = {**(scenario.get(key) or {}), **value} if adds_up else value
     return scenario | {"id": None}
 
 
-def _debrief(sandbox: "Topase", config: pytest.Config) -> dict[str, object]:
+def _debrief(sandbox: "Topase", config: pytest.Config) -> dict[str, Any]:
     from topase_sim.findings import printable
     from topase_sim.testing.control import ControlError
 
@@ -189,9 +217,9 @@ def _debrief(sandbox: "Topase", config: pytest.Config) -> dict[str, object]:
         notes = {note.subject: printable(note.message) for note in sandbox.notes()}
     except ControlError:  # the test has deleted its sandbox, or stopped the server
         return {}
-    found: dict[str, object] = {"topase_notes": notes}
-    wanted = (config.getoption(f"topase_{name}") for name in ("coverage", "report", "fail_under"))
-    if any(wanted):
+    found: dict[str, Any] = {"notes": notes}
+    wanted = (config.getoption(f"topase_{name}") for name in ("coverage", "kind", "report"))
+    if any(wanted) or config.getoption("topase_fail_under") is not None:
         coverage = sandbox.coverage(config.getoption("topase_kind"))
-        found["topase_coverage"] = coverage.model_dump_json()
+        found["coverage"] = coverage.model_dump_json()
     return found

@@ -64,10 +64,13 @@ def running_server(
                 process.wait()
                 raise StartupError(f"The server did not start. {log.read_text().strip()}")
             ready = json.loads(line)
-            url = f"https://localhost:{ready['port']}"
-            control_url = f"http://localhost:{ready['control_port']}"
+            host = _reachable(_given("--host", options))
+            url = f"https://{host}:{ready['port']}"
+            control_url = f"http://{host}:{ready['control_port']}"
             made = certs_dir / "control-token"
-            token = _given_token(options) or (made.read_text().strip() if made.exists() else None)
+            token = _given("--control-token", options) or (
+                made.read_text().strip() if made.exists() else None
+            )
             yield RunningServer(
                 url,
                 control_url,
@@ -86,6 +89,12 @@ def running_server(
                 process.kill()
 
 
-def _given_token(options: Sequence[str]) -> str | None:
+def _given(name: str, options: Sequence[str]) -> str | None:
     words = [word for option in options for word in option.split("=", 1)]
-    return words[words.index("--control-token") + 1] if "--control-token" in words else None
+    return words[words.index(name) + 1] if name in words else None
+
+
+def _reachable(host: str | None) -> str:
+    if not host or host in ("0.0.0.0", "127.0.0.1", "::"):
+        return "localhost"
+    return f"[{host}]" if ":" in host else host

@@ -26,6 +26,16 @@ When = datetime | str
 Span = timedelta | str
 """A timedelta, or a duration such as `PT90M`."""
 
+_OF_THE_JOURNAL = "participant method path status noted after"
+_LONGEST_WAIT = 300
+
+
+def _known(filters: Mapping[str, Any], names: str) -> Mapping[str, Any]:
+    """The server ignores a filter that it lacks, and a test would then pass for nothing."""
+    for name in sorted(filters.keys() - set(names.split())):
+        raise TypeError(f"there is no filter {name!r}. Filters: {', '.join(names.split())}")
+    return filters
+
 
 class Sandbox:
     def __init__(self, control: Control, sandbox_id: str, made: SandboxView | None = None) -> None:
@@ -41,7 +51,9 @@ class Sandbox:
 
     def reset(self) -> SandboxView:
         """Back to its scenario. Certificates stay valid."""
-        return self._one(SandboxView, "POST", "/reset")
+        view = self._one(SandboxView, "POST", "/reset")
+        self.made = self.made and view
+        return view
 
     def clone(self, sandbox_id: str | None = None, *, ttl: Span | None = None) -> "Sandbox":
         """A copy as it is now, without its certificates and its journal."""
@@ -64,7 +76,9 @@ class Sandbox:
 
     def replace_registry(self, registry: Registry | Mapping[str, Any]) -> Registry:
         """Documents already judged keep their verdicts."""
-        return self._one(Registry, "PUT", "/registry", registry)
+        replaced = self._one(Registry, "PUT", "/registry", registry)
+        self.made = self.made and self.view()
+        return replaced
 
     def configure(self, **settings: Any) -> Settings:
         """Changes the settings given, and keeps the others."""
@@ -171,7 +185,9 @@ class Sandbox:
 
     def rr_bids(self, **filters: Any) -> list[StoredBid]:
         """With their histories. Filters: `participant`, `delivery_hour`, `mrid`, `state`."""
-        return self._all(StoredBid, "/rr-bids", **filters)
+        return self._all(
+            StoredBid, "/rr-bids", **_known(filters, "participant delivery_hour mrid state")
+        )
 
     # RTE's decisions
 
@@ -185,7 +201,7 @@ class Sandbox:
 
     def orders(self, **filters: Any) -> list[Order]:
         """Oldest first. Filters: `participant`, `state`, `bid`, `start`."""
-        return self._all(Order, "/orders", **filters)
+        return self._all(Order, "/orders", **_known(filters, "participant state bid start"))
 
     def scheduling_day(self, day: date | str) -> SchedulingDayView:
         """A delivery day's gates."""
@@ -243,12 +259,14 @@ class Sandbox:
         return self._first(Event, "/events", query, timeout)
 
     def journal(self, **filters: Any) -> list[JournalEntry]:
-        """The last requests. Filters: `participant`, `method`, `path`, `status`, `after`."""
-        return self._all(JournalEntry, "/journal", **filters)
+        """Filters: `participant`, `method`, `path`, `status`, `noted`, `after`."""
+        return self._all(JournalEntry, "/journal", **_known(filters, _OF_THE_JOURNAL))
 
     def wait_for_request(self, path: str, *, timeout: float = 10, **filters: Any) -> JournalEntry:
         """The first request whose path holds `path`, past or to come. Raises TimeoutError."""
-        return self._first(JournalEntry, "/journal", {"path": path, **filters}, timeout)
+        return self._first(
+            JournalEntry, "/journal", {"path": path, **_known(filters, _OF_THE_JOURNAL)}, timeout
+        )
 
     def notes(self) -> list[Note]:
         """What was taken here but is not promised by RTE, once for each rule or route."""
@@ -256,6 +274,7 @@ class Sandbox:
 
     def coverage(self, kinds: Sequence[str] = (), participant: str | None = None) -> Coverage:
         """The readiness report."""
+        kinds = [kinds] if isinstance(kinds, str) else kinds
         query = {"kind": list(kinds) or None, "participant": participant}
         return parsed(Coverage, self.control.json("GET", f"{self._path}/coverage", None, query))
 
@@ -283,6 +302,8 @@ class Sandbox:
     def _first(
         self, model: type[Model], path: str, query: Mapping[str, object], timeout: float
     ) -> Model:
+        if not 0 <= timeout <= _LONGEST_WAIT:
+            raise ValueError(f"timeout is {timeout}. Expected 0 to {_LONGEST_WAIT} seconds.")
         waiting = {**query, "limit": 1, "wait": timedelta(seconds=timeout)}
         page = self.control.json("GET", self._path + path, None, waiting, waits=timeout)
         for item in page["items"]:

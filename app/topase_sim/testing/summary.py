@@ -20,9 +20,11 @@ class Summary:
         self._shortfall: str | None = None
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        for subject, message in getattr(report, "topase_notes", {}).items():
+        debriefs = getattr(report, "topase", ())  # one for each reset, and one for the end
+        notes = dict(pair for each in debriefs for pair in each.get("notes", {}).items())
+        for subject, message in notes.items():
             self._notes[subject].append((report.nodeid, message))
-        if data := getattr(report, "topase_coverage", None):
+        for data in (each["coverage"] for each in debriefs if "coverage" in each):
             from topase_sim.readiness.model import Coverage
 
             own = Coverage.model_validate_json(data)
@@ -35,7 +37,9 @@ class Summary:
             self._shortfall = shortfall(self._coverage, self._fail_under)
             if self._file:
                 path = self._base / self._file
-                form = {".xml": "junit", ".json": "json"}.get(Path(self._file).suffix, "text")
+                form = {".xml": "junit", ".json": "json"}.get(
+                    Path(self._file).suffix.lower(), "text"
+                )
                 try:
                     path.parent.mkdir(parents=True, exist_ok=True)
                     path.write_text(as_form(self._coverage, form, self._fail_under), "utf-8")

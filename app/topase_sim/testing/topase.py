@@ -1,17 +1,27 @@
 """What the fixture `topase` gives a test."""
 
 import ssl
+from collections.abc import Callable
 from pathlib import Path
 
 import httpx
 
+from topase_sim.scenarios.views import SandboxView
 from topase_sim.testing.control import ControlError
-from topase_sim.testing.participant import Acknowledgement, Participant
+from topase_sim.testing.participant import Acknowledgement, Document, Participant
 from topase_sim.testing.sandbox import Sandbox
 
 
 class Topase(Sandbox):
     """A sandbox, with shortcuts to its first participant."""
+
+    before_reset: Callable[[], None] | None = None
+
+    def reset(self) -> SandboxView:
+        """Its notes and coverage so far still count in the run's summary."""
+        if self.before_reset:
+            self.before_reset()
+        return super().reset()
 
     @property
     def me(self) -> Participant:
@@ -62,7 +72,7 @@ class Topase(Sandbox):
         return self.me.pkcs12_password
 
     def file(
-        self, document: bytes | str, kind: str | None = None, *, timeout: float = 10
+        self, document: Document, kind: str | None = None, *, timeout: float = 10
     ) -> Acknowledgement:
         """`me.file`"""
         return self.me.file(document, kind, timeout=timeout)
