@@ -7,7 +7,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import dispatch, plugin, rr_bids, sandboxes, schedules
+from benchmarks import dispatch, plugin, rr_bids, sandboxes, schedules, specific_bids
 from tests.support.postgres import running_postgres
 from tests.support.simulator import serving
 from topase_sim.storage.database import Database, database_url
@@ -15,6 +15,7 @@ from topase_sim.storage.database import Database, database_url
 BENCHMARKS = {
     "rr_bids": rr_bids.run,
     "schedules": schedules.run,
+    "specific_bids": specific_bids.run,
     "dispatch": dispatch.run,
     "sandboxes": sandboxes.run,
     "plugin": plugin.run,

@@ -17,7 +17,7 @@ class Row(NamedTuple):
 
     @classmethod
     def ratio(
-        cls, work: str, times: list[float], yardstick: str, base: list[float], target: float
+        cls, work: str, times: list[float], yardstick: str, base: list[float], target: float | None
     ) -> "Row":
         """Round by round, since a machine's speed drifts more within a run than within a round."""
         result = statistics.median(each / other for each, other in zip(times, base, strict=True))

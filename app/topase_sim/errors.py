@@ -37,6 +37,15 @@ class EarlierRevisionsError(ConflictError):
         self.revision = revision
 
 
+class PrerequisiteError(ConflictError):
+    """A sample can be what was asked only after something else has been done."""
+
+    def __init__(self, first: str, document: bytes | None) -> None:
+        super().__init__(f"First {first}.")
+        self.document = document
+        """What the sample would then be, if that can be told."""
+
+
 class TooLargeError(SimulatorError):
     status = 413
 

@@ -14,14 +14,18 @@ Input = Literal["time", "registry", "history", "fault"]
 class Rule:
     id: str
     kind: str
-    """The kind of document that it judges."""
+    """The kind of document that it judges. Of several, the first."""
     requires: str
     """What a document must do, in our words."""
     fix: str
     """What to do about a breach."""
     section: str
     code: str | None = None
-    """RTE's reason code. A rule without one can only ever be a note."""
+    """RTE's reason code. A rule without one is a note, unless it `refuses`."""
+    refuses: bool = False
+    """A breach is an error, for which RTE has no code."""
+    at_gate: bool = False
+    """It is judged when the gate passes, and not at receipt."""
     text: str | None = None
     """RTE's reason text, with `{names}` for the values that it quotes."""
     inferred: bool = False
@@ -35,12 +39,13 @@ class Rule:
 
     @property
     def severity(self) -> Severity:
-        return "note" if self.code is None or self.tolerated else "error"
+        return "error" if (self.code or self.refuses) and not self.tolerated else "note"
 
     @property
     def answer(self) -> str:
         """What a breach gets, for a list of rules."""
-        answer = f"note; {self.code} if strict" if self.tolerated else self.code or "note"
+        refusal = self.code or ("refused" if self.refuses else "note")
+        answer = f"note; {refusal} if strict" if self.tolerated else refusal
         return f"{answer} (inferred)" if self.inferred else answer
 
     def broken(

@@ -9,3 +9,4 @@ class Limits:
     bids: int = 20_000
     schedules: int = 5_000
     xml_depth: int = 64
+    lines: int = 500_000

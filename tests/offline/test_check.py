@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from fixtures.generate import XML_KINDS
 from tests.support.bids import bid, document
 from tests.support.command import COMMAND, environment
 from tests.support.needs import ROOT, entsoe, need
@@ -13,7 +14,9 @@ from topase_sim.server.kinds import CATALOGUE
 DOCUMENTS = ROOT / "fixtures" / "documents"
 BIDS, SCHEDULES = (DOCUMENTS / kind / "valid.xml" for kind in ("rr-bids", "schedules"))
 EVERYTHING = ("--at", NOW, "--scenario", BREACHES)
-OFFLINE = [rule for rule in CATALOGUE.rules.values() if not {"history", "fault"} & {*rule.needs}]
+OFFLINE = [
+    rule for kind in XML_KINDS for rule in kind.rules if not {"history", "fault"} & {*rule.needs}
+]
 
 
 @pytest.fixture
@@ -68,7 +71,7 @@ def test_it_finds_what_the_server_finds_and_owns_up_to_what_it_cannot(simulator,
     assert (rule.id in rules_of(bare)) != (rule.id in [each["rule"] for each in bare["not_judged"]])
 
 
-@pytest.mark.parametrize("kind", CATALOGUE.kinds)
+@pytest.mark.parametrize("kind", ["rr-bids", "schedules"])
 def test_what_a_rule_needs_decides_whether_it_is_judged(check, kind):
     def lacking(*options):
         file = check((DOCUMENTS / kind / "valid.xml").read_bytes(), *options)

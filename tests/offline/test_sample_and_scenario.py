@@ -2,18 +2,18 @@ import re
 
 import pytest
 
-from fixtures.generate import DOCUMENTS, generated, stage
+from fixtures.generate import DOCUMENTS, XML_KINDS, generated, stage
 from tests.support.bids import bid, document
 from tests.support.command import one_line
 from tests.support.simulator import NOW
 from topase_sim.offline.samples import BREACHES
-from topase_sim.server.kinds import CATALOGUE
 
 NOT_BY_A_DOCUMENT = {"rr.document.firm-bids", "pa.document.gate-closed"}
 BREAKABLE = [
     rule
-    for rule in CATALOGUE.rules.values()
-    if "fault" not in rule.needs and rule.id not in NOT_BY_A_DOCUMENT
+    for kind in XML_KINDS
+    for rule in kind.rules
+    if "fault" not in rule.needs and not rule.at_gate and rule.id not in NOT_BY_A_DOCUMENT
 ]
 # The guide itself makes these fail together with another.
 COMPANIONS = {
@@ -40,7 +40,7 @@ def test_the_commands_sample_breaks_that_rule_alone_when_filed_as_it_says(simula
     assert broken == {rule.id} | COMPANIONS.get(rule.id, set())
 
 
-@pytest.mark.parametrize("kind", CATALOGUE.kinds)
+@pytest.mark.parametrize("kind", ["rr-bids", "schedules"])
 def test_a_plain_sample_is_valid_on_real_time(simulator, command, tmp_path, kind):
     assert command("sample", kind, "--participant", "boreal", "--output", "a/b.xml").stdout == ""
     with simulator.create_sandbox() as sandbox:

@@ -1,11 +1,12 @@
 import json
 from contextlib import suppress
+from datetime import timedelta
 from xml.etree import ElementTree
 
 import httpx
 import pytest
 
-from fixtures.generate import stage
+from fixtures.generate import XML_KINDS, stage
 from tests.support.bids import HOUR, bid, document, mrid
 from tests.support.calls import ack, post, report, status, ticket
 from tests.support.command import topase_sim
@@ -13,7 +14,7 @@ from tests.support.dispatch import ORDERS, at, flat
 from tests.support.simulator import API, Sandbox, ok, problem, serving
 from topase_sim.offline.samples import BREACHES
 from topase_sim.readiness.model import Coverage
-from topase_sim.server.kinds import CATALOGUE
+from topase_sim.topase.specific_bids.model import Kind
 
 
 def met(coverage, topic):
@@ -57,8 +58,8 @@ def test_an_answer_that_was_lost_counts_for_its_fault_alone(topase):
 def test_a_thorough_client_can_meet_everything(simulator):
     reports = []
     start = {"now": "2027-03-10T09:00:00Z"}
-    for kind in CATALOGUE.kinds.values():
-        by_code = {r.code: r for r in kind.rules if r.severity == "error"}
+    for kind in XML_KINDS:
+        by_code = {r.code: r for r in kind.rules if r.severity == "error" and not r.at_gate}
         for rule in by_code.values():
             with simulator.create_sandbox(BREACHES, clock=start) as sandbox:
                 sender, _ = stage(sandbox, rule)
@@ -69,6 +70,7 @@ def test_a_thorough_client_can_meet_everything(simulator):
     for play, scenario in (
         (_every_bid_state, _EVERY_RECIPIENT),
         (_every_schedule_state, None),
+        (_every_file, None),
         (_every_fault, {"settings": {"pending_polls": 1}}),
     ):
         with simulator.create_sandbox(scenario, clock=start) as sandbox:
@@ -124,6 +126,22 @@ def _every_schedule_state(sandbox, acme):
     sandbox.set_gate("2027-03-11", sandbox.scheduling_day("2027-03-11").gates[1].at, closed=True)
     file_and_look()
     file_and_look()
+
+
+def _every_file(sandbox, acme):
+    acme.upload(b"", "unknown.csv")
+    for kind in Kind:
+        sandbox.add_fault("storage_failure", times=1)
+        file = sandbox.sample(kind, delivery="2027-03-11T12:00Z")
+        acme.upload(file)
+        if kind is not Kind.CANCELLATION:
+            acme.upload(file.replace(b"<EOF>", b"stray;line;\n<EOF>"), file.name)
+        acme.upload(sandbox.sample(kind))
+    acme.upload(sandbox.sample("ct-prod-4", delivery="2027-03-12T12:00Z"))
+    for rule in ("specific.gate.durations", None):
+        acme.upload(sandbox.sample("ct-ce", breaking=rule))
+        sandbox.advance(days=1)
+        acme.message_log(f"{sandbox.now - timedelta(days=1):%F}")
 
 
 def _every_fault(sandbox, acme):
@@ -240,6 +258,17 @@ def test_an_unchanged_revision_is_a_habit_unless_its_reply_was_lost(topase):
     }
 
 
+def test_a_message_log_that_is_never_read(topase):
+    topase.upload(topase.sample("ct-ce"))
+    assert habits(topase) == {}
+    file = topase.sample("offre")
+    ok(topase.client.post(f"{API}/documents/specific-offers", files={"file": (file.name, file)}))
+    topase.message_log("2027-03-11")
+    assert habits(topase) == {
+        "log-never-read": ["ACME never read the log of 2027-03-10 after ACME20270311.offre"]
+    }
+
+
 @pytest.mark.topase(settings={"journal_size": 1})
 def test_what_the_journal_has_forgotten_is_not_held_against_the_client(topase):
     topase.file(topase.sample("rr-bids"))
@@ -268,6 +297,7 @@ def test_the_command_adds_sandboxes_up_and_fails_under_a_threshold(one_server, t
     second.participant().ticket(b"", "pa")
 
     def coverage(*options):
+        options = ("--kind=rr-bids,schedules", *options)
         sandboxes = (f"--sandbox={each.id}" for each in (first, second))
         return topase_sim(
             tmp_path, "coverage", f"--url={one_server.control_url}", *sandboxes, *options

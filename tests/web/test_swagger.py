@@ -109,3 +109,18 @@ def test_the_schedule_example_gets_a01_at_each_press_and_shows_in_the_report(one
     expect(execute(try_out(page, "read_scheduling_day"))).to_contain_text("2027-03-10T11:30:00Z")
     expect(execute(try_out(page, "script_rr_hour"))).to_contain_text("need_mw")
     assert sandbox.get("/rr-hours/2027-03-10T11:00Z")["need_mw"] == [100] * 4
+
+
+def test_a_sample_or_a_file_of_ones_own_is_uploaded(one_server, open_page):
+    sandbox = one_server.sandbox()
+    page = open_page(f"{one_server.control_url}/docs?sandbox={sandbox.id}")
+    expect(page.locator("body")).to_have_attribute("data-acting", f"{sandbox.id}/ACME")
+    filing = try_out(page, "file_specific_offers")
+    expect(execute(filing)).to_contain_text("Fichier ACME20270311.offre pris en compte")
+    filing.locator("tr[data-property-name=sample] select").select_option("ct-ce")
+    expect(execute(filing)).to_contain_text("Fichier CT_CE_ACME_20270311_1630.csv pris en compte")
+    mine = {"name": "mine.csv", "mimeType": "text/csv", "buffer": b"<EOF>"}
+    filing.locator("input[type=file]").set_input_files(mine)
+    expect(execute(filing)).to_contain_text("Fichier mine.csv non reconnu")
+    expect(execute(try_out(page, "read_message_log"))).to_contain_text("Lines refused: 0")
+    expect(execute(try_out(page, "list_my_specific_bids"))).to_contain_text("pending")

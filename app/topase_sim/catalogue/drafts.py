@@ -14,8 +14,8 @@ class Needs:
     """What a document takes for granted."""
 
     name: str | None
-    """Its sender's short name, if its mRID shows one."""
-    eic: str
+    """Its sender's short name, if its mRID or its file's name shows one."""
+    eic: str | None
     opens: datetime
     closes: datetime
     """It is on time from `opens` until this instant, excluded."""

@@ -6,8 +6,10 @@ from difflib import get_close_matches
 from topase_sim.catalogue.drafts import Draft
 from topase_sim.errors import ConflictError, InvalidError, NotFoundError
 from topase_sim.findings import Rule, shown
+from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant, Registry, Role
+from topase_sim.journal.model import Milestone
 from topase_sim.limits import Limits
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.settings import Settings
@@ -26,29 +28,40 @@ class SampleOrder:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class DocumentKind:
     name: str
-    sender: Role
+    senders: Sequence[Role]
+    """Any one will do."""
     sender_rule: Rule
     rules: Sequence[Rule]
     sample: Callable[[Sandbox, SampleOrder], bytes]
-    recognises: Callable[[bytes], bool]
-    draft: Callable[[bytes, Limits, SchemaFolder, Settings], Draft]
+    recognises: Callable[[NamedFile], bool]
+    draft: Callable[[NamedFile, Limits, SchemaFolder, Settings], Draft]
     routes: Sequence[str]
+    shared: Mapping[Milestone, str]
+    """What a client meets once for all the kinds that have it, with how to bring it about."""
+    outcomes: Mapping[str, str]
     codes: Mapping[str, str]
     """Those of its acknowledgements that no rule gives, each with how to bring it about."""
     states: Mapping[str, str]
     """Those that its report shows, likewise."""
 
+    @property
+    def role(self) -> str:
+        return " or ".join(self.senders)
+
+    def is_for(self, participant: Participant) -> bool:
+        return any(role in participant.roles for role in self.senders)
+
     def checked_sender(self, participant: Participant) -> Participant:
-        if self.sender not in participant.roles:
+        if not self.is_for(participant):
             raise ConflictError(
-                f"{participant.name} cannot send {self.name}, which takes the role {self.sender}."
+                f"{participant.name} cannot send {self.name}, which takes the role {self.role}."
             )
         return participant
 
     def senders_in(self, registry: Registry) -> list[Participant]:
-        senders = [each for each in registry.participants if self.sender in each.roles]
+        senders = [each for each in registry.participants if self.is_for(each)]
         if not senders:
-            raise ConflictError(f"No participant has the role {self.sender}.")
+            raise ConflictError(f"No participant has the role {self.role}.")
         return senders
 
 
@@ -62,14 +75,16 @@ class Catalogue:
             raise NotFoundError(f"There is no kind {shown(name)}. Kinds: {', '.join(self.kinds)}.")
         return self.kinds[name]
 
+    def kinds_of(self, rule: Rule) -> list[str]:
+        return [kind.name for kind in self.kinds.values() if rule in kind.rules]
+
     def rule_to_break(self, kind: DocumentKind, rule_id: str | None) -> Rule | None:
         rule = self.rules.get(rule_id or "")
         if rule_id and rule is None:
             raise InvalidError(f"break is {self.unknown_rule(rule_id)}")
-        if rule and rule.kind != kind.name:
-            raise InvalidError(
-                f"break is {rule.id!r}: that is a rule of {rule.kind}, not of {kind.name}"
-            )
+        if rule and rule not in kind.rules:
+            own = ", ".join(self.kinds_of(rule))
+            raise InvalidError(f"break is {rule.id!r}: that is a rule of {own}, not of {kind.name}")
         return rule
 
     def unknown_rule(self, rule_id: str) -> str:

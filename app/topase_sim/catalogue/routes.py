@@ -9,11 +9,12 @@ from topase_sim.callers.routes import ME_PATH, ME_TAG, AnyCaller
 from topase_sim.catalogue.model import Catalogue, DocumentKind, SampleOrder
 from topase_sim.catalogue.views import RuleView
 from topase_sim.findings import Rule
+from topase_sim.formats.named import NamedFile
 from topase_sim.formats.values import Instant
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import participant_named, registry_of
-from topase_sim.routing.bodies import TheSchemas, XmlResponse
+from topase_sim.routing.bodies import CsvResponse, TheSchemas, XmlResponse
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing
 from topase_sim.sandboxes.model import Sandbox
@@ -42,7 +43,11 @@ class _Wanted:
         order = SampleOrder(
             self.kind.checked_sender(sender), self.schemas, self.breaking, self.delivery
         )
-        return XmlResponse(self.kind.sample(sandbox, order))
+        document = self.kind.sample(sandbox, order)
+        if isinstance(document, NamedFile):  # a name that we make needs no escaping
+            named = {"Content-Disposition": f'attachment; filename="{document.name}"'}
+            return CsvResponse(document, headers=named)
+        return XmlResponse(document)
 
 
 async def _wanted(
@@ -69,7 +74,7 @@ Wanted = Annotated[_Wanted, Depends(_wanted)]
 async def list_rules(catalogue: TheCatalogue, kind: str | None = None) -> Listing[RuleView]:
     """Every rule, with RTE's code and text and the section that states it."""
     rules = catalogue.kind(kind).rules if kind else catalogue.rules.values()
-    return Listing(items=[RuleView.of(rule) for rule in rules], next=None)
+    return Listing(items=[RuleView.of(rule, catalogue.kinds_of(rule)) for rule in rules], next=None)
 
 
 @control.get(SANDBOX_PATH + "/samples/{kind}", response_class=XmlResponse)
@@ -91,6 +96,6 @@ def make_sample(
 @participant.get("/samples/{kind}", response_class=XmlResponse)
 def make_my_sample(caller: AnyCaller, wanted: Wanted, sandboxes: TheSandboxes) -> Response:
     """A document that the caller can file now, or that breaks just one rule."""
-    caller.require(wanted.kind.sender)
+    caller.require(*wanted.kind.senders)
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         return wanted.sample(sandbox, caller.participant)

@@ -10,6 +10,7 @@ from topase_sim.cli.options import (
     At,
     MaxBids,
     MaxBodyBytes,
+    MaxLines,
     MaxSchedules,
     ScenarioFile,
     SchemaDir,
@@ -41,6 +42,7 @@ def check(
     max_body_bytes: MaxBodyBytes = LIMITS.body_bytes,
     max_bids: MaxBids = LIMITS.bids,
     max_schedules: MaxSchedules = LIMITS.schedules,
+    max_lines: MaxLines = LIMITS.lines,
     as_json: AsJson = False,
 ) -> None:
     """Check files without a server. Exit with 0 if they pass, 1 if not, 2 if one is unchecked."""
@@ -48,7 +50,7 @@ def check(
     from topase_sim.offline.files import Reader, scenario_in
     from topase_sim.server.kinds import CATALOGUE, users_schemas
 
-    limits = Limits(max_body_bytes, max_bids, max_schedules)
+    limits = Limits(max_body_bytes, max_bids, max_schedules, lines=max_lines)
     try:
         given = scenario_in(scenario)
         known = checking.known_from(given, instant("--at", at), participant, strict=strict)

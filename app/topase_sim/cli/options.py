@@ -47,6 +47,7 @@ LIMITS = Limits()
 MaxBodyBytes = Annotated[int, option("max-body-bytes", "The largest file.", min=1)]
 MaxBids = Annotated[int, option("max-bids", "The most RR bids in a file.", min=1)]
 MaxSchedules = Annotated[int, option("max-schedules", "The most schedules in a file.", min=1)]
+MaxLines = Annotated[int, option("max-lines", "The most lines in a semicolon file.", min=1)]
 Password = Annotated[
     str | None, option("password", "That of a PKCS#12 file or of a key.", metavar="PASSWORD")
 ]

@@ -28,7 +28,7 @@ def rules(
         among = f"No rule of {kind} is {shown(wanted)}." if kind else None
         raise NotFoundError(among or CATALOGUE.unknown_rule(wanted))
     if as_json:
-        print_items([RuleView.of(rule) for rule in found])
+        print_items([RuleView.of(rule, CATALOGUE.kinds_of(rule)) for rule in found])
     elif not wanted:
         print_table(("Rule", "Answer", "Section"), [(r.id, r.answer, r.section) for r in found])
     else:

@@ -18,11 +18,17 @@ from topase_sim.cli.options import (
     write_file,
 )
 from topase_sim.errors import InvalidError
+from topase_sim.formats.named import NamedFile
 
 
 def sample(
     context: typer.Context,
-    kind: Annotated[str, typer.Argument(help="`rr-bids` or `schedules`.")],
+    kind: Annotated[
+        str,
+        typer.Argument(
+            help="`rr-bids`, `schedules`, `offre`, `ct-prod-1` to `5`, `ct-ce` or `annulation`."
+        ),
+    ],
     breaking: Annotated[
         str | None, option("break", "The id of the one rule to break.", metavar="RULE")
     ] = None,
@@ -41,7 +47,12 @@ def sample(
     url: Annotated[str | None, option("url", "That server's control port.", metavar="URL")] = None,
     control_token: ControlToken = None,
     output: Annotated[
-        Path | None, option("output", "Write it to this file.", metavar="FILE")
+        Path | None,
+        option(
+            "output",
+            "Write it to this file. One that RTE names may go to a folder.",
+            metavar="PATH",
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -66,10 +77,18 @@ def sample(
         rule = CATALOGUE.rule_to_break(chosen, breaking)
         wish = samples.Wish(chosen, schemas, rule, participant, instant("--at", at), when)
         document, remarks = samples.sample(wish, scenario_in(scenario))
+    name = document.name if isinstance(document, NamedFile) else None
+    if output and name and output.is_dir():
+        output /= name
+        if not as_json:
+            print(output)
+    elif name and not as_json and not (output and output.name == name):
+        remarks.append(f"Its name must be {name}. `--output .` writes it so.")
     if output:
         write_file(output, document)
     if as_json:
-        print(json.dumps({"document_base64": b64encode(document).decode(), "remarks": remarks}))
+        content = b64encode(document).decode()
+        print(json.dumps({"document_base64": content, "file_name": name, "remarks": remarks}))
         return
     if not output:
         sys.stdout.buffer.write(document)

@@ -4,7 +4,15 @@ from typing import Annotated
 
 import typer
 
-from topase_sim.cli.options import LIMITS, AsJson, MaxBids, MaxBodyBytes, MaxSchedules, SchemaDir
+from topase_sim.cli.options import (
+    LIMITS,
+    AsJson,
+    MaxBids,
+    MaxBodyBytes,
+    MaxLines,
+    MaxSchedules,
+    SchemaDir,
+)
 from topase_sim.errors import InvalidError
 from topase_sim.limits import Limits
 
@@ -21,6 +29,7 @@ def scenario(
     max_body_bytes: MaxBodyBytes = LIMITS.body_bytes,
     max_bids: MaxBids = LIMITS.bids,
     max_schedules: MaxSchedules = LIMITS.schedules,
+    max_lines: MaxLines = LIMITS.lines,
     as_json: AsJson = False,
 ) -> None:
     """Print the scenario that your documents need: names, EICs, entities and time."""
@@ -39,7 +48,9 @@ def scenario(
         print(text.rstrip())
         return
     reader = Reader(
-        Limits(max_body_bytes, max_bids, max_schedules), users_schemas(schema_dir)[0], Settings()
+        Limits(max_body_bytes, max_bids, max_schedules, lines=max_lines),
+        users_schemas(schema_dir)[0],
+        Settings(),
     )
     inference = Inference(map(reader.read, names))
     print(json.dumps(inference.scenario, indent=2) if as_json else inference.as_yaml())

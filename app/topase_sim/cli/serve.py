@@ -7,7 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from topase_sim.cli.options import AsJson, ControlToken, SchemaDir, listed, option
+from topase_sim.cli.options import AsJson, ControlToken, MaxLines, SchemaDir, listed, option
 from topase_sim.limits import Limits
 
 _LIMITS = Limits()
@@ -92,6 +92,7 @@ def serve(
     max_bids: Annotated[
         int, option("max-bids", "The most bids in a document.", min=1)
     ] = _LIMITS.bids,
+    max_lines: MaxLines = _LIMITS.lines,
     max_schedules: Annotated[
         int, option("max-schedules", "The most schedules in a document.", min=1)
     ] = _LIMITS.schedules,
@@ -132,6 +133,7 @@ def serve(
             body_bytes=max_body_bytes,
             bids=max_bids,
             schedules=max_schedules,
+            lines=max_lines,
             xml_depth=max_xml_depth,
         ),
     )

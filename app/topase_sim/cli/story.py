@@ -54,6 +54,7 @@ def _in_sandbox(control: httpx.Client, sandbox: str, tls_url: str | None) -> Ite
         yield from _rr_bids(control, sandbox, acme)
         yield from _orders(control, sandbox, acme)
         yield from _schedules(control, sandbox, acme)
+        yield from _specific_bids(control, sandbox, acme)
     reset = _call(control, "POST", f"{sandbox}/reset")
     yield _step("Put the clock back", reset, _expect(reset.json()["clock"]["now"], _START))
 
@@ -116,6 +117,31 @@ def _schedules(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Itera
         for each in (sample, report)
     )
     yield _step("See the schedules that RTE selected", report, _expect(selected, declared))
+
+
+def _specific_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+    path = f"{_API}/documents/specific-offers"
+    for kind, what in (
+        ("ct-prod-1", "implicit conditions"),
+        ("ct-ce", "explicit conditions"),
+        ("offre", "specific bids"),
+    ):
+        day = {"delivery": "2027-03-12T12:00Z"}
+        sample = _call(acme, "GET", f"/sim/v1/me/samples/{kind}", params=day)
+        name = sample.headers["content-disposition"].split('"')[1]
+        reply = _call(acme, "POST", path, files={"file": (name, sample.content)})
+        yield _step(f"Upload {what}", reply, _expect(reply.text, f"Fichier {name} pris en compte"))
+    moved = _call(control, "POST", f"{sandbox}/clock/advance", json={"to": "2027-03-12T09:00Z"})
+    yield _step("Advance the clock to their day", moved, f"it is {moved.json()['now']}")
+    log = _call(acme, "GET", f"{path}/messageLogs/2027-03-11")
+    levels = Counter(line.split(";")[3] for line in log.text.splitlines()[1:])
+    found = ", ".join(f"{count} x {level}" for level, count in levels.items())
+    yield _step("Read their gate's verdicts", log, _expect(found, "27 x INFO"))
+    need = {"start": "2027-03-12T10:00Z", "end": "2027-03-12T11:00Z", "need_mw": -15}
+    _call(control, "POST", f"{sandbox}/specific-calls", json=need)
+    listed = _call(acme, "GET", "/sim/v1/me/orders", params={"product": "specific"})
+    found = ", ".join(f"{each['mw']} MW {each['direction']}" for each in listed.json()["items"])
+    yield _step("Have RTE call them, and see the order", listed, _expect(found, "[15] MW down"))
 
 
 def _file(client: httpx.Client, service: str, document: bytes) -> tuple[httpx.Response, str]:

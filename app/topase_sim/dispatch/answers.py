@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from topase_sim.dispatch import final_schedules
-from topase_sim.dispatch.curves import Transmitted, errors_in
-from topase_sim.errors import ConflictError
+from topase_sim.dispatch.curves import Transmitted, errors_in, window
+from topase_sim.dispatch.recipients import announce, habit_of, returns_schedule
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
-from topase_sim.market_time import to_second, to_text
+from topase_sim.market_time import to_second
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import FollowUp, Order, OrderState
 from topase_sim.sandboxes import agenda
@@ -31,9 +31,9 @@ _EVENTS = {
 
 def deliver(sandbox: Sandbox, hour: datetime, sent: Sequence[Order]) -> None:
     """A recipient answers at once, unless the registry leaves that to the user."""
-    _announce(sandbox, EventType.ORDER_SENT, sent)
+    announce(sandbox, EventType.ORDER_SENT, sent)
     registry = registry_of(sandbox)
-    habits = [(order, _habit(registry, order)) for order in sent]
+    habits = [(order, habit_of(registry, order)) for order in sent]
     _accept(sandbox, registry, hour, [order for order, habit in habits if habit == "accept"])
     _refuse(sandbox, hour, [order for order, habit in habits if habit == "refuse"])
     if any(habit not in ("accept", "refuse") for _, habit in habits):
@@ -41,13 +41,6 @@ def deliver(sandbox: Sandbox, hour: datetime, sent: Sequence[Order]) -> None:
 
 
 def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
-    if order.answered_at:
-        raise ConflictError(f"Order {order.id} was {order.state} at {to_text(order.answered_at)}.")
-    if order.state is not OrderState.SUBMITTED:
-        raise ConflictError(
-            f"Too late: order {order.id} had to be answered before {to_text(order.answer_by)}, and "
-            f"silence refused it. The sandbox's time is {to_text(sandbox.now)}."
-        )
     if accept:
         _accept(sandbox, registry_of(sandbox), order.start, [order])
     else:
@@ -55,16 +48,14 @@ def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
 
 
 def end_answers(sandbox: Sandbox, hour: datetime) -> None:
-    silent = orders.search(sandbox, start=hour, state=OrderState.SUBMITTED)
+    silent = orders.search(sandbox, product="rr", start=hour, state=OrderState.SUBMITTED)
     orders.change(sandbox, silent, state=OrderState.REFUSED)
     _move(sandbox, hour, silent, State.ORDER_REFUSED, "no answer in time")
 
 
 def transmit(sandbox: Sandbox, order: Order, schedules: Sequence[Transmitted]) -> None:
     """All of the EDA's schedules are taken, or none."""
-    if order.dispatch_schedule is not FollowUp.EXPECTED:
-        raise ConflictError(_not_expected(sandbox, order))
-    errors = errors_in(schedules, final_schedules.entities_of(sandbox, order), order.start)
+    errors = errors_in(schedules, final_schedules.entities_of(sandbox, order), window(order.start))
     outcome = FollowUp.REFUSED if errors else FollowUp.RECEIVED
     orders.change(sandbox, [order], dispatch_schedule=outcome, dispatch_schedule_errors=errors)
     state = State.PM_REFUSED if errors else State.PM_RECEIVED
@@ -75,7 +66,7 @@ def transmit(sandbox: Sandbox, order: Order, schedules: Sequence[Transmitted]) -
 
 def end_wait(sandbox: Sandbox, hour: datetime) -> None:
     """One agenda entry stands for the earliest of an hour's deadlines."""
-    waiting = orders.search(sandbox, start=hour, dispatch_schedule=FollowUp.EXPECTED)
+    waiting = orders.search(sandbox, product="rr", start=hour, dispatch_schedule=FollowUp.EXPECTED)
     deadlines = {order.id: order.dispatch_schedule_by or sandbox.now for order in waiting}
     _give_up(sandbox, hour, [order for order in waiting if deadlines[order.id] <= sandbox.now])
     if later := [deadline for deadline in deadlines.values() if deadline > sandbox.now]:
@@ -84,7 +75,11 @@ def end_wait(sandbox: Sandbox, hour: datetime) -> None:
 
 def calculate(sandbox: Sandbox, hour: datetime) -> None:
     """RTE's theoretical schedule stands in wherever no valid one came."""
-    _give_up(sandbox, hour, orders.search(sandbox, start=hour, dispatch_schedule=FollowUp.EXPECTED))
+    _give_up(
+        sandbox,
+        hour,
+        orders.search(sandbox, product="rr", start=hour, dispatch_schedule=FollowUp.EXPECTED),
+    )
     lacking, cause = origins_of(State.PM_CALCULATED), "the theoretical schedule stands in"
     count = Book(sandbox, hour).move(lacking, State.PM_CALCULATED, cause)
     final_schedules.settle(sandbox, hour)
@@ -101,7 +96,7 @@ def _accept(
     orders.change(sandbox, accepted, state=OrderState.ACCEPTED, answered_at=sandbox.now)
     _move(sandbox, hour, accepted, State.ORDER_ACCEPTED, "order accepted")
     final_schedules.establish(sandbox, registry, hour, accepted)
-    if declared := [order for order in accepted if _returns_schedule(registry, order)]:
+    if declared := [order for order in accepted if returns_schedule(registry, order)]:
         wait = timedelta(minutes=settings.dispatch_schedule_minutes)
         deadline = max(min(sandbox.now + wait, calculation), sandbox.now)
         orders.change(
@@ -124,39 +119,4 @@ def _give_up(sandbox: Sandbox, hour: datetime, late: Sequence[Order]) -> None:
 def _move(sandbox: Sandbox, hour: datetime, moved: Sequence[Order], to: State, cause: str) -> None:
     bids = [(each.participant, each.bid) for each in moved]
     Book(sandbox, hour).move(origins_of(to), to, cause, bids)
-    _announce(sandbox, _EVENTS[to], moved)
-
-
-def _announce(sandbox: Sandbox, event: EventType, concerned: Sequence[Order]) -> None:
-    for order in concerned:
-        emit(sandbox, event, order.participant, order=order.id, bid=order.bid)
-
-
-def _habit(registry: Registry, order: Order) -> str:
-    entity = registry.balancing_entity(order.entity)
-    return entity.order_recipient if entity else "none"
-
-
-def _returns_schedule(registry: Registry, order: Order) -> bool:
-    entity = registry.balancing_entity(order.entity)
-    return entity is not None and entity.returns_dispatch_schedule
-
-
-def _not_expected(sandbox: Sandbox, order: Order) -> str:
-    if order.state is not OrderState.ACCEPTED:
-        return (
-            f"Order {order.id} is {order.state}. A final dispatch schedule follows an acceptance."
-        )
-    if order.dispatch_schedule_by is None:
-        return (
-            f"The EDA {order.entity} was not declared as returning a final dispatch schedule. "
-            "That is `returns_dispatch_schedule` in the registry."
-        )
-    if order.dispatch_schedule is FollowUp.NOT_RECEIVED:
-        return (
-            f"Too late: it was due before {to_text(order.dispatch_schedule_by)}. "
-            f"The sandbox's time is {to_text(sandbox.now)}."
-        )
-    return (
-        f"Order {order.id} has had its final dispatch schedule: it was {order.dispatch_schedule}."
-    )
+    announce(sandbox, _EVENTS[to], moved)

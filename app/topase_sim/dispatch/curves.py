@@ -1,9 +1,10 @@
-"""Final dispatch schedules at 5 minutes, from H-30 to H+65 (Rules §3.2.4.2 and §3.2.4.3)."""
+"""Final dispatch schedules at 5 minutes (Rules §3.2.4.2 and §3.2.4.3)."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated
 
 from pydantic import Field
@@ -12,15 +13,16 @@ from topase_sim.findings import shown
 from topase_sim.formats.esmp import Interval
 from topase_sim.formats.values import Instant, Line, Number, Shape
 from topase_sim.market_time import to_text
-from topase_sim.orders.model import Power
-from topase_sim.topase.schedules.curves import STEP
+from topase_sim.orders.model import Order, Power
+from topase_sim.topase.schedules.curves import STEP, steps_in
 
 STEPS = 19
 
 _MAX_ERRORS = 20
+_MINUTE = timedelta(minutes=1)
 
 Kilowatts = dict[str, list[int]]
-"""The power of each entity, in each of the `STEPS`."""
+"""The power of each entity, at 5 minutes."""
 
 
 class Transmitted(Shape):
@@ -34,24 +36,43 @@ class Transmitted(Shape):
 
 
 def window(hour: datetime) -> Interval:
+    """That of an RR hour: from H-30 to H+65."""
     start = hour - timedelta(minutes=30)
     return Interval(start, start + STEPS * STEP)
 
 
-def activation(accepted: Iterable[Power], hour: datetime) -> list[int]:
-    """What these orders add to the forecast, in kW. They may be for a neighbouring hour.
+def activation(accepted: Iterable[Power], span: Interval) -> list[int]:
+    """What these RR orders add to the forecast, in kW.
 
     The power ramps over the ten minutes centred on each quarter's edge. So the step before an edge
     has on average a quarter of the change, and the step after it three quarters.
     """
-    total, start = [0] * STEPS, window(hour).start
+    total, start = [0] * steps_in(span, 5), span.start
     for order in accepted:
         sign, first = (1 if order.direction == "up" else -1), (order.start - start) // STEP
         for quarter, mw in enumerate(order.mw):
             fourth = sign * int(mw * 250)
             for step, share in enumerate((1, 3, 4, 3, 1), first + 3 * quarter - 1):
-                if 0 <= step < STEPS:
+                if 0 <= step < len(total):
                     total[step] += share * fourth
+    return total
+
+
+def specific_activation(accepted: Iterable[Order], span: Interval) -> list[int]:
+    """Likewise. With a gradient, the power ramps before the start and after the end."""
+    total = [0] * steps_in(span, 5)
+    for order in (each for each in accepted if each.until > each.start):
+        kilowatts = int(order.mw[0] * 1000) * (1 if order.direction == "up" else -1)
+        ramp = (order.terms and order.terms.ramp_minutes) or 0
+        start, end = ((each - span.start) // _MINUTE for each in (order.start, order.until))
+        for step in range(max((start - ramp) // 5, 0), min(-(-(end + ramp) // 5), len(total))):
+            # For each of its minutes, how many half-minutes its middle is outside the activation.
+            outside = (
+                max(2 * (start - n) - 1, 2 * (n - end) + 1, 0)
+                for n in range(5 * step, 5 * step + 5)
+            )
+            shares = (1 - Fraction(min(each, 2 * ramp), 2 * ramp or 1) for each in outside)
+            total[step] += round(kilowatts * sum(shares, Fraction(0)) / 5)
     return total
 
 
@@ -68,9 +89,9 @@ def theoretical(forecasts: Mapping[str, Sequence[int]], added: Sequence[int]) ->
 
 
 def errors_in(
-    schedules: Sequence[Transmitted], entities: Collection[str], hour: datetime
+    schedules: Sequence[Transmitted], entities: Collection[str], needed: Interval
 ) -> list[str]:
-    needed, counts = window(hour), Counter(schedule.entity for schedule in schedules)
+    counts = Counter(schedule.entity for schedule in schedules)
     errors = [f"{entity} has no schedule." for entity in entities if entity not in counts]
     for entity, count in counts.items():
         if entity not in entities:
@@ -92,17 +113,16 @@ def errors_in(
     return errors[:_MAX_ERRORS]
 
 
-def in_kilowatts(schedules: Iterable[Transmitted], hour: datetime) -> Kilowatts:
+def in_kilowatts(schedules: Iterable[Transmitted], span: Interval) -> Kilowatts:
     """What valid schedules say within the window."""
-    start = window(hour).start
+    start, steps = span.start, steps_in(span, 5)
     return {
-        each.entity: [int(mw * 1000) for mw in each.mw[(start - each.start) // STEP :][:STEPS]]
+        each.entity: [int(mw * 1000) for mw in each.mw[(start - each.start) // STEP :][:steps]]
         for each in schedules
     }
 
 
-def in_megawatts(schedules: Kilowatts, hour: datetime) -> list[Transmitted]:
-    start = window(hour).start
+def in_megawatts(schedules: Kilowatts, start: datetime) -> list[Transmitted]:
     return [
         Transmitted.model_construct(
             entity=code, start=start, mw=[Decimal(kw) / 1000 for kw in each]

@@ -10,7 +10,6 @@ from sqlalchemy import ColumnElement, Row, bindparam, select, update
 from topase_sim.dispatch import curves
 from topase_sim.dispatch.curves import Transmitted
 from topase_sim.dispatch.tables import final_schedules
-from topase_sim.errors import NotFoundError
 from topase_sim.formats.values import Shape
 from topase_sim.gipse.model import Registry
 from topase_sim.market_time import HOUR
@@ -20,6 +19,7 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
 from topase_sim.storage.columns import as_json
 from topase_sim.topase.schedules.selection import selected_power
+from topase_sim.topase.specific_bids.holdings import summed
 
 _Holding = tuple[str, str]
 """A participant and one of its EDAs."""
@@ -27,10 +27,14 @@ _Holding = tuple[str, str]
 
 class FinalSchedules(Shape):
     theoretical: list[Transmitted]
-    """The selected forecast, plus the EDA's accepted orders of this hour and the one before."""
+    """The selected forecast, plus the EDA's orders that were accepted by then."""
     actual: list[Transmitted] | None
     """Null until a valid one is transmitted, or the theoretical one stands in."""
     actual_is: Literal["transmitted", "theoretical"] | None
+    theoretical_is: Literal["calculated", "transmitted"] = "calculated"
+    """After a specific bid, a transmitted one that meets Rules §3.2.4.4 replaces RTE's."""
+    not_approved: list[str] = []  # noqa: RUF012
+    """Why it did not."""
 
 
 def establish(
@@ -43,15 +47,24 @@ def establish(
     # The window opens in the hour before.
     for power in orders.accepted_power(sandbox, (hour - HOUR, hour), only):
         accepted[power.participant, power.entity].append(power)
+    span, specific = curves.window(hour), defaultdict(list)
+    for order in orders.activations(sandbox, span, "specific"):
+        if order.state is OrderState.ACCEPTED:
+            specific[order.participant, order.entity].append(order)
     edas = {holding: registry.balancing_entity(holding[1]) for holding in holdings}
     parts = {holding: eda.scheduling_entities if eda else () for holding, eda in edas.items()}
     codes = {code for each in parts.values() for code in each}
-    forecasts = selected_power(sandbox, registry, codes, curves.window(hour))
+    forecasts = selected_power(sandbox, registry, codes, span)
     schedules = {
         holding: curves.theoretical(
             # Sites outside any EDP have no forecast: their schedule is the change alone.
             {code: forecasts[code] for code in edps} or {holding[1]: [0] * curves.STEPS},
-            curves.activation(accepted[holding], hour),
+            summed(
+                [
+                    curves.activation(accepted[holding], span),
+                    curves.specific_activation(specific[holding], span),
+                ]
+            ),
         )
         for holding, edps in parts.items()
     }
@@ -79,6 +92,7 @@ def keep_transmitted(sandbox: Sandbox, order: Order, schedules: Sequence[Transmi
     """It is the actual one as soon as each of the EDA's accepted orders has had a valid one."""
     siblings = orders.search(
         sandbox,
+        product="rr",
         start=order.start,
         participant=order.participant,
         entity=order.entity,
@@ -86,7 +100,7 @@ def keep_transmitted(sandbox: Sandbox, order: Order, schedules: Sequence[Transmi
     )
     complete = all(each.dispatch_schedule is FollowUp.RECEIVED for each in siblings)
     values = {
-        "transmitted": curves.in_kilowatts(schedules, order.start),
+        "transmitted": curves.in_kilowatts(schedules, curves.window(order.start)),
         "actual": "transmitted" if complete else None,
     }
     _update(sandbox, order.start, {(order.participant, order.entity): values})
@@ -98,12 +112,10 @@ def settle(sandbox: Sandbox, hour: datetime) -> None:
 
 
 def schedules_of(sandbox: Sandbox, order: Order) -> FinalSchedules:
-    if order.state is not OrderState.ACCEPTED:
-        raise NotFoundError(f"Order {order.id} is {order.state}, so it has no dispatch schedule.")
-    row = _row(sandbox, order)
+    row, start = _row(sandbox, order), curves.window(order.start).start
     return FinalSchedules(
-        theoretical=curves.in_megawatts(row.theoretical, order.start),
-        actual=row.actual and curves.in_megawatts(getattr(row, row.actual), order.start),
+        theoretical=curves.in_megawatts(row.theoretical, start),
+        actual=row.actual and curves.in_megawatts(getattr(row, row.actual), start),
         actual_is=row.actual,
     )
 

@@ -4,20 +4,25 @@ from typing import Annotated
 from fastapi import APIRouter, Path
 from pydantic import AfterValidator, StrictBool
 
-from topase_sim.dispatch import answers, final_schedules, hours
+from topase_sim.dispatch import answers, final_schedules, hours, recipients
 from topase_sim.dispatch.curves import Transmitted
 from topase_sim.dispatch.final_schedules import FinalSchedules
 from topase_sim.dispatch.model import Script, ScriptedHour
+from topase_sim.dispatch.specific import answers as specific_answers
+from topase_sim.dispatch.specific import schedules as specific_schedules
+from topase_sim.errors import NotFoundError
 from topase_sim.formats.values import Instant, Shape
 from topase_sim.market_time import floor_hour
 from topase_sim.orders import service as orders
-from topase_sim.orders.model import Order
+from topase_sim.orders.model import Order, OrderState
 from topase_sim.orders.routes import ORDERS_PATH, ORDERS_TAG, OrderId, Recipient
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
 participant = APIRouter(prefix=ORDERS_PATH + "/{order_id}", tags=[ORDERS_TAG], responses=PROBLEMS)
 control = APIRouter(prefix=SANDBOX_PATH + "/rr-hours/{start}", tags=["Clearing"])
+
+_FOLLOW_UP = {"rr": answers, "specific": specific_answers}
 
 
 def _on_the_hour(start: datetime) -> datetime:
@@ -67,7 +72,8 @@ def answer_order(
     """Accepts or refuses an order. A late or second answer is 409."""
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         order = orders.held_by(sandbox, caller.participant, order_id)
-        answers.answer(sandbox, order, accept=answer.accept)
+        recipients.require_unanswered(sandbox, order)
+        _FOLLOW_UP[order.product].answer(sandbox, order, accept=answer.accept)
         return orders.held_by(sandbox, caller.participant, order_id)
 
 
@@ -82,7 +88,8 @@ def transmit_dispatch_schedule(
     """
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         order = orders.held_by(sandbox, caller.participant, order_id)
-        answers.transmit(sandbox, order, transmission.schedules)
+        recipients.require_schedule_expected(sandbox, order)
+        _FOLLOW_UP[order.product].transmit(sandbox, order, transmission.schedules)
         return orders.held_by(sandbox, caller.participant, order_id)
 
 
@@ -93,4 +100,10 @@ def read_dispatch_schedule(
     """The theoretical and actual final dispatch schedules of an accepted order's EDA."""
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         order = orders.held_by(sandbox, caller.participant, order_id)
-        return final_schedules.schedules_of(sandbox, order)
+        if order.state is not OrderState.ACCEPTED:
+            raise NotFoundError(
+                f"Order {order.id} is {order.state}, so it has no dispatch schedule."
+            )
+        kept = final_schedules if order.product == "rr" else specific_schedules
+        found: FinalSchedules = kept.schedules_of(sandbox, order)
+        return found

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 
 from topase_sim.dispatch import answers, hours
-from topase_sim.dispatch.model import Exclusion
+from topase_sim.dispatch.model import Accepted, Exclusion
 from topase_sim.dispatch.offers import offer_of
+from topase_sim.formats.esmp import Interval
 from topase_sim.market_time import HOUR, to_second
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order, OrderState
@@ -56,9 +57,10 @@ def _clear(sandbox: Sandbox, hour: datetime) -> None:
 
 def _order(sandbox: Sandbox, hour: datetime) -> None:
     book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
-    blocked = book.mark(State.ORDERED, Status.BLOCKED, _reasons(script.blocked))
-    book.move([State.ORDERED], State.ORDER_SUBMITTED, "order sent")
     accepted = hours.accepted_in(sandbox, hour)
+    reasons = {**_opposed(sandbox, hour, accepted), **_reasons(script.blocked)}
+    blocked = book.mark(State.ORDERED, Status.BLOCKED, reasons)
+    book.move([State.ORDERED], State.ORDER_SUBMITTED, "order sent")
     ordered = [each for each in accepted if (each.participant, each.mrid) not in blocked]
     answer_by = max(hour - timedelta(minutes=sandbox.settings.rr_answer_minutes), sandbox.now)
     sent = [
@@ -79,6 +81,19 @@ def _order(sandbox: Sandbox, hour: datetime) -> None:
     ]
     orders.record(sandbox, sent)
     answers.deliver(sandbox, hour, sent)
+
+
+def _opposed(sandbox: Sandbox, hour: datetime, accepted: Iterable[Accepted]) -> dict[str, str]:
+    """One EDA is never activated both ways at once (Rules §4.4.5.1)."""
+    specific = orders.activations(sandbox, Interval(hour, hour + HOUR), "specific")
+    return {
+        bid.mrid: f"The EDA is activated {order.direction}ward by order {order.id}."
+        for bid in accepted
+        for order in specific
+        if order.entity == bid.entity and order.direction != bid.direction
+        for start in (hour + quarter * HOUR / 4 for quarter, mw in enumerate(bid.mw) if mw)
+        if start < order.until and order.start < start + HOUR / 4
+    }
 
 
 def _reasons(excluded: Iterable[Exclusion]) -> dict[str, str | None]:

@@ -16,10 +16,10 @@ class FindingView(Shape):
     rule: str
     severity: Severity
     code: str | None
-    """RTE's reason code. Null for a note, which no answer of RTE's carries."""
+    """RTE's reason code. Null for a note, and for a rule to which RTE gives none."""
     line: int | None
     item: str | None
-    """The mRID of the bid or schedule concerned. Null for the document as a whole."""
+    """The mRID of the bid or schedule concerned, or a line's entity. Null for the whole."""
     message: str
 
     @classmethod
@@ -42,6 +42,7 @@ class Exchange(Shape):
     ticket: str | None
     mrid: str | None
     revision: int | None
+    file_name: str | None = None
     delivery_start: UtcTime | None
     outcome: Outcome
     codes: list[str]

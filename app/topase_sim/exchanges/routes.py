@@ -56,8 +56,9 @@ def download_exchange(
     """The `document` as it was received, or the `answer` that it got."""
     with sandboxes.reading(sandbox_id) as sandbox:
         content = service.body(sandbox, exchange_id, part)
+        suffix = "xml" if service.get(sandbox, exchange_id).ticket else "txt"
     headers = {
-        "Content-Disposition": f'attachment; filename="{exchange_id}-{part}.xml"',
+        "Content-Disposition": f'attachment; filename="{exchange_id}-{part}.{suffix}"',
         "X-Content-Type-Options": "nosniff",
     }
     return Download(content, headers=headers)

@@ -1,11 +1,14 @@
+from collections.abc import Sequence
 from typing import Literal
 
-from sqlalchemy import and_, bindparam, insert, select
+from sqlalchemy import and_, bindparam, insert, select, update
 
 from topase_sim.errors import NotFoundError
-from topase_sim.exchanges.model import Answer, Exchange
+from topase_sim.exchanges.model import Answer, Exchange, FindingView, Outcome
 from topase_sim.exchanges.tables import exchange_bodies, exchanges
+from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.views import EventType
 
 Part = Literal["document", "answer"]
 
@@ -29,6 +32,19 @@ def record(sandbox: Sandbox, exchange: Exchange, document: bytes, answer: bytes)
         insert(exchange_bodies),
         {**owner, "id": exchange.id, "document": document, "answer": answer},
     )
+    facts = exchange.model_dump(include=set(EventType.DOCUMENT_RECEIVED.keys))
+    emit(sandbox, EventType.DOCUMENT_RECEIVED, exchange.participant, exchange=exchange.id, **facts)
+
+
+def add_findings(
+    sandbox: Sandbox, exchange_id: int, later: Sequence[FindingView], outcome: Outcome | None
+) -> None:
+    """Those of its gate, with the outcome that they leave it, if that is another."""
+    own = (sandbox.owns(exchanges), exchanges.c.id == exchange_id)
+    earlier = sandbox.connection.execute(select(exchanges.c.findings).where(*own)).scalar_one()
+    findings = [*earlier, *(each.model_dump() for each in later)]
+    changes = {"findings": findings, **({"outcome": outcome} if outcome else {})}
+    sandbox.connection.execute(update(exchanges).where(*own), changes)
 
 
 def search(

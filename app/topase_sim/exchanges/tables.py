@@ -1,4 +1,4 @@
-from sqlalchemy import JSON, BigInteger, Column, Index, Integer
+from sqlalchemy import JSON, BigInteger, Column, Index, Integer, Text
 
 from topase_sim.sandboxes.tables import sandbox_table
 from topase_sim.storage.columns import Code, Compressed, Moment
@@ -16,6 +16,7 @@ exchanges = sandbox_table(
     Column("outcome", Code, nullable=False),
     Column("codes", JSON, nullable=False),
     Column("findings", JSON, nullable=False),
+    Column("file_name", Text),
     Index(None, "sandbox_key", "ticket"),
 )
 

@@ -82,6 +82,8 @@ class Participant(Shape):
     """When its participation agreement is in force. Always by default, and never if null."""
     certificates: tuple[CertificatePem, ...] = ()
     """Its own certificates, as PEM."""
+    technical_approval: DateRange | None = DateRange()
+    """When it is approved for load reductions. Always by default, and never if null."""
 
     @property
     def key(self) -> str:
@@ -93,6 +95,9 @@ class Participant(Shape):
 
     def has_agreement(self, day: date) -> bool:
         return self.agreement is not None and day in self.agreement
+
+    def is_approved(self, day: date) -> bool:
+        return self.technical_approval is not None and day in self.technical_approval
 
 
 class BalancingEntity(Shape):
@@ -116,6 +121,25 @@ class BalancingEntity(Shape):
     """Declared as returning a final dispatch schedule."""
     scheduling_entities: tuple[EntityCode, ...] = ()
     """The EDPs that it is made of."""
+    bid_form: Literal["implicit", "explicit"] | None = None
+    """Of its specific bids. By default either for generation, and explicit for the other kinds."""
+    thermal: bool = True
+    """It may make start-up bids, if it bids implicitly."""
+    priority: bool = False
+    """Renewable or high-efficiency cogeneration: at an equal price it precedes other generation."""
+    capacity_contract: bool = False
+    """Its capacity is reserved, so its own final dispatch schedule never replaces RTE's."""
+    returns_specific_dispatch_schedule: bool | None = None
+    """The declaration for specific bids, if it differs from `returns_dispatch_schedule`."""
+
+    @property
+    def is_consumption(self) -> bool:
+        return self.kind in ("remotely_read", "profiled")
+
+    def may_bid(self, form: str) -> bool:
+        if self.bid_form:
+            return form == self.bid_form
+        return form == "explicit" or self.kind == "generation"
 
 
 class Reserve(StrEnum):

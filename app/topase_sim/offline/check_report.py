@@ -64,7 +64,7 @@ def _finding(name: str, finding: Finding, excerpt: str | None) -> Iterator[str]:
         yield f"{finding.line:>7} | {excerpt}"
     if finding.item:
         yield f"     in : {finding.item}"
-    code = f", RTE's code {rule.code}" if finding.severity == "error" else ""
+    code = f", RTE's code {rule.code}" if finding.severity == "error" and rule.code else ""
     yield f"   rule : {rule.id}{code}, {rule.section}"
     yield f"    fix : {rule.fix}"
     yield ""

@@ -95,7 +95,7 @@ def _setting(needs: Needs, known: Known, policy: Policy) -> Setting:
     name = short_name(needs) or "NAME"
     by_eic = next((each for each in registry.participants if each.eic == needs.eic), None)
     sender = known.sender or by_eic or registry.participant(name)
-    stranger = Participant.model_construct(name=name, eic=needs.eic)
+    stranger = Participant.model_construct(name=name, eic=needs.eic or "")
     now = known.now or needs.closes - MILLISECOND
     return Setting(now=now, sender=sender or stranger, registry=registry, policy=policy)
 
@@ -104,13 +104,13 @@ def _stranger(kind: DocumentKind, setting: Setting) -> Iterator[Finding]:
     """RTE would stop such a sender at the door. The rule on the sender is the nearest."""
     sender = setting.sender
     if sender not in setting.registry.participants:
+        eic = f"the EIC {shown(sender.eic)} or " if sender.eic else ""
         yield kind.sender_rule.broken(
-            f"No participant of the scenario has the EIC {shown(sender.eic)} or the name "
-            f"{sender.name}."
+            f"No participant of the scenario has {eic}the name {sender.name}."
         )
-    elif kind.sender not in sender.roles:
+    elif not kind.is_for(sender):
         yield kind.sender_rule.broken(
-            f"{sender.name} lacks the role {kind.sender}, so the POST itself would be a 403."
+            f"{sender.name} lacks the role {kind.role}, so the POST itself would be a 403."
         )
 
 

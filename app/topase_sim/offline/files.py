@@ -8,6 +8,7 @@ from topase_sim.catalogue.drafts import Draft
 from topase_sim.catalogue.model import DocumentKind
 from topase_sim.errors import InvalidError, TooLargeError
 from topase_sim.findings import shown
+from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
 from topase_sim.sandboxes.settings import Settings
@@ -34,11 +35,11 @@ class Reader:
     schemas: SchemaFolder
     settings: Settings
     kind: DocumentKind | None = None
-    """By default, each file's content tells."""
+    """By default, each file's content or name tells."""
 
     def read(self, name: str) -> UsersFile:
         """`-` is standard input."""
-        body = self._content(name)
+        body = NamedFile(self._content(name), Path(name).name)
         kind = self.kind or _recognised(name, body)
         try:
             draft = kind.draft(body, self.limits, self.schemas, self.settings)
@@ -75,12 +76,16 @@ def scenario_in(path: Path | None) -> Scenario | None:
     return scenario
 
 
-def _recognised(name: str, body: bytes) -> DocumentKind:
+def _recognised(name: str, body: NamedFile) -> DocumentKind:
     for kind in CATALOGUE.kinds.values():
         if kind.recognises(body):
             return kind
     root = opening_of(body)[0]
-    found = f"its root element is {shown(root)}" if root else "it is not XML"
+    found = (
+        f"its root element is {shown(root)}"
+        if root
+        else "it is not XML, and its name is none of RTE's"
+    )
     raise InvalidError(
         f"{name} is of no known kind: {found if body.strip() else 'it is empty'}. "
         f"The kinds are {', '.join(CATALOGUE.kinds)}, and --kind names one."

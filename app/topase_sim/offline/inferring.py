@@ -84,17 +84,22 @@ class Inference:
             raise InvalidError(
                 f"{file.name}: its mRID shows no short name. `topase-sim check` gives the form."
             )
-        _valid(file, Participant, {"name": name, "eic": needs.eic})
+        known: dict[str, Any] = {"name": name, "eic": needs.eic} if needs.eic else {"name": name}
+        _valid(file, Participant, known)
         for other in self._participants.values():
-            if (other["name"].upper() == name.upper()) != (other["eic"] == needs.eic):
+            is_comparable = needs.eic and "eic" in other
+            if is_comparable and (other["name"].upper() == name.upper()) != (
+                other["eic"] == needs.eic
+            ):
                 raise InvalidError(
                     f"{file.name} is from {name} with the EIC {shown(needs.eic)}, and an earlier "
                     f"file from {other['name']} with {other['eic']!r}. A company has one of each."
                 )
-        sender = self._participants.setdefault(name.upper(), {"name": name, "eic": needs.eic})
+        sender = self._participants[name.upper()] = known | self._participants.get(name.upper(), {})
         roles = sender.setdefault("roles", [])
-        if file.kind.sender not in roles:
-            roles.append(file.kind.sender.value)
+        # Constraints make their sender the agent of their EDPs.
+        if (role := file.kind.senders[-1]) not in roles:
+            roles.append(role.value)
         return str(sender["name"])
 
     def _instant(self) -> datetime:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sqlalchemy import create_engine
 
 from topase_sim.catalogue.model import DocumentKind, SampleOrder
-from topase_sim.errors import ConflictError, EarlierRevisionsError
+from topase_sim.errors import ConflictError, EarlierRevisionsError, PrerequisiteError
 from topase_sim.findings import Rule
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant
@@ -61,6 +61,10 @@ def _made(sandbox: Sandbox, wish: Wish, sender: Participant) -> Sample:
     order = SampleOrder(sender, wish.schemas, wish.breaking, wish.delivery)
     try:
         return Sample(wish.kind.sample(sandbox, order), [])
+    except PrerequisiteError as error:
+        if error.document is None:
+            raise ConflictError(f"{error} That takes a sandbox: give --sandbox.") from None
+        return Sample(error.document, [str(error)])
     except EarlierRevisionsError as error:
         document = wish.kind.sample(sandbox, replace(order, last_revision=error.revision))
         return Sample(document, [f"File it after revision {error.revision} of the same document."])

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
 from typing import Literal, NamedTuple
@@ -34,18 +34,46 @@ class Power(NamedTuple):
     mw: list[Decimal]
 
 
+CallReason = Literal["balance", "ancillary_services", "margin", "congestion"]
+"""Rules §4.4.4."""
+
+
+class OrderTerms(Shape):
+    """What an order on a specific bid adds."""
+
+    call: int
+    reason: CallReason
+    bids: list[str]
+    """The references of all the bids that it uses: one for each price segment, and any start-up."""
+    price: Number
+    """That of the segment in which it starts."""
+    start_up_price: Number | None = None
+    exceptional: bool = False
+    whole: bool = False
+    """A small non-standardised bid, which is called at its full power."""
+    setpoint_mw: Number | None = None
+    """For an implicit bid, the EDA's new power at `start`."""
+    lead_minutes: int
+    """DMO. It is also how long before `start` the order can be cancelled."""
+    ramp_minutes: int | None = None
+    """Null without a declared gradient."""
+    min_minutes: int
+    previous_end: UtcTime | None = None
+    """For a deactivation or a cancellation, when the activation was to end."""
+
+
 class Order(Shape):
     id: int
     participant: str
     bid: str
-    """Its mRID."""
+    """Its mRID, or a specific bid's reference."""
     entity: str
     """The EDA."""
     direction: Direction
     start: UtcTime
     end: UtcTime
     mw: list[Number]
-    """The power for each quarter of an hour. It is never negative."""
+    """The power for each `step_minutes` from `start`. It is never negative."""
     state: OrderState
     sent_at: UtcTime
     answer_by: UtcTime
@@ -56,3 +84,22 @@ class Order(Shape):
     dispatch_schedule_by: UtcTime | None = None
     dispatch_schedule_errors: list[str] = []  # noqa: RUF012
     """Why it was refused, if it was."""
+    product: Literal["rr", "specific"] = "rr"
+    kind: Literal["activation", "deactivation", "cancellation"] = "activation"
+    """The last two show, in `start`, `end` and `mw`, what they leave of the activation."""
+    amends: int | None = None
+    """The id of that activation."""
+    step_minutes: int = 15
+    active_until: UtcTime | None = None
+    """In place of `end`, once a later order has changed that. For a cancelled one, its `start`."""
+    terms: OrderTerms | None = None
+
+    @property
+    def until(self) -> datetime:
+        return self.active_until or self.end
+
+    def power_at(self, instant: datetime) -> Decimal:
+        if not self.start <= instant < self.until:
+            return Decimal(0)
+        step = (instant - self.start) // timedelta(minutes=self.step_minutes)
+        return self.mw[min(step, len(self.mw) - 1)]

@@ -1,5 +1,5 @@
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Path, Query
 
@@ -28,8 +28,9 @@ control = APIRouter(prefix=SANDBOX_PATH, tags=["Clearing"])
 class _Search:
     window: Window
     state: OrderState | None = None
-    bid: Annotated[str | None, Query(description="Its mRID.")] = None
+    bid: Annotated[str | None, Query(description="Its mRID or its reference.")] = None
     start: Annotated[Instant | None, Query(description="The start of delivery.")] = None
+    product: Literal["rr", "specific"] | None = None
 
     def run(self, sandbox: Sandbox, name: str | None) -> Listing[Order]:
         found = service.search(
@@ -40,6 +41,7 @@ class _Search:
             state=self.state,
             bid=self.bid,
             start=self.start,
+            product=self.product,
         )
         return self.window.by_number([(order.id, order) for order in found])
 

@@ -3,10 +3,12 @@ from datetime import datetime
 from decimal import Decimal
 from operator import attrgetter
 
-from sqlalchemy import ColumnElement, select, update
+from sqlalchemy import ColumnElement, func, select, update
 
 from topase_sim.errors import NotFoundError
+from topase_sim.formats.esmp import Interval
 from topase_sim.gipse.model import Participant
+from topase_sim.market_time import paris_day, start_of
 from topase_sim.orders.model import Order, OrderState, Power
 from topase_sim.orders.tables import orders
 from topase_sim.sandboxes.model import Sandbox
@@ -24,7 +26,7 @@ def record(sandbox: Sandbox, new: Sequence[Order]) -> None:
     """Orders sent together, which differ only in what they ask of whom."""
     if new:
         own = ("id", "participant", "bid", "entity", "direction", "mw")
-        shared = {name: value for name, value in new[0] if name not in own}
+        shared = new[0].model_dump(exclude=set(own))
         rows = ((*attrgetter(*own[:-1])(order), as_json(order.mw)) for order in new)
         insert_many(sandbox.connection, orders, {"sandbox_key": sandbox.key, **shared}, own, rows)
 
@@ -36,7 +38,7 @@ def change(sandbox: Sandbox, changed: Sequence[Order], **values: object) -> None
 
 
 def search(
-    sandbox: Sandbox, *, after: int = 0, limit: int | None = None, **equal: str | datetime | None
+    sandbox: Sandbox, *, after: int = 0, limit: int | None = None, **equal: object
 ) -> list[Order]:
     """Oldest first. A criterion that is None is not applied."""
     criteria = (orders.c[name] == value for name, value in equal.items() if value is not None)
@@ -45,13 +47,44 @@ def search(
 
 def accepted_power(sandbox: Sandbox, starts: Sequence[datetime], entity: str | None) -> list[Power]:
     query = select(*(orders.c[name] for name in Power._fields)).where(
-        sandbox.owns(orders), orders.c.start.in_(starts), orders.c.state == OrderState.ACCEPTED
+        sandbox.owns(orders),
+        orders.c.start.in_(starts),
+        orders.c.state == OrderState.ACCEPTED,
+        orders.c.product == "rr",
     )
     rows = sandbox.connection.execute(query.where(orders.c.entity == entity) if entity else query)
     return [
         Power(holder, eda, start, direction, [Decimal(each) for each in mw])
         for holder, eda, start, direction, mw in rows
     ]
+
+
+def activations(
+    sandbox: Sandbox, interval: Interval, product: str | None = None, entity: str | None = None
+) -> list[Order]:
+    """Those that overlap it and still stand: neither refused nor cancelled."""
+    until = func.coalesce(orders.c.active_until, orders.c.end)
+    return _where(
+        sandbox,
+        orders.c.start >= start_of(paris_day(interval.start)),  # none crosses midnight
+        orders.c.start < interval.end,
+        until > interval.start,
+        until > orders.c.start,
+        orders.c.kind == "activation",
+        orders.c.state != OrderState.REFUSED,
+        *([orders.c.product == product] if product else []),
+        *([orders.c.entity == entity] if entity else []),
+    )
+
+
+def by_ids(sandbox: Sandbox, ids: Sequence[int]) -> list[Order]:
+    return [order for some in batches(ids) for order in _where(sandbox, orders.c.id.in_(some))]
+
+
+def get(sandbox: Sandbox, order_id: int) -> Order:
+    for order in by_ids(sandbox, [order_id]):
+        return order
+    raise NotFoundError(f"The sandbox {sandbox.id!r} has no order {order_id}.")
 
 
 def held_by(sandbox: Sandbox, holder: Participant, order_id: int) -> Order:

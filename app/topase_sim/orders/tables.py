@@ -1,4 +1,4 @@
-from sqlalchemy import JSON, BigInteger, Column, Index
+from sqlalchemy import JSON, BigInteger, Column, Index, Integer
 
 from topase_sim.sandboxes.tables import sandbox_table
 from topase_sim.storage.columns import Code, Moment
@@ -20,5 +20,11 @@ orders = sandbox_table(
     Column("dispatch_schedule", Code, nullable=False),
     Column("dispatch_schedule_by", Moment),
     Column("dispatch_schedule_errors", JSON, nullable=False),
+    Column("product", Code, nullable=False, server_default="rr"),
+    Column("kind", Code, nullable=False, server_default="activation"),
+    Column("amends", BigInteger),
+    Column("step_minutes", Integer, nullable=False, server_default="15"),
+    Column("active_until", Moment),
+    Column("terms", JSON(none_as_null=True)),
     Index(None, "sandbox_key", "start"),
 )

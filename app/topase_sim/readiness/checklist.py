@@ -5,13 +5,6 @@ from collections.abc import Iterator, Sequence
 from topase_sim.catalogue.model import DocumentKind
 from topase_sim.faults.model import ON_THE_WIRE
 from topase_sim.journal.model import Milestone
-from topase_sim.topase.submissions.model import DONE, PENDING
-
-_OUTCOMES = {
-    "accepted": "Read the ACK of a valid document.",
-    "partial": "Read the ACK of a document with one faulty item among valid ones.",
-    "refused": "Read the ACK of a refused document.",
-}
 
 
 def checklist(kinds: Sequence[DocumentKind]) -> dict[Milestone, str]:
@@ -21,12 +14,11 @@ def checklist(kinds: Sequence[DocumentKind]) -> dict[Milestone, str]:
         for kind in kinds
         for route in kind.routes
     }
-    items[Milestone("ticket", PENDING)] = "Poll a ticket with the setting pending_polls above 0."
-    items[Milestone("ticket", DONE)] = "Poll a ticket to its end."
+    items |= {each: how for kind in kinds for each, how in kind.shared.items()}
     for effect in ON_THE_WIRE:
         items[Milestone("fault", effect.value)] = f"Add a fault with the effect {effect}."
     for kind in kinds:
-        items |= {Milestone("outcome", name, kind.name): how for name, how in _OUTCOMES.items()}
+        items |= {Milestone("outcome", name, kind.name): how for name, how in kind.outcomes.items()}
         items |= {Milestone("code", code, kind.name): how for code, how in sorted(_codes(kind))}
         items |= {Milestone("state", name, kind.name): how for name, how in kind.states.items()}
     return items
@@ -36,7 +28,7 @@ def _codes(kind: DocumentKind) -> Iterator[tuple[str, str]]:
     known = dict(kind.codes)
     # A rule that a document breaks by itself is the easiest way to its code.
     for rule in sorted(kind.rules, key=lambda rule: bool(rule.needs)):
-        if rule.code and rule.severity == "error":
+        if rule.code and rule.severity == "error" and not rule.at_gate:
             how = "Add the fault behind" if "fault" in rule.needs else "Break the rule"
             known.setdefault(rule.code, f"{how} {rule.id}.")
     yield from known.items()

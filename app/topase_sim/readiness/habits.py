@@ -109,6 +109,19 @@ def _unchanged_revision(entries: Entries, _: bool) -> Iterator[str]:
             answered[document] = entry.status == 200
 
 
+def _log_never_read(entries: Entries, _: bool) -> Iterator[str]:
+    unread: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for entry in entries:
+        if entry.status == 200 and "log" in entry.facts:
+            log = (entry.participant, entry.facts["log"])
+            if entry.method == "POST":
+                unread[log].append(entry.facts["file_name"])
+            else:
+                unread.pop(log, None)
+    for (participant, day), names in unread.items():
+        yield from (f"{participant} never read the log of {day} after {name}" for name in names)
+
+
 CHECKS = {
     "ack-before-done": Check(
         "Poll the status until DONE before you ask for the ACK. Until then it is a 404.",
@@ -117,6 +130,10 @@ CHECKS = {
     "ack-never-fetched": Check(
         "Read the ACK of every ticket. A ticket says only that the document arrived.",
         _ack_never_fetched,
+    ),
+    "log-never-read": Check(
+        "Read the message log after each file. `pris en compte` says only that its name is right.",
+        _log_never_read,
     ),
     "report-cut-short": Check(
         "Read a report's pages from 0 until you have `total-offers` items, or a page is 404.",

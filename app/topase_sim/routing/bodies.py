@@ -12,9 +12,15 @@ from topase_sim.findings import shown
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
 
+NO_SNIFFING = {"X-Content-Type-Options": "nosniff"}
+
 
 class XmlResponse(Response):
     media_type = "application/xml"
+
+
+class CsvResponse(Response):
+    media_type = "text/csv"
 
 
 def limited(scope: Scope, receive: Receive, limit: int) -> Receive:

@@ -55,6 +55,25 @@ def run_until(sandbox: Sandbox, instant: datetime, handlers: Mapping[str, Handle
     sandbox.now = instant
 
 
+def take_due(sandbox: Sandbox, kind: str) -> list[str]:
+    """Removes a kind's due entries, to be run before the present one. Gives their subjects."""
+    due = (sandbox.owns(agenda), agenda.c.kind == kind, agenda.c.due <= sandbox.now)
+    taken = delete(agenda).where(*due).returning(agenda.c.number, agenda.c.subject)
+    return [subject for _, subject in sorted(sandbox.connection.execute(taken))]
+
+
+def drop(sandbox: Sandbox, kind: str, subject: str) -> None:
+    own = (sandbox.owns(agenda), agenda.c.kind == kind, agenda.c.subject == subject)
+    sandbox.connection.execute(delete(agenda).where(*own))
+
+
+def move(sandbox: Sandbox, subject: str, due: datetime) -> None:
+    """Every entry with that subject, of whichever kind."""
+    query = pending(sandbox).where(agenda.c.subject == subject)
+    for entry in sandbox.connection.execute(query).all():
+        schedule(sandbox, due, entry.kind, subject)
+
+
 def waiting(sandbox: Sandbox, kinds: Collection[str], subject: str) -> set[str]:
     """Those of `kinds` that have an entry for `subject`."""
     query = select(agenda.c.kind).where(

@@ -87,6 +87,10 @@ class Sandboxes:
         with self.writing(ref) as sandbox:
             yield sandbox
 
+    def catch_up(self, sandbox: Sandbox) -> None:
+        """Runs what this very transaction has made due."""
+        agenda.run_until(sandbox, sandbox.now, self._handlers)
+
     def advance(self, sandbox: Sandbox, to: datetime) -> None:
         if to < sandbox.now:
             raise ConflictError(

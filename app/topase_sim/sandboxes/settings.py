@@ -46,6 +46,9 @@ class Settings(Shape):
     rr_calculation_minutes: Minutes = 20
     """Minutes before delivery at which the theoretical final dispatch schedule stands in."""
 
+    specific_answer_minutes: Minutes = 5
+    """Minutes from sending an order on a specific bid until silence refuses it."""
+
     dispatch_schedule_minutes: Minutes = 2
     """Minutes from accepting an order in which to send its final dispatch schedule."""
 

@@ -33,7 +33,7 @@ class EventType(StrEnum):
     DOCUMENT_RECEIVED = (
         "document.received",
         "A document has been judged, whatever the verdict.",
-        "kind exchange ticket mrid revision outcome codes",
+        "kind exchange ticket mrid revision outcome codes file_name",
     )
     RR_HOUR_CLOSED = ("rr-hour.closed", "An hour's gate has closed its bids.", "start bids")
     RR_HOUR_SENT = ("rr-hour.sent", "They have been sent to be cleared.", "start bids")
@@ -61,6 +61,21 @@ class EventType(StrEnum):
         "schedule-gate.passed",
         "A gate for which valid schedules were filed has passed.",
         "day schedules",
+    )
+    SCHEDULE_REFUSED = (
+        "schedule.refused",
+        "Its gate has made a valid schedule INVALID.",
+        "day entity rule message",
+    )
+    SPECIFIC_GATE_PASSED = (
+        "specific-gate.passed",
+        "A gate has judged a participant's specific bids and conditions.",
+        "day acknowledged rejected",
+    )
+    SPECIFIC_CALL_ENDED = (
+        "specific-call.ended",
+        "A call has no more orders to send, unless one is refused.",
+        "call orders",
     )
 
 

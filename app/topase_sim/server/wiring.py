@@ -10,8 +10,9 @@ from fastapi.routing import APIRoute
 from topase_sim import __version__
 from topase_sim.callers import routes as callers
 from topase_sim.catalogue import routes as catalogue
+from topase_sim.dispatch import gates, timeline
 from topase_sim.dispatch import routes as dispatch
-from topase_sim.dispatch import timeline
+from topase_sim.dispatch.specific import routes as calls
 from topase_sim.exchanges import routes as exchanges
 from topase_sim.faults import routes as faults
 from topase_sim.formats.xml_schema import SchemaFolder
@@ -34,21 +35,23 @@ from topase_sim.server.kinds import CATALOGUE
 from topase_sim.server.proxies import Proxies
 from topase_sim.storage.database import Database
 from topase_sim.topase.rr_bids import routes as rr_bids
-from topase_sim.topase.schedules import gates
 from topase_sim.topase.schedules import routes as schedules
+from topase_sim.topase.specific_bids import routes as specific_bids
 from topase_sim.topase.submissions import routes as submissions
 from topase_sim.web import sign_in, swagger
 
-AGENDA_HANDLERS = {**timeline.HANDLERS, gates.GATE: gates.pass_gate}
+AGENDA_HANDLERS = {**timeline.HANDLERS, **gates.HANDLERS}
 
 PARTICIPANT_ROUTES = (
     rr_bids.participant,
     schedules.participant,
     submissions.participant,
+    specific_bids.participant,
     orders.participant,
     dispatch.participant,
     callers.participant,
     catalogue.participant,
+    specific_bids.own,
     swagger.participant,
 )
 
@@ -63,6 +66,8 @@ CONTROL_ROUTES = (
     dispatch.control,
     orders.control,
     schedules.control,
+    specific_bids.control,
+    calls.control,
     catalogue.control,
     callers.control,
     pki.control,

@@ -9,14 +9,22 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from topase_sim.testing.control import ControlError
-    from topase_sim.testing.participant import Acknowledgement, Participant
+    from topase_sim.testing.participant import Acknowledgement, Participant, Upload
     from topase_sim.testing.sandbox import Sandbox
     from topase_sim.testing.simulator import Simulator
     from topase_sim.testing.topase import Topase
 
-__all__ = ["Acknowledgement", "ControlError", "Participant", "Sandbox", "Simulator", "Topase"]
+__all__ = [
+    "Acknowledgement",
+    "ControlError",
+    "Participant",
+    "Sandbox",
+    "Simulator",
+    "Topase",
+    "Upload",
+]
 
-_HOMES = {"Acknowledgement": "participant", "ControlError": "control"}
+_HOMES = {"Acknowledgement": "participant", "ControlError": "control", "Upload": "participant"}
 
 
 def __getattr__(name: str) -> object:

@@ -28,15 +28,14 @@ def explanation(sandbox: Sandbox) -> str:
 
 def _exchange(exchange: Exchange) -> Iterator[str]:
     named = f" {exchange.mrid} revision {exchange.revision}" if exchange.mrid else ""
-    yield (
-        f"Ticket {exchange.ticket}: {exchange.participant}'s {exchange.kind}{named}, "
-        f"{exchange.outcome} ({', '.join(exchange.codes)})"
-    )
+    what = f"Ticket {exchange.ticket}" if exchange.ticket else exchange.file_name
+    codes = f" ({', '.join(exchange.codes)})" if exchange.codes else ""
+    yield f"{what}: {exchange.participant}'s {exchange.kind}{named}, {exchange.outcome}{codes}"
     for finding in exchange.findings[:_MAX_FINDINGS]:
         place = "".join(
             f"{each}: " for each in (finding.line and f"line {finding.line}", finding.item) if each
         )
-        yield f"  {finding.code or 'note'} {finding.rule}: {place}{finding.message}"
+        yield f"  {finding.code or finding.severity} {finding.rule}: {place}{finding.message}"
     if len(exchange.findings) > _MAX_FINDINGS:
         yield f"  and {len(exchange.findings) - _MAX_FINDINGS} more findings"
 

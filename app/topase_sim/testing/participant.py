@@ -6,14 +6,18 @@ import tempfile
 import time
 from base64 import b64decode
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from functools import cached_property
+from itertools import dropwhile, islice, takewhile
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 from xml.etree import ElementTree
 
 import httpx
 
 from topase_sim.callers.views import Certificate
+from topase_sim.formats.named import NamedFile
+from topase_sim.market_time import DAY, paris_day
 from topase_sim.testing.control import SECONDS_TO_ANSWER
 from topase_sim.testing.tls import client_context
 
@@ -39,6 +43,30 @@ class Acknowledgement:
     def accepted(self) -> bool:
         """In full."""
         return self.codes == ["A01"] and not self.rejected
+
+
+class LogMessage(NamedTuple):
+    at: datetime
+    file: str
+    line: int | None
+    level: str
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Upload:
+    reply: str
+    messages: list[LogMessage]
+
+    @property
+    def errors(self) -> list[LogMessage]:
+        return [each for each in self.messages if each.level == "ERREUR"]
+
+    @property
+    def accepted(self) -> bool:
+        """In full, at receipt. Its gate has yet to judge it."""
+        return not self.errors
 
 
 class Participant:
@@ -83,6 +111,8 @@ class Participant:
         self, document: Document, kind: str | None = None, *, timeout: float = 10
     ) -> Acknowledgement:
         """Posts it, polls until DONE and reads its ACK. It retries nothing: httpx's errors pass."""
+        if isinstance(document, NamedFile):
+            raise ValueError(f"{document.name} gets no acknowledgement. Send it with `upload`.")
         body = _content(document)
         is_schedules = b"multipleschedule" in body[:65_536].replace(b"\0", b"").lower()
         kind = kind or ("schedules" if is_schedules else "rr-bids")
@@ -99,6 +129,33 @@ class Participant:
         for series in root.iterfind("{*}Rejected_TimeSeries"):
             rejected.setdefault(series.findtext("{*}mRID", ""), []).extend(_codes(series))
         return Acknowledgement(ticket, _codes(root), rejected, answer.content)
+
+    def upload(self, document: Document, name: str | None = None) -> Upload:
+        """Posts a file of specific bids or conditions, and reads what the log then says of it.
+
+        A path and a sample have their own `name`.
+        """
+        name = name or getattr(document, "name", None)
+        if not name:
+            raise ValueError("give the file's `name`: it tells RTE its kind and its day")
+        files = {"file": (name, _content(document), "text/csv")}
+        reply = _successful(self.client.post(f"{API}/documents/specific-offers", files=files))
+        today = self._today()  # a running clock may have passed midnight since
+        logged = _of_the_last_file(self.message_log(today))
+        return Upload(reply.text, logged or _of_the_last_file(self.message_log(today - DAY)))
+
+    def message_log(self, day: date | str | None = None) -> list[LogMessage]:
+        """Of a Paris day: by default, the sandbox's present one."""
+        path = f"{API}/documents/specific-offers/messageLogs/{day or self._today()}"
+        _, *lines = _successful(self.client.get(path)).text.splitlines()
+        return [
+            LogMessage(datetime.fromisoformat(at), file, int(line) if line else None, *rest)
+            for at, file, line, *rest in (each.split(";") for each in lines)
+        ]
+
+    def _today(self) -> date:
+        now = _successful(self.client.get("/sim/v1/me")).json()["clock"]["now"]
+        return paris_day(datetime.fromisoformat(now))
 
     def close(self) -> None:
         """Closes its client and removes its files."""
@@ -144,14 +201,28 @@ def _content(document: Document) -> bytes:
     return document.encode() if isinstance(document, str) else document
 
 
-def _root(response: httpx.Response) -> ElementTree.Element:
+def _of_the_last_file(log: list[LogMessage]) -> list[LogMessage]:
+    """Its findings at receipt, and the summary that ends them."""
+    backwards = dropwhile(lambda each: each.code or each.line, reversed(log))
+    summary = list(islice(backwards, 1))
+    findings = takewhile(
+        lambda each: each.code and not each.message.startswith("The gate "), backwards
+    )
+    return [*summary, *findings][::-1]
+
+
+def _successful(response: httpx.Response) -> httpx.Response:
     if not response.is_success:
         cause = response.headers.get("X-Sim-Detail", response.reason_phrase)
         message = (
             f"{response.request.method} {response.url} answers {response.status_code}: {cause}"
         )
         raise httpx.HTTPStatusError(message, request=response.request, response=response)
-    return ElementTree.fromstring(response.content)
+    return response
+
+
+def _root(response: httpx.Response) -> ElementTree.Element:
+    return ElementTree.fromstring(_successful(response).content)
 
 
 def _codes(element: ElementTree.Element) -> list[str]:

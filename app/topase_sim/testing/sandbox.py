@@ -7,8 +7,10 @@ from typing import Any, Self
 
 from topase_sim.callers.views import Certificate, RegisteredCertificate
 from topase_sim.dispatch.model import ScriptedHour
+from topase_sim.dispatch.specific.model import Call
 from topase_sim.exchanges.model import Exchange, FindingView
 from topase_sim.faults.model import ArmedFault
+from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Registry
 from topase_sim.journal.model import JournalEntry
 from topase_sim.orders.model import Order
@@ -20,6 +22,7 @@ from topase_sim.testing.control import Control, ControlError, Model, parsed, seg
 from topase_sim.testing.participant import Participant
 from topase_sim.topase.rr_bids.views import StoredBid
 from topase_sim.topase.schedules.views import SchedulingDayView
+from topase_sim.topase.specific_bids.views import BiddingDayView, SpecificBid, UsageConditions
 
 When = datetime | str
 """An aware datetime, or an instant such as `2027-03-10T09:00:00Z`."""
@@ -159,11 +162,11 @@ class Sandbox:
         participant: str | None = None,
         delivery: When | None = None,
     ) -> bytes:
-        """A document that is valid now, or that breaks just the rule with that id."""
+        """A document that is valid now, or that breaks just that rule. A CSV file has a `name`."""
         query = {"break": breaking, "participant": participant, "delivery": delivery}
-        return self.control.call(
-            "GET", f"{self._path}/samples/{segment(kind)}", None, query
-        ).content
+        response = self.control.call("GET", f"{self._path}/samples/{segment(kind)}", None, query)
+        name = response.headers.get("content-disposition", "").partition('filename="')[2][:-1]
+        return NamedFile(response.content, name) if name else response.content
 
     def exchanges(
         self, *, ticket: str | None = None, participant: str | None = None, kind: str | None = None
@@ -189,7 +192,37 @@ class Sandbox:
             StoredBid, "/rr-bids", **_known(filters, "participant delivery_hour mrid state")
         )
 
+    def specific_bids(self, day: date | str, **filters: Any) -> list[SpecificBid]:
+        """With their lines and verdicts. Filters: `participant`, `entity`."""
+        known = _known(filters, "participant entity")
+        return self._all(SpecificBid, "/specific-bids", day=day, **known)
+
+    def usage_conditions(self, day: date | str, **filters: Any) -> list[UsageConditions]:
+        """In every version. Filters: `participant`, `entity`, `kind`."""
+        known = _known(filters, "participant entity kind")
+        return self._all(UsageConditions, "/usage-conditions", day=day, **known)
+
+    def bidding_day(self, day: date | str) -> BiddingDayView:
+        """A delivery day's gates for specific bids."""
+        return self._one(BiddingDayView, "GET", f"/bidding-days/{segment(day)}")
+
     # RTE's decisions
+
+    def call_specific_bids(self, start: When, end: When, **call: Any) -> Call:
+        """Keys: `need_mw` or `bid`, `price_limit`, `entities`, `reason`."""
+        return self._one(Call, "POST", "/specific-calls", {"start": start, "end": end, **call})
+
+    def specific_call(self, call_id: int) -> Call:
+        """As it stands now."""
+        return self._one(Call, "GET", f"/specific-calls/{call_id:d}")
+
+    def deactivate_order(self, order_id: int, at: When) -> Order:
+        """Sends the order that moves the end of a specific bid's activation."""
+        return self._one(Order, "POST", f"/orders/{order_id:d}/deactivate", {"at": at})
+
+    def cancel_order(self, order_id: int) -> Order:
+        """Sends the order that cancels it."""
+        return self._one(Order, "POST", f"/orders/{order_id:d}/cancel")
 
     def rr_hour(self, start: When) -> ScriptedHour:
         """An hour's script and, once it has cleared, its result."""
@@ -200,8 +233,8 @@ class Sandbox:
         return self._one(ScriptedHour, "PUT", f"/rr-hours/{segment(start)}", script)
 
     def orders(self, **filters: Any) -> list[Order]:
-        """Oldest first. Filters: `participant`, `state`, `bid`, `start`."""
-        return self._all(Order, "/orders", **_known(filters, "participant state bid start"))
+        """Oldest first. Filters: `participant`, `state`, `bid`, `start`, `product`."""
+        return self._all(Order, "/orders", **_known(filters, "participant state bid start product"))
 
     def scheduling_day(self, day: date | str) -> SchedulingDayView:
         """A delivery day's gates."""

@@ -2,13 +2,20 @@
 
 import ssl
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 
 import httpx
 
 from topase_sim.scenarios.views import SandboxView
 from topase_sim.testing.control import ControlError
-from topase_sim.testing.participant import Acknowledgement, Document, Participant
+from topase_sim.testing.participant import (
+    Acknowledgement,
+    Document,
+    LogMessage,
+    Participant,
+    Upload,
+)
 from topase_sim.testing.sandbox import Sandbox
 
 
@@ -76,3 +83,11 @@ class Topase(Sandbox):
     ) -> Acknowledgement:
         """`me.file`"""
         return self.me.file(document, kind, timeout=timeout)
+
+    def upload(self, document: Document, name: str | None = None) -> Upload:
+        """`me.upload`"""
+        return self.me.upload(document, name)
+
+    def message_log(self, day: date | str | None = None) -> list[LogMessage]:
+        """`me.message_log`"""
+        return self.me.message_log(day)

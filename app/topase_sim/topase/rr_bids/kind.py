@@ -15,6 +15,7 @@ from topase_sim.topase.rr_bids.model import KIND, Situation
 from topase_sim.topase.rr_bids.samples import sample_document
 from topase_sim.topase.rr_bids.service import situation_for
 from topase_sim.topase.rr_bids.write import write_document
+from topase_sim.topase.submissions.milestones import OUTCOMES, TICKETS
 from topase_sim.topase.submissions.model import ACK_ROUTE, API_PATH, STATUS_ROUTE
 from topase_sim.topase.submissions.samples import MAX_REVISION, check_agreement, time_to_file
 
@@ -49,7 +50,7 @@ def _next_open_hour(sandbox: Sandbox, order: SampleOrder) -> tuple[datetime, Sit
 
 RR_BIDS = DocumentKind(
     name=KIND,
-    sender=Role.BSP,
+    senders=(Role.BSP,),
     sender_rule=rules.SENDER,
     rules=rules.BOOK.rules,
     sample=_sample,
@@ -61,6 +62,8 @@ RR_BIDS = DocumentKind(
         ACK_ROUTE,
         f"GET {API_PATH}/offer-report",
     ),
+    shared=TICKETS,
+    outcomes=OUTCOMES,
     codes={"A01": "File valid bids."},
     states={
         **{move.target.value: f"Read the report after this: {move.when}." for move in TRANSITIONS},

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, case, func, select, update
 
+from topase_sim.formats.esmp import Reason
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
 from topase_sim.storage.columns import as_json
@@ -68,6 +69,24 @@ class Book:
         )
         rows = ((number, as_json(terms_of(each.schedule))) for number, each in numbered)
         insert_many(connection, schedule_terms, owner, ("number", "terms"), rows)
+
+    def waiting(self, gate: int) -> dict[str, list[str]]:
+        """For each agent, the EDPs that have a valid schedule for that gate."""
+        query = select(schedules.c.participant, schedules.c.resource).where(
+            self.here(), schedules.c.gate == gate, schedules.c.state == State.VALID
+        )
+        codes = defaultdict(list)
+        for participant, code in self.sandbox.connection.execute(
+            query.order_by(schedules.c.number)
+        ):
+            codes[participant].append(code)
+        return codes
+
+    def refuse(self, gate: int, participant: str, code: str, reason: Reason) -> None:
+        own = self._of(participant, [code])
+        valid = (self.here(), schedules.c.gate == gate, schedules.c.state == State.VALID, *own)
+        self.sandbox.connection.execute(update(schedules).where(*valid), {"reasons": [reason]})
+        self.move(Event.GATE_REFUSES, gate, *own)
 
     def in_force(self, participant: str, codes: Collection[str]) -> dict[str, list[Declaration]]:
         """For each EDP, in order: what its gates have taken, then what the next one would."""

@@ -13,8 +13,8 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.schedules.book import Book
 from topase_sim.topase.schedules.calendar import FIRST_INTRADAY, SchedulingDay
-from topase_sim.topase.schedules.lifecycle import Event, State
-from topase_sim.topase.schedules.tables import schedules, scheduling_days
+from topase_sim.topase.schedules.lifecycle import Event
+from topase_sim.topase.schedules.tables import scheduling_days
 
 GATE = "schedule-gate"
 
@@ -58,7 +58,7 @@ def set_closed(sandbox: Sandbox, day: date, instant: datetime, *, closed: bool) 
 
 
 def set_market_results(sandbox: Sandbox, day: date, published: time | None) -> SchedulingDay:
-    """A schedule that waits for a gate that moves, moves with it."""
+    """What waits for a gate that moves, moves with it: schedules, and specific bids too."""
     before = calendar_of(sandbox, day)
     after = replace(before, market_results=published)
     moved = [gate for gate in range(FIRST_INTRADAY) if before.gates[gate] != after.gates[gate]]
@@ -68,11 +68,8 @@ def set_market_results(sandbox: Sandbox, day: date, published: time | None) -> S
                 f"The gate {to_text(before.gates[gate])} cannot move to "
                 f"{to_text(after.gates[gate])}: it is already {to_text(sandbox.now)}."
             )
-    waiting = select(schedules.c.gate).where(
-        Book(sandbox, day).here(), schedules.c.gate.in_(moved), schedules.c.state == State.VALID
-    )
-    for gate in sorted(set(sandbox.connection.scalars(waiting))):
-        await_gate(sandbox, after, gate)
+    for gate in moved:
+        agenda.move(sandbox, f"{day}/{gate}", after.gates[gate])
     return _save(sandbox, after)
 
 

@@ -13,12 +13,18 @@ from topase_sim.topase.schedules.breaches import breaking
 from topase_sim.topase.schedules.calendar import NEUTRALISATION
 from topase_sim.topase.schedules.dialect import dialect_of
 from topase_sim.topase.schedules.lifecycle import MOVES, REASONS, State
-from topase_sim.topase.schedules.model import KIND, mrid_for
+from topase_sim.topase.schedules.model import KIND, Curve, mrid_for
 from topase_sim.topase.schedules.samples import sample_document
 from topase_sim.topase.schedules.service import situation_for
 from topase_sim.topase.schedules.write import write_document
+from topase_sim.topase.submissions.milestones import OUTCOMES, TICKETS
 from topase_sim.topase.submissions.model import ACK_ROUTE, API_PATH, STATUS_ROUTE
-from topase_sim.topase.submissions.samples import MAX_REVISION, check_agreement, time_to_file
+from topase_sim.topase.submissions.samples import (
+    MAX_REVISION,
+    assign,
+    check_agreement,
+    time_to_file,
+)
 
 # What the sample for a suitable day, sender or gate breaks as it stands.
 _BY_THE_SITUATION = (rules.AGREEMENT, rules.DEADLINE, rules.GATE_CLOSED)
@@ -40,6 +46,19 @@ def _sample(sandbox: Sandbox, order: SampleOrder) -> bytes:
     return breaking(order.breaking, document, situation, dialect)
 
 
+def flat_sample(
+    sandbox: Sandbox, order: SampleOrder, day: date, code: str, kilowatts: int
+) -> bytes:
+    """One EDP's schedule at one power, with no reserve."""
+    sender = order.participant
+    situation = situation_for(sandbox, sender, day, mrid_for("PA", sender.name, day))
+    document = sample_document(situation, sandbox.seed)
+    document.schedules = [each for each in document.schedules if each.resource.value == code]
+    for series in document.schedules[0].series:
+        assign(series.period, positions=[1], kilowatts=[kilowatts * (series.curve is Curve.P0)])
+    return write_document(document, dialect_of(order.schemas))
+
+
 def _day(sandbox: Sandbox, order: SampleOrder) -> date:
     """By default the first day that can still be declared whole, whichever gate comes meanwhile."""
     if order.breaking is rules.DEADLINE:
@@ -51,13 +70,15 @@ def _day(sandbox: Sandbox, order: SampleOrder) -> date:
 
 SCHEDULES = DocumentKind(
     name=KIND,
-    sender=Role.SCHEDULING_AGENT,
+    senders=(Role.SCHEDULING_AGENT,),
     sender_rule=rules.SENDER,
     rules=rules.BOOK.rules,
     sample=_sample,
     recognises=drafts.recognises,
     draft=drafts.draft,
     routes=(f"POST {API_PATH}/documents/pa", STATUS_ROUTE, ACK_ROUTE, f"GET {API_PATH}/pa-report"),
+    shared=TICKETS,
+    outcomes=OUTCOMES,
     codes={
         "A01": "File valid schedules.",
         "A02": "File only invalid schedules.",
@@ -67,11 +88,11 @@ SCHEDULES = DocumentKind(
     },
     states={
         State.VALID.value: "Read the report after filing a valid schedule.",
-        State.INVALID.value: "Read the report after filing an invalid schedule.",
         **{
             target.value: f"Read the report after this, for one that is {origin}: {event.value}."
             for event, moves in MOVES.items()
             for origin, target in moves.items()
         },
+        State.INVALID.value: "Read the report after filing an invalid schedule.",
     },
 )

@@ -18,6 +18,7 @@ class State(StrEnum):
 class Event(Enum):
     NEWER_VALID = "a valid newer version comes for the same EDP and gate"
     GATE_PASSES = "its gate passes"
+    GATE_REFUSES = "its gate finds it against the technical constraints or an order"
     GATE_CLOSED = "RTE closes its gate"
     NEWER_AT_CLOSED_GATE = "any newer version comes while that gate is closed"
 
@@ -25,6 +26,7 @@ class Event(Enum):
 MOVES = {
     Event.NEWER_VALID: {State.VALID: State.OBSOLETE},
     Event.GATE_PASSES: {State.VALID: State.CLOSED},
+    Event.GATE_REFUSES: {State.VALID: State.INVALID},
     Event.GATE_CLOSED: {
         State.VALID: State.VALIDGC,
         State.INVALID: State.INVALIDGC,

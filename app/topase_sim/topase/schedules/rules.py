@@ -468,3 +468,26 @@ GATE_TIME = BOOK.add(
         section="TOPASE guide §6.1.9",
     )
 )
+
+# At the gate, after the acknowledgement. The PA report shows a breach.
+
+_gate = partial(Rule, kind=KIND, code="A20", needs=("history",), inferred=True, at_gate=True)
+
+CONSTRAINTS = BOOK.add(
+    _gate(
+        id="pa.gate.constraints",
+        requires="At its gate, it fits the EDP's technical constraints in force (CT_PROD_5).",
+        fix="Keep to the declared powers, reserves, gradients and tests.",
+        text="Incompatible with the technical constraints: {cause}",
+        section="Rules §3.2.2.2",
+    )
+)
+AGAINST_ORDER = BOOK.add(
+    _gate(
+        id="pa.gate.against-order",
+        requires="At its gate, its P0 does not move against an order, from the selected schedule.",
+        fix="Leave P0 as it is during the order, or move it in the order's direction.",
+        text="Opposite to a balancing order: {cause}",
+        section="TOPASE guide §6.2.6",
+    )
+)

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from topase_sim.formats.esmp import Coded, Interval
 from topase_sim.gipse.model import Registry
-from topase_sim.market_time import paris_day, to_second
+from topase_sim.market_time import DAY, paris_day, to_second
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules.book import Book, Declaration
 from topase_sim.topase.schedules.calendar import SchedulingDay
@@ -33,8 +33,8 @@ def selected_power(
     by_agent = defaultdict(list)
     for edp in filter(None, map(registry.scheduling_entity, sorted(codes))):
         by_agent[edp.agent.upper()].append(edp.code)
-    days = {paris_day(interval.start), paris_day(interval.end - STEP)} if codes else ()
-    for day in sorted(days):
+    first_day, last_day = paris_day(interval.start), paris_day(interval.end - STEP)
+    for day in (first_day + n * DAY for n in range((last_day - first_day).days + 1) if codes):
         calendar = calendar_of(sandbox, day)
         first, last = (
             max(instant - calendar.interval.start, timedelta(0)) // STEP for instant in interval

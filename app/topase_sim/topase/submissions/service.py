@@ -10,10 +10,8 @@ from topase_sim.exchanges import service as exchanges
 from topase_sim.exchanges.model import Answer, Exchange, FindingView
 from topase_sim.gipse.model import Participant
 from topase_sim.market_time import epoch_ms, to_text
-from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes
-from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.submissions.model import Status, Submission, Ticket
 from topase_sim.topase.submissions.tables import tickets
 from topase_sim.topase.submissions.write import write_acknowledgement
@@ -60,8 +58,6 @@ def acknowledge(
         "polls_left": sandbox.settings.pending_polls,
     }
     sandbox.connection.execute(insert(tickets), row)
-    facts = exchange.model_dump(include={"kind", "ticket", "mrid", "revision", "outcome", "codes"})
-    emit(sandbox, EventType.DOCUMENT_RECEIVED, sender.key, exchange=exchange.id, **facts)
     return ticket, exchange
 
 

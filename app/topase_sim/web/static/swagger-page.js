@@ -31,6 +31,29 @@ async function takeSample(kind, path) {
   return text;
 }
 
+async function takeFile(kind) {
+  const response = await get(`${base}/sim/v1/me/samples/${kind}`);
+  const name = /filename="(.*)"/.exec(response.headers.get("content-disposition"))[1];
+  return new File([await response.blob()], name, { type: "text/csv" });
+}
+
+// A page cannot fill a file input, so the form gets a field that picks a sample. It is never sent.
+function offerSamples(operation) {
+  const { schema } = operation.requestBody.content["multipart/form-data"];
+  const description = "On this page alone: the sample to send if you choose no file.";
+  const kinds = operation["x-sample"];
+  schema.properties.sample = { type: "string", enum: kinds, default: kinds[0], description };
+  schema.required = ["sample"];
+}
+
+async function attachSample(form) {
+  const kind = form.get("sample");
+  form.delete("sample");
+  if (form.get("file") instanceof File) return;
+  notice.textContent = "";
+  await takeFile(kind).then((file) => form.set("file", file), complain);
+}
+
 async function showTime() {
   const me = await getJson(`${base}/sim/v1/me`);
   const pace = me.clock.speed === 0 ? " (frozen)" : "";
@@ -50,6 +73,8 @@ function* operations(spec) {
 const delivery = {
   day: (samples) => /_(\d{4})(\d\d)(\d\d)</.exec(samples.schedules)?.slice(1).join("-"),
   hour: (samples) => /<start>([^<]*)</.exec(samples["rr-bids"])?.[1],
+  today: (_, me) => new Date(me.clock.now).toLocaleDateString("sv", { timeZone: "Europe/Paris" }),
+  "bidding-day": (samples) => /(\d{4})(\d\d)(\d\d)\.offre/.exec(samples.offre)?.slice(1).join("-"),
 };
 
 function fillParameter(parameter, me, samples) {
@@ -58,7 +83,7 @@ function fillParameter(parameter, me, samples) {
     const instant = new Date(Date.parse(me.clock.now) + hours * 3600e3).toISOString();
     parameter.example = `${instant.slice(0, 13)}:00Z`;
   } else if (parameter.schema?.["x-example-from-sample"]) {
-    parameter.example = delivery[parameter.schema["x-example-from-sample"]]?.(samples);
+    parameter.example = delivery[parameter.schema["x-example-from-sample"]]?.(samples, me);
   } else if (parameter.in === "path" && parameter.examples) {
     const acting = { sandbox_id: me.sandbox, name: me.name }[parameter.name];
     parameter.example = acting ?? Object.values(parameter.examples)[0].value;
@@ -69,7 +94,10 @@ function fillParameter(parameter, me, samples) {
 async function fillExamples(spec, me) {
   const samples = {};
   for (const { path, operation } of operations(spec)) {
-    if (operation["x-sample"]) {
+    if (Array.isArray(operation["x-sample"])) {
+      offerSamples(operation);
+      samples.offre = (await takeFile("offre").catch(() => null))?.name;
+    } else if (operation["x-sample"]) {
       const media = operation.requestBody.content["application/xml"];
       media.example = await takeSample(operation["x-sample"], path).catch((error) => {
         return `<!-- No example: ${error.message} -->`;
@@ -84,6 +112,9 @@ async function fillExamples(spec, me) {
 
 // By now the example's gate may have closed, or its revision been used by the previous press.
 async function renewExample(request) {
+  if (request.body instanceof FormData && request.body.has("sample")) {
+    await attachSample(request.body);
+  }
   const example = typeof request.body === "string" && examples.get(request.body.trim());
   if (example) {
     request.body = await takeSample(example.kind, example.path).catch(() => request.body);

@@ -1,0 +1,64 @@
+"""An order's recipient, whatever the product: how it answers, and what it may still send."""
+
+from collections.abc import Sequence
+
+from topase_sim.errors import ConflictError
+from topase_sim.gipse.model import Registry
+from topase_sim.market_time import to_text
+from topase_sim.orders.model import FollowUp, Order, OrderState
+from topase_sim.sandboxes.events import emit
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.views import EventType
+
+
+def announce(sandbox: Sandbox, event: EventType, concerned: Sequence[Order]) -> None:
+    for order in concerned:
+        emit(sandbox, event, order.participant, order=order.id, bid=order.bid)
+
+
+def habit_of(registry: Registry, order: Order) -> str:
+    entity = registry.balancing_entity(order.entity)
+    return entity.order_recipient if entity else "none"
+
+
+def returns_schedule(registry: Registry, order: Order) -> bool:
+    entity = registry.balancing_entity(order.entity)
+    if entity is None:
+        return False
+    own = entity.returns_specific_dispatch_schedule if order.product == "specific" else None
+    return entity.returns_dispatch_schedule if own is None else own
+
+
+def require_unanswered(sandbox: Sandbox, order: Order) -> None:
+    if order.answered_at:
+        raise ConflictError(f"Order {order.id} was {order.state} at {to_text(order.answered_at)}.")
+    if order.state is not OrderState.SUBMITTED:
+        raise ConflictError(
+            f"Too late: order {order.id} had to be answered before {to_text(order.answer_by)}, and "
+            f"silence refused it. The sandbox's time is {to_text(sandbox.now)}."
+        )
+
+
+def require_schedule_expected(sandbox: Sandbox, order: Order) -> None:
+    if order.dispatch_schedule is not FollowUp.EXPECTED:
+        raise ConflictError(_not_expected(sandbox, order))
+
+
+def _not_expected(sandbox: Sandbox, order: Order) -> str:
+    if order.state is not OrderState.ACCEPTED:
+        return (
+            f"Order {order.id} is {order.state}. A final dispatch schedule follows an acceptance."
+        )
+    if order.dispatch_schedule_by is None:
+        return (
+            f"The EDA {order.entity} was not declared as returning a final dispatch schedule. "
+            "That is `returns_dispatch_schedule` in the registry."
+        )
+    if order.dispatch_schedule is FollowUp.NOT_RECEIVED:
+        return (
+            f"Too late: it was due before {to_text(order.dispatch_schedule_by)}. "
+            f"The sandbox's time is {to_text(sandbox.now)}."
+        )
+    return (
+        f"Order {order.id} has had its final dispatch schedule: it was {order.dispatch_schedule}."
+    )

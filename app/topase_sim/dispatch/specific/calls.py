@@ -1,0 +1,270 @@
+"""A call, round by round. RTE orders a bid an hour before its lead time at the earliest."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import timedelta
+from decimal import Decimal
+from itertools import groupby
+
+from sqlalchemy import ColumnElement, select
+
+from topase_sim.dispatch.specific import amendments, answers
+from topase_sim.dispatch.specific.market import EXCEPTIONAL, offers_of
+from topase_sim.dispatch.specific.merit import Plan, plan
+from topase_sim.dispatch.specific.model import MOST, Call, CallRequest, NamedBid, NotCalled, Unmet
+from topase_sim.dispatch.specific.offers import Offer, Take, Why
+from topase_sim.dispatch.specific.tables import specific_calls
+from topase_sim.errors import ConflictError, InvalidError, NotFoundError
+from topase_sim.findings import shown
+from topase_sim.formats.esmp import Interval
+from topase_sim.gipse.service import registry_of
+from topase_sim.market_time import HOUR, paris_day, to_text
+from topase_sim.orders import service as orders
+from topase_sim.orders.model import Direction, Order, OrderState, OrderTerms
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.events import emit
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.views import EventType
+from topase_sim.topase.specific_bids.book import Book, bidding_day
+from topase_sim.topase.specific_bids.calendar import SEGMENTS, BiddingDay, in_paris
+from topase_sim.topase.specific_bids.holdings import conditions_in, standing_in
+
+
+def open_call(sandbox: Sandbox, request: CallRequest) -> int:
+    if request.start < sandbox.now:
+        raise ConflictError(
+            f"`start` is {to_text(request.start)}, and it is {to_text(sandbox.now)} already."
+        )
+    registry = registry_of(sandbox)
+    for index, code in enumerate(request.entities or ()):
+        if registry.balancing_entity(code) is None:
+            raise InvalidError(f"entities[{index}] is {shown(code)}: no EDA has that code")
+    need = request.need_mw or 0
+    direction = (
+        _direction(sandbox, request, request.bid) if request.bid else "up" if need > 0 else "down"
+    )
+    call = Call(**dict(request), id=sandbox.last(specific_calls.c.id) + 1, direction=direction)
+    if _is_for_the_balance(call):
+        _reverse_the_trend(sandbox, call)
+    _save(sandbox, call)
+    agenda.schedule(sandbox, sandbox.now, answers.ROUND, str(call.id))
+    return call.id
+
+
+def listed(
+    sandbox: Sandbox, *criteria: ColumnElement[bool], limit: int | None = None
+) -> list[Call]:
+    query = select(specific_calls.c.call).where(sandbox.owns(specific_calls), *criteria)
+    stored = sandbox.connection.scalars(query.order_by(specific_calls.c.id).limit(limit))
+    return [Call.model_validate_json(each) for each in stored]
+
+
+def get(sandbox: Sandbox, call_id: int) -> Call:
+    for call in listed(sandbox, specific_calls.c.id == call_id):
+        return call
+    raise NotFoundError(f"The sandbox {sandbox.id!r} has no call {call_id}.")
+
+
+def run_round(sandbox: Sandbox, subject: str) -> None:
+    call = get(sandbox, int(subject))
+    if call.state == "reversed":
+        return
+    calendar = bidding_day(sandbox, paris_day(call.start))
+    earlier = orders.by_ids(sandbox, call.orders)
+    planned = _plan(sandbox, calendar, call, earlier)
+    sent: list[Order] = []
+    later = [calendar.start_of(step) - HOUR for step in planned.short]
+    number = orders.next_id(sandbox)
+    for offer, take in planned.taken:
+        opens = calendar.start_of(take.steps.start) - timedelta(minutes=take.lead_minutes) - HOUR
+        if opens <= sandbox.now:
+            sent.append(_order(sandbox, call, offer, take, number + len(sent)))
+        later.append(opens)
+    later = [] if call.bid and sent else [each for each in later if each > sandbox.now]
+    gates = [gate for gate in map(calendar.at, calendar.labels) if gate > sandbox.now]
+    next_round = min(later + gates) if later else None
+    every = [*earlier, *sent]
+    changes = {
+        "state": "waiting" if next_round else "ended",
+        "next_round": next_round,
+        "orders": [order.id for order in every],
+        "unmet": list(_unmet(calendar, _need(calendar, call, every))) if _size(call) < MOST else [],
+        "not_called": _not_called(call, planned, every, is_late=sandbox.now > call.start - HOUR),
+    }
+    _save(sandbox, call.model_copy(update=changes))
+    if next_round:
+        agenda.schedule(sandbox, next_round, answers.ROUND, subject)
+    answers.send(sandbox, sent)
+    if not next_round and not agenda.waiting(sandbox, [answers.ROUND], subject):
+        emit(sandbox, EventType.SPECIFIC_CALL_ENDED, call=call.id, orders=changes["orders"])
+
+
+def _direction(sandbox: Sandbox, request: CallRequest, named: NamedBid) -> Direction:
+    """It may still wait for its gate."""
+    calendar = bidding_day(sandbox, paris_day(request.start))
+    book, eda = Book(sandbox, calendar.day), registry_of(sandbox).balancing_entity(named.entity)
+    files = book.in_force(max(calendar.labels), participant=eda.provider.upper()) if eda else []
+    if named.exceptional:
+        conditions = conditions_in(book, calendar, files, [named.entity])
+        if conditions.exceptional(named.entity, named.exceptional):
+            return named.exceptional
+    elif bid := standing_in(book, files, [named.entity]).bids.get(
+        (named.entity, named.reference or "")
+    ):
+        start, end = map(calendar.when_it_shows, (bid.start_time, bid.end_time))
+        if not start <= request.start < end:
+            raise ConflictError(
+                f"`start` is {in_paris(request.start)}, and {bid.reference} is the {bid.described}."
+            )
+        return bid.direction
+    wanted = f"bid {shown(named.reference)}" if named.reference else "such exceptional bid"
+    raise NotFoundError(f"{shown(named.entity)} has no {wanted} on {calendar.day}.")
+
+
+def _is_for_the_balance(call: Call) -> bool:
+    return call.reason == "balance" and call.bid is None
+
+
+def _reverse_the_trend(sandbox: Sandbox, call: Call) -> None:
+    """RTE first undoes what it called the other way, as far as it still may (Rules §4.4.1.1)."""
+    opposed = [
+        other
+        for other in listed(sandbox, specific_calls.c.day == paris_day(call.start))
+        if _is_for_the_balance(other) and other.direction != call.direction
+        if other.start < call.end and call.start < other.end
+    ]
+    for other in opposed:
+        _save(sandbox, other.model_copy(update={"state": "reversed", "next_round": None}))
+    ids = {other.id for other in opposed}
+    for order in orders.activations(sandbox, Interval(call.start, call.end), "specific"):
+        if order.terms and order.terms.call in ids:
+            with suppress(ConflictError):
+                amendments.end_by(sandbox, order, call.start)
+
+
+def _size(call: Call) -> int:
+    return (call.bid.mw or MOST) if call.bid else abs(call.need_mw or 0)
+
+
+def _need(calendar: BiddingDay, call: Call, sent: Sequence[Order]) -> list[int]:
+    """What is left at each step. An activation that RTE itself cuts short is not made up for."""
+    need = [0] * len(calendar.clock)
+    spans = [(call.start, call.end, _size(call))]
+    spans += [(o.start, o.end, -int(o.mw[0])) for o in sent if o.state is not OrderState.REFUSED]
+    for start, end, mw in spans:
+        for step in range(calendar.step_of(start), calendar.step_of(end)):
+            need[step] += mw
+    return need
+
+
+def _plan(sandbox: Sandbox, calendar: BiddingDay, call: Call, earlier: Sequence[Order]) -> Plan:
+    named, day = call.bid, calendar.schedules.interval
+    standing = orders.activations(sandbox, day)
+    offers = offers_of(
+        sandbox,
+        registry_of(sandbox),
+        calendar,
+        call.direction,
+        standing,
+        {named.entity} if named else None if call.entities is None else set(call.entities),
+        exceptional=bool(named and named.exceptional),
+    )
+    first = calendar.step_of(max(call.start, sandbox.now))
+    starts = [first]
+    if not named:
+        edges = [calendar.when_it_shows(start) for start, _ in SEGMENTS]
+        starts += map(calendar.step_of, [*edges, *(e for o in earlier for e in (o.start, o.end))])
+    small = [0] * len(calendar.clock)
+    for order in (each for each in standing if each.terms and each.terms.whole):
+        for step in range(calendar.step_of(order.start), calendar.step_of(order.until)):
+            small[step] += int(order.mw[0])
+    barred = _barred(offers, earlier)
+    planned = plan(
+        [offer for offer in offers if offer.eda.code not in barred],
+        _need(calendar, call, earlier),
+        (step for step in starts if step >= first),
+        sandbox.now,
+        call.price_limit,
+        small,
+        refills=not named,
+    )
+    for offer in offers:
+        if offer.eda.code in barred and (bid := offer.bid_at(calendar.step_of(call.start))):
+            planned.left[bid.key] = (offer, barred[offer.eda.code])
+    return planned
+
+
+def _barred(offers: Sequence[Offer], earlier: Sequence[Order]) -> dict[str, Why]:
+    unreachable = (offer.eda.code for offer in offers if offer.eda.order_recipient == "none")
+    return dict.fromkeys(unreachable, Why("no_recipient", "Its EDA has no order recipient.")) | {
+        order.entity: Why("refused", f"Order {order.id} was refused.")
+        for order in earlier
+        if order.state is OrderState.REFUSED
+    }
+
+
+def _order(sandbox: Sandbox, call: Call, offer: Offer, take: Take, number: int) -> Order:
+    start, end = map(offer.calendar.start_of, (take.steps.start, take.steps.stop))
+    first, terms = take.bids[0], take.terms
+    setpoint = Decimal(take.level_kw) / 1000 + terms.sign * take.mw
+    return Order(
+        id=number,
+        participant=offer.participant,
+        bid=(take.start_up or first).reference,
+        entity=offer.eda.code,
+        direction=call.direction,
+        start=start,
+        end=end,
+        mw=[Decimal(take.mw)],
+        state=OrderState.SUBMITTED,
+        sent_at=sandbox.now,
+        answer_by=answers.deadline(sandbox),
+        product="specific",
+        step_minutes=5 * len(take.steps),
+        terms=OrderTerms(
+            call=call.id,
+            reason=call.reason,
+            bids=[bid.reference for bid in (*take.bids, take.start_up) if bid],
+            price=first.price,
+            start_up_price=take.start_up.price if take.start_up else None,
+            exceptional=first.reference == EXCEPTIONAL,
+            whole=take.whole,
+            setpoint_mw=setpoint if terms.implicit else None,
+            lead_minutes=take.lead_minutes,
+            ramp_minutes=take.ramp_minutes,
+            min_minutes=terms.min_minutes,
+        ),
+    )
+
+
+def _unmet(calendar: BiddingDay, need: Sequence[int]) -> Iterator[Unmet]:
+    for mw, run in groupby(range(len(need)), need.__getitem__):
+        if mw:
+            steps = list(run)
+            yield Unmet(
+                start=calendar.start_of(steps[0]), end=calendar.start_of(steps[-1] + 1), mw=mw
+            )
+
+
+def _not_called(
+    call: Call, planned: Plan, sent: Sequence[Order], *, is_late: bool
+) -> list[NotCalled]:
+    """A late round would blame every lead time, so it leaves the reasons given before."""
+    known = {(each.entity, each.bid): each for each in call.not_called}
+    for (entity, reference), (offer, (cause, message)) in planned.left.items():
+        if cause == "refused" or not (is_late and (entity, reference) in known):
+            known[entity, reference] = NotCalled(
+                participant=offer.participant,
+                entity=entity,
+                bid=reference,
+                cause=cause,
+                message=message,
+            )
+    standing = (o for o in sent if o.state is not OrderState.REFUSED)
+    used = {(o.entity, reference) for o in standing if o.terms for reference in o.terms.bids}
+    used |= {bid.key for _, take in planned.taken for bid in take.bids}
+    return [each for key, each in known.items() if key not in used]
+
+
+def _save(sandbox: Sandbox, call: Call) -> None:
+    sandbox.put(specific_calls, id=call.id, day=paris_day(call.start), call=call.model_dump_json())

@@ -1,0 +1,134 @@
+"""The offers of one day and direction, from what the gates have acknowledged."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from decimal import Decimal
+
+from topase_sim.dispatch.specific.model import MOST
+from topase_sim.dispatch.specific.offers import Offer
+from topase_sim.gipse.model import Registry
+from topase_sim.orders.model import Direction, Order
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.specific_bids.bid_controls import Standing
+from topase_sim.topase.specific_bids.book import Book, StoredFile
+from topase_sim.topase.specific_bids.calendar import WHOLE_DAY, BiddingDay
+from topase_sim.topase.specific_bids.constraints import Constraints
+from topase_sim.topase.specific_bids.holdings import (
+    ACKNOWLEDGED_ONLY,
+    conditions_in,
+    constraints_in,
+    forecasts_of,
+    summed,
+)
+from topase_sim.topase.specific_bids.model import Action, Bid
+
+EXCEPTIONAL = "exceptional"
+"""In place of the reference that an exceptional bid lacks. It is too long to be one."""
+
+
+def offers_of(
+    sandbox: Sandbox,
+    registry: Registry,
+    calendar: BiddingDay,
+    direction: Direction,
+    activations: Sequence[Order],
+    entities: Collection[str] | None,
+    *,
+    exceptional: bool = False,
+) -> list[Offer]:
+    """In the order in which their first bids were submitted."""
+    book = Book(sandbox, calendar.day)
+    by_participant = defaultdict(list)
+    for file in book.in_force(ACKNOWLEDGED_ONLY):
+        by_participant[file.participant].append(file)
+    found = [
+        pair
+        for files in by_participant.values()
+        for pair in _own(book, registry, calendar, direction, files, entities, exceptional)
+    ]
+    offers = {offer.eda.code: offer for _, offer in sorted(found, key=lambda pair: pair[0])}
+    forecasts = forecasts_of(sandbox, registry, calendar, offers)
+    constraints = constraints_in(book, ACKNOWLEDGED_ONLY) if forecasts else {}
+    for code, parts in forecasts.items():
+        offers[code].forecast = summed(parts.values())
+        if all(edp in constraints for edp in parts):
+            _constrain(offers[code], parts, constraints)
+    for order in activations:
+        if order.entity in offers:
+            offers[order.entity].count(order)
+    return list(offers.values())
+
+
+def _own(
+    book: Book,
+    registry: Registry,
+    calendar: BiddingDay,
+    direction: Direction,
+    files: Sequence[StoredFile],
+    entities: Collection[str] | None,
+    exceptional: bool,
+) -> Iterator[tuple[tuple[int, int], Offer]]:
+    participant, conditions = files[0].participant, conditions_in(book, calendar, files, entities)
+    standing, small = Standing(), defaultdict(set)
+    ranks: dict[str, tuple[int, int]] = {}
+    for each in book.bid_lines(files, entities):
+        if not each.rejection and each.bid.direction == direction:
+            standing.apply(each.bid)
+            ranks.setdefault(each.bid.entity, (each.file.id, each.line))
+            if each.standardised:
+                small[each.bid.entity].add(each.bid.reference)
+    bids = defaultdict(list)
+    for bid in standing.bids.values():
+        bids[bid.entity].append(bid)
+    for code in (entities or ()) if exceptional else bids:
+        eda, terms, own = (
+            registry.balancing_entity(code),
+            conditions.terms(code, direction),
+            bids[code],
+        )
+        if exceptional:
+            terms, price = conditions.exceptional(code, direction) or (None, Decimal(0))
+            own = [Bid(Action.SUBMIT, code, EXCEPTIONAL, direction, False, *WHOLE_DAY, price, "")]
+        is_wanted = entities is None or code in entities
+        if (
+            is_wanted
+            and eda
+            and terms
+            and eda.provider.upper() == participant
+            and calendar.day in eda.valid
+        ):
+            start_up = next((bid for bid in own if bid.start_up), None)
+            its_terms = conditions.terms(code, direction, start_up=True)
+            offer = Offer(
+                calendar=calendar,
+                participant=participant,
+                eda=eda,
+                terms=terms,
+                bids=[bid for bid in own if not bid.start_up],
+                start_up=(start_up, its_terms) if start_up and its_terms else None,
+                standardised=small[code],
+                forecast=[0] * len(calendar.clock),
+            )
+            yield ranks.get(code, (0, 0)), offer
+
+
+def _constrain(
+    offer: Offer, parts: Mapping[str, Sequence[int]], constraints: Mapping[str, Constraints]
+) -> None:
+    """Downward, an EDP that is running is not taken below its technical minimum."""
+    upward = offer.terms.direction == "up"
+    offer.limits = summed(
+        [
+            constraints[edp].ceiling(minutes) if upward else _floor(constraints[edp], minutes, kw)
+            for minutes, kw in zip(offer.calendar.clock, power, strict=True)
+        ]
+        for edp, power in parts.items()
+    )
+    gradients = [constraints[edp].gradient(upward=upward) for edp in parts]
+    offer.gradient = sum(filter(None, gradients)) if all(gradients) else None
+
+
+def _floor(constraints: Constraints, minutes: int, kilowatts: int) -> int:
+    """One that has no minimum, such as a pump, goes as low as its usage conditions say."""
+    floor = constraints.floor(minutes)
+    return min(floor, kilowatts // 1000) if floor else -MOST

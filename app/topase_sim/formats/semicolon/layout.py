@@ -1,0 +1,76 @@
+"""A file's layout as data, and the rules by which its form is judged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from topase_sim.findings import Rule
+from topase_sim.formats.semicolon.formats import Format
+
+END = "<EOF>"
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    name: str
+    """Its key among a record's values, and what a message calls it."""
+    format: Format
+    meaning: str = ""
+    count: int | None = 1
+    """Otherwise than 1, its value is a list. None takes the rest of the line."""
+    is_label: bool = False
+    """As a row's first field, it tells that row from the others of a block."""
+    kept: bool = True
+    """False for one that carries nothing. It is written as its format writes None."""
+
+
+@dataclass(frozen=True)
+class Row:
+    fields: Sequence[Field]
+
+    @cached_property
+    def width(self) -> int:
+        """The fewest cells that it can have."""
+        return sum(field.count or 1 for field in self.fields)
+
+    @cached_property
+    def is_open(self) -> bool:
+        return self.fields[-1].count is None
+
+    @cached_property
+    def label(self) -> Field | None:
+        return self.fields[0] if self.fields[0].is_label else None
+
+
+def row(*fields: Field) -> Row:
+    return Row(fields)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    body: Sequence[Row]
+    """The rows of one record. Several make a block, which stands or falls whole."""
+    header: Sequence[Row] = ()
+    labels: Sequence[str] = ()
+    """A line of column labels after the header. It is not compared word for word."""
+    item: str | None = None
+    """The field, in a record's first row, by which findings name that record."""
+    terminated: bool = True
+    """The guide ends each line with a semicolon. If False, one is neither wanted nor minded."""
+    has_end: bool = True
+
+
+class FormRules(NamedTuple):
+    """Each guide states them in its own sections."""
+
+    binary: Rule
+    separator: Rule
+    end: Rule
+    header: Rule
+    block: Rule
+    width: Rule
+    value: Rule
+    encoding: Rule
+    spacing: Rule
+    letter_case: Rule

@@ -1,0 +1,1 @@
+"""Specific bids, their usage conditions and technical constraints (TOPASE guide §5)."""

@@ -1,0 +1,141 @@
+"""The controls on each line of a `.offre` file, at receipt (TOPASE guide §5.1.2)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from topase_sim.findings import Finding, Policy, errors, shown
+from topase_sim.topase.specific_bids import rules
+from topase_sim.topase.specific_bids.calendar import SEGMENTS, WHOLE_DAY, hh_mm
+from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Situation
+
+_PRICE_LIMIT = 10_000
+
+
+class Standing:
+    """A participant's bids of one day, as its lines change them."""
+
+    def __init__(self, bids: Iterable[Bid] = ()) -> None:
+        self.bids: dict[tuple[str, str], Bid] = {}
+        self._slots: dict[object, Bid] = {}
+        for bid in bids:
+            self.apply(bid)
+
+    def apply(self, bid: Bid) -> None:
+        if earlier := self.bids.get(bid.key):
+            self._slots.pop(earlier.slot, None)
+        if bid.action is Action.WITHDRAW:
+            self.bids.pop(bid.key, None)
+        else:
+            self.bids[bid.key] = self._slots[bid.slot] = bid
+
+    def conflicts(self, bid: Bid) -> Iterator[Finding]:
+        known = self.bids.get(bid.key)
+        if bid.action is Action.SUBMIT:
+            if holder := self._slots.get(bid.slot):
+                yield rules.FILLED.broken(
+                    f"{bid.entity} has its {bid.described} already, as {holder.reference}. "
+                    "Expected MODI."
+                )
+            elif known:
+                yield rules.REFERENCE.broken(
+                    f"reference is {shown(bid.reference)}, which is that of {bid.entity}'s "
+                    f"{known.described}. Expected a new one."
+                )
+        elif known is None:
+            yield rules.UNKNOWN.broken(
+                f"reference is {shown(bid.reference)}. Expected that of a bid of {bid.entity}."
+            )
+        elif known.slot != bid.slot:
+            yield rules.MOVED.broken(
+                f"This line is the {bid.described}. Expected the {known.described}, which is "
+                f"what {bid.reference} is."
+            )
+
+
+def check_bids(
+    entries: Sequence[Entry[Bid]], situation: Situation, policy: Policy
+) -> Iterator[Sequence[Finding]]:
+    """For each entry, in order. A line meets the bids as the correct lines before it left them."""
+    standing = Standing(situation.bids.values())
+    twins = {} if rules.DUPLICATE.id in policy.disabled else _twins(entries)
+    strangers = {
+        code: not_ours(code, situation) for code in {each.entity for each in entries} if code
+    }
+    holders: dict[str, str] = {}
+    for entry in entries:
+        bid = entry.content
+        if bid is None:
+            yield policy.apply(entry.findings)
+            continue
+        found = [*entry.findings, *strangers[bid.entity], *_by_itself(bid)]
+        if bid.entity in twins:
+            found.append(twins[bid.entity])
+        if (holder := holders.setdefault(bid.reference, bid.entity)) != bid.entity:
+            found.append(
+                rules.SHARED_REFERENCE.broken(
+                    f"reference is {shown(bid.reference)}, as for {holder}. Expected another."
+                )
+            )
+        found = found and policy.apply(found)
+        if not (found and errors(found)):
+            conflicts = policy.apply(standing.conflicts(bid))
+            found += conflicts
+            if not conflicts:
+                standing.apply(bid)
+        yield found and [replace(each, line=entry.line, item=bid.entity) for each in found]
+
+
+def not_ours(code: str, situation: Situation) -> list[Finding]:
+    """It does not say whether the EDA exists: that may be another company's business."""
+    eda, sender, day = (
+        situation.registry.balancing_entity(code),
+        situation.sender,
+        situation.name.day,
+    )
+    if eda and sender.is_named(eda.provider) and day in eda.valid:
+        return []
+    message = f"entity is {shown(code)}. Expected an EDA of {sender.name} on {day}."
+    return [rules.ENTITY.broken(message)]
+
+
+def _by_itself(bid: Bid) -> Iterator[Finding]:
+    span = (bid.start_time, bid.end_time)
+    if span != WHOLE_DAY if bid.start_up else span not in SEGMENTS:
+        allowed = ", ".join(map(_written, [WHOLE_DAY] if bid.start_up else SEGMENTS))
+        yield rules.SEGMENT.broken(
+            f"start_time and end_time are {_written(span)}. "
+            f"Expected {'for a start-up bid' if bid.start_up else 'one of'} {allowed}."
+        )
+    if bid.start_up and bid.direction == "down":
+        yield rules.START_UP_DIRECTION.broken("direction is 0. Expected 1 for a start-up bid.")
+    if bid.start_up:
+        if bid.price <= 0 or bid.price % 1:
+            yield _price(bid, "a flat rate in whole euros, above 0")
+    elif abs(bid.price) > _PRICE_LIMIT:
+        yield _price(bid, f"one from -{_PRICE_LIMIT} to {_PRICE_LIMIT}")
+    elif bid.direction == "up" and bid.price <= 0:
+        yield _price(bid, "one above 0 for an upward bid")
+
+
+def _price(bid: Bid, expected: str) -> Finding:
+    return rules.PRICE.broken(f"price is {str(bid.price).replace('.', ',')}. Expected {expected}.")
+
+
+def _written(span: tuple[int, int]) -> str:
+    return "-".join(map(hh_mm, span))
+
+
+def _twins(entries: Sequence[Entry[Bid]]) -> dict[str, Finding]:
+    """A withdrawal is no bid, so a file may withdraw one and submit another in its place."""
+    first: dict[object, int] = {}
+    twins: dict[str, Finding] = {}
+    for entry in entries:
+        bid = entry.content
+        if bid is None or bid.action is Action.WITHDRAW or bid.entity in twins:
+            continue
+        if (line := first.setdefault(bid.slot, entry.line)) != entry.line:
+            twins[bid.entity] = rules.DUPLICATE.broken(
+                f"Lines {line} and {entry.line} are both {bid.entity}'s {bid.described}. "
+                "Expected one, so all its lines are refused."
+            )
+    return twins

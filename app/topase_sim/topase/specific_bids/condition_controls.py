@@ -1,0 +1,111 @@
+"""The controls on each line or block of a file of conditions, at receipt."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from topase_sim.findings import Finding, Policy, shown
+from topase_sim.topase.specific_bids import rules
+from topase_sim.topase.specific_bids.bid_controls import not_ours
+from topase_sim.topase.specific_bids.calendar import SEGMENTS, hh_mm
+from topase_sim.topase.specific_bids.layouts import TESTS
+from topase_sim.topase.specific_bids.model import Entry, Kind, Situation, Values
+
+_FORMS = {Kind.UPWARD: "implicit", Kind.DOWNWARD: "implicit", Kind.EXPLICIT: "explicit"}
+
+
+def check_conditions(
+    entries: Sequence[Entry[Values]], situation: Situation, policy: Policy
+) -> Iterator[Sequence[Finding]]:
+    """For each entry, in order."""
+    kind = situation.name.own_kind
+    lines = defaultdict(list)
+    for entry in entries:
+        if entry.content and rules.REPEATED in rules.BOOKS[kind].rules:
+            lines[entry.entity, entry.content.get("start_up")].append(entry.line)
+    owned = edps_of(situation) if kind is Kind.CONSTRAINTS else None
+    for entry in entries:
+        found: list[Finding] = []
+        if values := entry.content:
+            found += _entity(values["entity"], situation, owned)
+            found += _OWN[kind](values) if kind in _OWN else ()
+            if len(twins := lines[entry.entity, values.get("start_up")]) > 1:
+                found.append(
+                    rules.REPEATED.broken(
+                        f"{entry.entity} is at lines {twins[0]} and {twins[1]}. Expected it once."
+                    )
+                )
+        placed = (replace(each, line=entry.line, item=entry.entity) for each in found)
+        yield policy.apply([*entry.findings, *placed])
+
+
+def edps_of(situation: Situation) -> set[str]:
+    """An agent's own, and those that a BSP's EDAs are made of."""
+    registry, sender, day = situation.registry, situation.sender, situation.name.day
+    edas = (eda for eda in registry.balancing_entities if sender.is_named(eda.provider))
+    parts = {code for eda in edas if day in eda.valid for code in eda.scheduling_entities}
+    return parts | {edp.code for edp in registry.perimeter(sender, day)}
+
+
+def _entity(code: str, situation: Situation, edps: set[str] | None) -> Iterator[Finding]:
+    if edps is not None:
+        if code not in edps:
+            yield rules.ENTITY.broken(
+                f"entity is {shown(code)}. Expected an EDP of {situation.sender.name} on "
+                f"{situation.name.day}."
+            )
+        return
+    yield from (strange := not_ours(code, situation))
+    eda, form = situation.registry.balancing_entity(code), _FORMS.get(situation.name.kind)
+    if eda and form and not strange and not eda.may_bid(form):
+        other = "CT_CE" if form == "implicit" else "CT_PROD_1 and CT_PROD_2"
+        yield rules.BID_FORM.broken(
+            f"entity is {shown(code)}, which makes no {form} bids. Expected it in {other}."
+        )
+
+
+def _upward(values: Values) -> Iterator[Finding]:
+    expected, leads = "DMO" if values["start_up"] else "DP", values["lead_times"]
+    if values["lead_kind"] != expected:
+        yield rules.LEAD_LINE.broken(
+            f"lead_kind, in the block's fourth line, is {values['lead_kind']}. "
+            f"Expected {expected}, as start_up is {values['start_up']:d}."
+        )
+    for start, end in SEGMENTS if values["start_up"] else ():
+        if len(distinct := sorted(set(leads[start // 30 : end // 30]))) > 1:
+            yield rules.LEAD_LINE.broken(
+                f"lead_times has {distinct[0]} and {distinct[1]} from {hh_mm(start)} to "
+                f"{hh_mm(end)}. Expected one value for a price segment."
+            )
+            return
+
+
+def _exceptional(values: Values) -> Iterator[Finding]:
+    if values["direction"] == "up":
+        if values["price"] <= 0:
+            yield rules.EXCEPTIONAL.broken(f"price is {values['price']}. Expected one above 0.")
+        return
+    for field in ("available_power", "fcr", "afrr", "max_power"):
+        if values[field] is not None:
+            yield rules.EXCEPTIONAL.broken(
+                f"{field} is {values[field]}. Expected # in a downward bid."
+            )
+
+
+def _constraints(values: Values) -> Iterator[Finding]:
+    for number in TESTS:
+        fields = [f"test_{number}_{part}" for part in ("code", "start", "end", "power")]
+        empty = [field for field in fields if values[field] is None]
+        if 0 < len(empty) < len(fields):
+            yield rules.TEST.broken(f"{empty[0]} is empty. Expected all of test {number}, or none.")
+        elif not empty and (start := values[fields[1]]) >= (end := values[fields[2]]):
+            yield rules.TEST.broken(
+                f"{fields[2]} is {hh_mm(end)}. Expected a time after its start, {hh_mm(start)}."
+            )
+
+
+_OWN: dict[Kind, Callable[[Values], Iterator[Finding]]] = {
+    Kind.UPWARD: _upward,
+    Kind.EXCEPTIONAL: _exceptional,
+    Kind.CONSTRAINTS: _constraints,
+}

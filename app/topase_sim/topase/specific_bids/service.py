@@ -1,0 +1,154 @@
+"""A file's way from its upload to its reply, its messages and the book."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from topase_sim.exchanges import service as exchanges
+from topase_sim.exchanges.model import Exchange, FindingView
+from topase_sim.faults.model import Effect
+from topase_sim.findings import Finding, printable
+from topase_sim.formats.named import NamedFile
+from topase_sim.gipse.model import Participant
+from topase_sim.gipse.service import registry_of
+from topase_sim.limits import Limits
+from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.specific_bids import messages, names, rules
+from topase_sim.topase.specific_bids.book import Book, StoredFile, bidding_day
+from topase_sim.topase.specific_bids.calendar import in_paris
+from topase_sim.topase.specific_bids.gates import GATE
+from topase_sim.topase.specific_bids.holdings import standing_in
+from topase_sim.topase.specific_bids.judge import addressed, foreign, judge
+from topase_sim.topase.specific_bids.layouts import LAYOUTS
+from topase_sim.topase.specific_bids.messages import Message
+from topase_sim.topase.specific_bids.model import (
+    MAX_FINDINGS,
+    FileName,
+    Kind,
+    Reading,
+    Situation,
+    State,
+    Verdict,
+)
+from topase_sim.topase.specific_bids.read import read
+from topase_sim.topase.submissions.filing import Arrival
+
+UNRECOGNISED = "unrecognised"
+"""The kind of the exchange of a file whose name is refused."""
+
+_LONGEST_NAME = 255
+
+
+class Recognised(NamedTuple):
+    name: FileName
+    reading: Reading
+
+
+class Reply(NamedTuple):
+    text: str
+    exchange: Exchange
+
+
+def recognise(file: NamedFile, sender: Participant, limits: Limits) -> Recognised | Finding:
+    name = names.parse(file.name)
+    if name is None:
+        return rules.NAME.broken(names.why_unknown(file.name))
+    return next(foreign(name, sender), None) or Recognised(name, read(name.own_kind, file, limits))
+
+
+def situation_for(
+    sandbox: Sandbox, sender: Participant, given: FileName, entities: Collection[str] | None = None
+) -> Situation:
+    name, calendar = addressed(given, sandbox.now, partial(bidding_day, sandbox))
+    situation = Situation(
+        now=sandbox.now,
+        sender=sender,
+        registry=registry_of(sandbox),
+        name=name,
+        calendar=calendar,
+        bears_the_gates_date=name != given,
+    )
+    book = Book(sandbox, name.day)
+    if name.kind is Kind.BIDS:
+        files = book.files(participant=sender.key, kind=Kind.BIDS)
+        return replace(situation, bids=standing_in(book, files, entities).bids)
+    return replace(situation, stacked=len(_stack(book, situation)))
+
+
+def file_upload(arrival: Arrival, file: NamedFile, known: Recognised | Finding) -> Reply:
+    sandbox, sender = arrival.sandbox, arrival.sender
+    number, name = exchanges.next_id(sandbox), printable(file.name[:_LONGEST_NAME])
+    if isinstance(known, Finding):
+        kind, start, verdict = None, None, Verdict([known])
+        text, summary = f"Fichier {name} non reconnu et rejeté", "It is not recognised."
+    else:
+        entities = {each.entity for each in known.reading.entries if each.entity}
+        situation = situation_for(sandbox, sender, known.name, entities)
+        kind, start = known.name.own_kind, situation.calendar.schedules.interval.start
+        verdict = _verdict(arrival, known.reading, situation)
+        text, summary = f"Fichier {name} pris en compte", "Nothing of it is kept."
+        if verdict.taken:
+            summary = _store(sandbox, number, name, situation, verdict)
+    exchange = Exchange(
+        id=number,
+        at=sandbox.now,
+        participant=sender.key,
+        kind=kind.value if kind else UNRECOGNISED,
+        ticket=None,
+        mrid=None,
+        revision=None,
+        file_name=name,
+        delivery_start=start,
+        outcome=verdict.outcome,
+        codes=[],
+        findings=[FindingView.of(each) for each in verdict.findings[:MAX_FINDINGS]],
+    )
+    exchanges.record(sandbox, exchange, file, text.encode())
+    messages.log(sandbox, sender.key, name, kind, _messages(verdict, summary))
+    return Reply(text, exchange)
+
+
+def _verdict(arrival: Arrival, reading: Reading, situation: Situation) -> Verdict:
+    if arrival.fault and arrival.fault.effect is Effect.STORAGE_FAILURE:
+        return Verdict([rules.STORAGE.broken("A storage_failure fault of the sandbox refused it.")])
+    if arrival.meets_outage(rules.OUTAGE):
+        return Verdict([rules.OUTAGE.broken("A registry_outage fault of the sandbox refused it.")])
+    return judge(reading, situation, arrival.sandbox.settings.policy)
+
+
+def _stack(book: Book, situation: Situation) -> list[StoredFile]:
+    same = {"participant": situation.sender.key, "kind": situation.name.kind}
+    gate = situation.gate
+    return [] if gate is None else book.files(**same, gate=gate, state=State.PENDING)
+
+
+def _store(sandbox: Sandbox, number: int, name: str, situation: Situation, verdict: Verdict) -> str:
+    """Gives what became of it, in words."""
+    kind, day, gate = situation.name.kind, situation.name.day, situation.gate or 0
+    book, at = Book(sandbox, day), situation.calendar.at(gate)
+    stack = [] if kind is Kind.BIDS else _stack(book, situation)
+    if situation.name.cancels:
+        book.move(stack[-1:], State.CANCELLED)
+        if len(stack) < 2:
+            return "No file of that name is left for its gate."
+        return f"The file received at {in_paris(stack[-2].received_at)} stands again."
+    if verdict.kept or kind is not Kind.BIDS:
+        stored = StoredFile(
+            number, situation.sender.key, kind, gate, name, sandbox.now, State.PENDING
+        )
+        book.add(stored, verdict.kept)
+        agenda.schedule(sandbox, at, GATE, f"{day}/{gate}")
+    unit = "Blocks" if len(LAYOUTS[kind].body) > 1 else "Lines"
+    return (
+        f"{unit} kept for the gate of {in_paris(at)}: {len(verdict.kept)}. "
+        f"{unit} refused: {verdict.refused}.{' It replaces the last file.' * bool(stack)}"
+    )
+
+
+def _messages(verdict: Verdict, summary: str) -> Iterator[Message]:
+    yield from map(Message.of, verdict.findings[:MAX_FINDINGS])
+    if len(verdict.findings) > MAX_FINDINGS:
+        summary += f" Only its first {MAX_FINDINGS} findings are listed."
+    yield Message(None, "INFO", "", summary, verdict.outcome)
