@@ -83,7 +83,9 @@ def layout(given: Layout) -> str:
             first = 1
             for field in row.fields:
                 last = first + (field.count or 1) - 1
-                place = f"{first} to {last}" if last > first else str(first)
+                place = (
+                    f"{first} to {last}" if last > first else f"{first}{' on' * (not field.count)}"
+                )
                 yield (line, place, f"`{field.name}`", field.format.expected, field.meaning)
                 first = last + 1
 

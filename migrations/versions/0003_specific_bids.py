@@ -79,8 +79,8 @@ def upgrade() -> None:
     )
     _table(
         "specific_conditions",
-        {"file": ID, "line": sa.Integer()},
-        {"entity": CODE, "terms": sa.JSON()},
+        {"file": ID, "line": sa.Integer(), "entity": CODE},
+        {"terms": sa.JSON()},
         {"rejection": sa.JSON()},
     )
     _table(

@@ -219,7 +219,13 @@ def test_an_implicit_bid_moves_from_its_schedule(topase, up, down, constraints, 
 
 @pytest.mark.topase(ABC)
 def test_a_small_non_standardised_bid_is_called_whole(topase):
-    book(topase, {"A": 10, "B": 20}, A={"PmaxH": 8, "DMOH": 60, "DOminH": 30}, B={"PmaxH": 8})
+    book(
+        topase,
+        {"A": 10, "B": 20},
+        now="10:30",
+        A={"PmaxH": 8, "DMOH": 30, "DOminH": 30},
+        B={"PmaxH": 8},
+    )
     assert causes(call(topase, 7)) == {"A": "min_power"}
     call(topase, 8)
     assert [each[:2] for each in sent(topase)] == [("B", 7), ("A", 8)]
@@ -309,14 +315,90 @@ def test_a_change_of_trend_first_undoes_the_earlier_orders(topase, reason, until
     assert (sent(topase)[0], causes(result).get("A")) == (("A", 20, "11:00", until), cause)
 
 
-@pytest.mark.parametrize("first", ["rr", "specific"])
-def test_an_eda_never_goes_both_ways_across_products(topase, first):
+@pytest.mark.topase(ABC)
+@pytest.mark.parametrize("now", ["08:00", "10:30"])
+def test_a_change_of_trend_holds_for_its_own_period_alone(topase, now):
+    book(topase, {"A": 10}, now=now)
+    call(topase, 30, end="14:00")
+    call(topase, -10, "12:00", "12:15")
+    topase.advance(to=at("14:00"))
+    assert sent(topase) == [("A", 30, "11:00", "12:00"), ("A", 30, "12:15", "14:00")]
+    assert topase.specific_call(1).unmet == []
+
+
+@pytest.mark.topase(edas("A", order_recipient={"A": "manual"}))
+def test_a_change_of_trend_waits_for_each_answer(topase):
+    offer(topase, bid("DOWN", eda="A", up=False))
+    book(topase, {"A": 10})
+    call(topase, 30)
+    call(topase, -20)
+    for number in (1, 2, 3):
+        ok(topase.client.post(f"{ORDERS}/{number}/answer", json={"accept": True}))
+    assert [(o.kind, o.direction) for o in topase.orders()] == [
+        ("activation", "up"),
+        ("cancellation", "up"),
+        ("activation", "down"),
+    ]
+    assert topase.specific_call(2).unmet == []
+
+
+@pytest.mark.topase(ABC)
+@pytest.mark.parametrize(
+    ("later", "limit", "least", "expected"),
+    [
+        (60, None, 0, [("A", 20, "13:30", "15:00")]),
+        (71, None, 0, [("A", 20, "13:30", "14:00"), ("B", 20, "14:00", "15:00")]),
+        (71, None, 45, [("A", 20, "13:30", "14:15"), ("B", 20, "14:15", "15:00")]),
+        (60, 55, 0, [("A", 20, "13:30", "14:00")]),
+        (60, 55, 45, []),
+    ],
+)
+def test_an_activation_ends_where_it_leaves_the_merit_order(topase, later, limit, least, expected):
+    offer(
+        topase,
+        *(bid(f"{e}2", eda=e, segment=SEGMENTS[3], price=p) for e, p in (("A", later), ("B", 70))),
+    )
+    book(topase, {"A": 50, "B": 90}, A={"DOminH": least})
+    call(topase, 20, "13:30", "15:00", price_limit=limit)
+    topase.advance(to=at("15:00"))
+    assert sent(topase) == expected
+
+
+@pytest.mark.topase(ABC)
+def test_a_second_order_meets_the_minimum_power_by_itself(topase):
+    book(topase, {"A": 10}, now="10:30", A={"PminH": 30})
+    call(topase, 30)
+    assert causes(call(topase, 5)) == {"A": "min_power"}
+
+
+def test_a_start_up_reaches_the_technical_minimum_within_its_lead_time(topase):
+    ct_prod(topase, 1, upward(), upward(start=1, lead=30))
+    ct_prod_5(topase, unit(mt=100, up=2))
+    offer(topase, start_up(), bid("H1", eda="ACMEH1"))
+    topase.advance(to=at("10:30"))
+    assert causes(call(topase, 99)) == {"ACMEH1": "min_power"}
+    call(topase, 100)
+    assert topase.orders()[0].terms.ramp_minutes == 30
+    assert causes(call(topase, bid={"entity": "ACMEH1", "reference": "S1"})) == {
+        "ACMEH1": "running"
+    }
+
+
+def test_a_named_bid_that_its_gate_rejects(topase):
+    offer(topase, bid())
+    call(topase, bid={"entity": "ACMED1", "reference": "A1"})
+    topase.advance(to=at("11:00"))
+    assert causes(topase.specific_call(1)) == {"ACMED1": "no_bid"}
+
+
+@pytest.mark.parametrize(("first", "need"), [("rr", -20), ("specific", -20), ("specific", 20)])
+def test_an_eda_is_not_taken_twice_across_products(topase, first, need):
     hour = "2027-03-11T11:00:00Z"
     topase.file(topase.sample("rr-bids", delivery=hour))
     (upward_bid, *_) = (b.mrid for b in topase.rr_bids() if "ACMEH1" in b.mrid)
     topase.script_rr_hour(hour, select=[upward_bid])
-    book(topase, {"ACMEH1": 10}, up=False, now="11:30" if first == "rr" else "11:00")
-    result = call(topase, -20, "12:00", "12:30")
+    book(topase, {"ACMEH1": 10}, up=need > 0, now="11:30" if first == "rr" else "11:00")
+    result = call(topase, need, "12:00", "12:30")
     topase.advance(hours=1)
     assert [order.product for order in topase.orders()] == [first]
     assert causes(result) == ({"ACMEH1": "opposite_direction"} if first == "rr" else {})
@@ -386,10 +468,10 @@ def test_otherwise_rtes_own_stands(topase, mw, state, actual):
 def test_the_theoretical_schedule_ramps_at_the_gradient(topase):
     topase.file(document([schedule(P0=100)], day=DAY))
     ct_prod(topase, 1, upward(lead=0))
-    ct_prod_5(topase, unit(up=4))
+    ct_prod_5(topase, unit(up=4, down=8))
     offer(topase, bid("H", eda="ACMEH1"))
     topase.advance(to=at("10:30"))
     call(topase, 40, end="11:10")
     (theoretical,) = final(topase)["theoretical"]
     assert (theoretical["entity"], theoretical["start"]) == ("ACMEP1", "2027-03-11T09:40:00Z")
-    assert theoretical["mw"] == [100, 100, 110, 130, 140, 140, 130, 110, 100, 100]
+    assert theoretical["mw"] == [100, 100, 110, 130, 140, 140, 120, 100, 100, 100]

@@ -132,12 +132,13 @@ def _every_file(sandbox, acme):
     acme.upload(b"", "unknown.csv")
     for kind in Kind:
         sandbox.add_fault("storage_failure", times=1)
-        file = sandbox.sample(kind, delivery="2027-03-11T12:00Z")
+        file = sandbox.sample(kind, delivery="2027-03-13T12:00Z" if kind == "ct-prod-4" else None)
         acme.upload(file)
         if kind is not Kind.CANCELLATION:
             acme.upload(file.replace(b"<EOF>", b"stray;line;\n<EOF>"), file.name)
         acme.upload(sandbox.sample(kind))
-    acme.upload(sandbox.sample("ct-prod-4", delivery="2027-03-12T12:00Z"))
+    for kind, rule in (("ct-prod-4", None), ("ct-prod-3", "specific.gate.not-offered")):
+        acme.upload(sandbox.sample(kind, breaking=rule, delivery="2027-03-12T12:00Z"))
     for rule in ("specific.gate.durations", None):
         acme.upload(sandbox.sample("ct-ce", breaking=rule))
         sandbox.advance(days=1)

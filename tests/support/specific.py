@@ -74,6 +74,7 @@ def ct_ce(sender, *blocks, gate="1630", day=DAY):
 
 def upward(eda="ACMEH1", *, start=0, pmax=200, lead=15, duration="#", energy="#", label=None):
     label = label or ("DMO" if start else "DP")
+    duration = 30 if start and duration == "#" else duration
     return [
         f"{eda};{start};0;Guichet HLAR;",
         f"10;20;{duration};{energy};",

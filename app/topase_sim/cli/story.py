@@ -122,7 +122,8 @@ def _schedules(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Itera
 def _specific_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
     path = f"{_API}/documents/specific-offers"
     for kind, what in (
-        ("ct-prod-1", "implicit conditions"),
+        ("ct-prod-1", "implicit upward conditions"),
+        ("ct-prod-2", "implicit downward conditions"),
         ("ct-ce", "explicit conditions"),
         ("offre", "specific bids"),
     ):
@@ -136,7 +137,7 @@ def _specific_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> I
     log = _call(acme, "GET", f"{path}/messageLogs/2027-03-11")
     levels = Counter(line.split(";")[3] for line in log.text.splitlines()[1:])
     found = ", ".join(f"{count} x {level}" for level, count in levels.items())
-    yield _step("Read their gate's verdicts", log, _expect(found, "27 x INFO"))
+    yield _step("Read their gate's verdicts", log, _expect(found, "29 x INFO"))
     need = {"start": "2027-03-12T10:00Z", "end": "2027-03-12T11:00Z", "need_mw": -15}
     _call(control, "POST", f"{sandbox}/specific-calls", json=need)
     listed = _call(acme, "GET", "/sim/v1/me/orders", params={"product": "specific"})

@@ -64,14 +64,16 @@ def specific_activation(accepted: Iterable[Order], span: Interval) -> list[int]:
     for order in (each for each in accepted if each.until > each.start):
         kilowatts = int(order.mw[0] * 1000) * (1 if order.direction == "up" else -1)
         ramp = (order.terms and order.terms.ramp_minutes) or 0
+        back = (order.terms and order.terms.return_minutes) or 0
         start, end = ((each - span.start) // _MINUTE for each in (order.start, order.until))
-        for step in range(max((start - ramp) // 5, 0), min(-(-(end + ramp) // 5), len(total))):
+        for step in range(max((start - ramp) // 5, 0), min(-(-(end + back) // 5), len(total))):
             # For each of its minutes, how many half-minutes its middle is outside the activation.
+            minutes = ramp if 5 * step < start else back
             outside = (
                 max(2 * (start - n) - 1, 2 * (n - end) + 1, 0)
                 for n in range(5 * step, 5 * step + 5)
             )
-            shares = (1 - Fraction(min(each, 2 * ramp), 2 * ramp or 1) for each in outside)
+            shares = (1 - Fraction(min(each, 2 * minutes), 2 * minutes or 1) for each in outside)
             total[step] += round(kilowatts * sum(shares, Fraction(0)) / 5)
     return total
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from topase_sim.dispatch import schedule_gate
-from topase_sim.dispatch.specific import answers, calls
+from topase_sim.dispatch.specific import answers, calls, reversals
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules import gates as schedules
@@ -30,6 +30,7 @@ def _after_the_earlier(position: int) -> Callable[[Sandbox, str], None]:
 
 HANDLERS: dict[str, agenda.Handler] = {
     **{kind: _after_the_earlier(position) for position, kind in enumerate(_IN_ORDER)},
+    answers.UNDOING: reversals.undo,
     answers.SILENCE: answers.end_silence,
     answers.SCHEDULE_DEADLINE: answers.end_wait,
 }

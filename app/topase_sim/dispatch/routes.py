@@ -74,6 +74,7 @@ def answer_order(
         order = orders.held_by(sandbox, caller.participant, order_id)
         recipients.require_unanswered(sandbox, order)
         _FOLLOW_UP[order.product].answer(sandbox, order, accept=answer.accept)
+        sandboxes.catch_up(sandbox)
         return orders.held_by(sandbox, caller.participant, order_id)
 
 

@@ -58,7 +58,7 @@ def _clear(sandbox: Sandbox, hour: datetime) -> None:
 def _order(sandbox: Sandbox, hour: datetime) -> None:
     book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
     accepted = hours.accepted_in(sandbox, hour)
-    reasons = {**_opposed(sandbox, hour, accepted), **_reasons(script.blocked)}
+    reasons = {**_taken(sandbox, hour, accepted), **_reasons(script.blocked)}
     blocked = book.mark(State.ORDERED, Status.BLOCKED, reasons)
     book.move([State.ORDERED], State.ORDER_SUBMITTED, "order sent")
     ordered = [each for each in accepted if (each.participant, each.mrid) not in blocked]
@@ -83,14 +83,14 @@ def _order(sandbox: Sandbox, hour: datetime) -> None:
     answers.deliver(sandbox, hour, sent)
 
 
-def _opposed(sandbox: Sandbox, hour: datetime, accepted: Iterable[Accepted]) -> dict[str, str]:
-    """One EDA is never activated both ways at once (Rules §4.4.5.1)."""
+def _taken(sandbox: Sandbox, hour: datetime, accepted: Iterable[Accepted]) -> dict[str, str]:
+    """Those whose EDA a specific bid has taken, in either direction (Rules §4.3.2, §4.4.5.1)."""
     specific = orders.activations(sandbox, Interval(hour, hour + HOUR), "specific")
     return {
         bid.mrid: f"The EDA is activated {order.direction}ward by order {order.id}."
         for bid in accepted
         for order in specific
-        if order.entity == bid.entity and order.direction != bid.direction
+        if order.entity == bid.entity
         for start in (hour + quarter * HOUR / 4 for quarter, mw in enumerate(bid.mw) if mw)
         if start < order.until and order.start < start + HOUR / 4
     }

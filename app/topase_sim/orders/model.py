@@ -56,7 +56,8 @@ class OrderTerms(Shape):
     lead_minutes: int
     """DMO. It is also how long before `start` the order can be cancelled."""
     ramp_minutes: int | None = None
-    """Null without a declared gradient."""
+    return_minutes: int | None = None
+    """The ramps before `start` and after `end`. Each is null without a declared gradient."""
     min_minutes: int
     previous_end: UtcTime | None = None
     """For a deactivation or a cancellation, when the activation was to end."""

@@ -64,14 +64,14 @@ LINES = {
         bid(price="0"),
         bid(price="10000,01"),
         bid(up=False, price="-10000,01"),
-        start_up(price="100,5"),
+        start_up(price="100,00"),
         start_up(price=0),
     ],
 }
 NOTES = {
     "bid.default-value": bid(f4="10", f7="1", f10="24:00", f11="0", f14="0", f17="0"),
     "bid.day-before": bid(f12="J-1"),
-    "file.punctuation": bid(f27="50%"),
+    "line.punctuation": bid(f27="50%"),
     "file.letter-case": bid(action="soum", f12="j"),
     "file.spacing": bid(price=" 50 "),
 }
@@ -93,11 +93,12 @@ def test_what_passes_with_a_note(topase, rule):
     assert (sent.accepted, found(sent)) == (True, [(1, rule)])
     topase.reset()
     topase.configure(strict=True)
-    assert offer(topase, NOTES[rule]).accepted == (rule == "bid.day-before")
+    assert offer(topase, NOTES[rule], bid("OK", up=False)).accepted == (rule == "bid.day-before")
+    assert ("OK" in verdicts(topase)) != rule.startswith("file."), "a line's fault stays its own"
 
 
 def test_an_error_names_the_file_the_line_the_field_its_value_and_what_was_expected(on_sqlite):
-    sent = offer(on_sqlite, bid(), bid("A2", price="50.25", f5="40"))
+    sent = offer(on_sqlite, bid(), bid("A2", up=False, price="50.25", f5="40"))
     assert sent.reply == "Fichier ACME20270311.offre pris en compte"
     assert [each[1:4] for each in sent.messages] == [
         *[("ACME20270311.offre", 2, "ERREUR")] * 2,
@@ -119,6 +120,13 @@ def test_a_duplicate_refuses_all_of_its_edas_lines_and_no_others(topase, twins):
     assert found(sent) == [(line, "bid.duplicate") for line in (1, 2, 3)]
     assert verdicts(topase) == {"H1": "pending"}
     assert topase.exchanges()[0].outcome == "partial"
+
+
+def test_a_faulty_twin_is_a_twin(topase):
+    assert found(offer(topase, bid("A1"), bid("A2", price="1.5"))) == [
+        (1, "bid.duplicate"),
+        (2, "line.value"),
+    ]
 
 
 def test_later_files_add_modify_and_withdraw(topase):

@@ -290,3 +290,42 @@ def test_a_redeclaration_applies_from_an_hour_after_its_gate(topase):
     for start, end in (("11:55", "12:00"), ("12:00", "12:05")):
         topase.call_specific_bids(at(start), at(end), need_mw=100)
     assert [order.mw for order in topase.orders()] == [[20], [40]]
+
+
+@pytest.mark.topase(edas("A", "B"))
+def test_a_redeclaration_puts_bids_to_the_ten_megawatts_again(topase):
+    ct_ce(topase, explicit("A"), explicit("B"))
+    offer(topase, bid("A1", eda="A"), bid("B1", eda="B"))
+    topase.advance(to=DEADLINE)
+    ct_ce(topase, explicit("A", PmaxH=5), explicit("B", PmaxH=5, DOminH=65), gate="2300")
+    topase.advance(to=at("10:30"))
+    (note,) = topase.findings()
+    assert note.message.startswith("B1 is now void.")
+    topase.call_specific_bids(at("11:00"), at("13:00"), need_mw=20)
+    assert [(order.entity, order.mw) for order in topase.orders()] == [("A", [5])]
+
+
+def test_the_same_file_at_two_gates_raises_nothing_and_a_new_duration_waits_an_hour(topase):
+    topase.advance(to=at("08:30"))
+    offer(topase, bid())
+    for gate, least in (("0900", 60), ("1000", 60), ("1100", 5)):
+        ct_ce(topase, explicit(DOminH=least, DMOH=0), gate=gate)
+    topase.advance(to=at("11:00"))
+    for start, end in (("11:55", "12:00"), ("12:00", "12:05")):
+        topase.call_specific_bids(at(start), at(end), need_mw=20)
+    assert (topase.findings(), [order.start for order in topase.orders()]) == ([], [at("12:00")])
+
+
+@pytest.mark.topase(settings={"strict": True})
+def test_strictly_a_start_up_takes_both_files_and_bids_both_ways(topase):
+    ct_prod(topase, 1, upward(start=1), upward(), upward("ACMEH2", start=1))
+    ct_prod(topase, 2)
+    offer(
+        topase,
+        start_up(),
+        bid("H", eda="ACMEH1"),
+        bid("B", eda="ACMEH1", up=False),
+        start_up("S2", eda="ACMEH2"),
+    )
+    topase.advance(to=DEADLINE)
+    assert [verdicts(topase)[each] for each in ("S1", "S2")] == ["acknowledged", "gate.companions"]

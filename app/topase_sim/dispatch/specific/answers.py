@@ -14,6 +14,7 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 
 ROUND, SILENCE, SCHEDULE_DEADLINE = "specific-call", "specific-answer", "specific-dispatch-schedule"
+UNDOING = "specific-reversal"
 
 
 def deadline(sandbox: Sandbox) -> datetime:
@@ -27,13 +28,19 @@ def send(sandbox: Sandbox, sent: Sequence[Order]) -> None:
         orders.record(sandbox, [order])
         announce(sandbox, EventType.ORDER_SENT, [order])
         if (habit := habit_of(registry, order)) in ("accept", "refuse"):
-            answer(sandbox, order, accept=habit == "accept")
+            _settle(sandbox, order, accept=habit == "accept")
         else:
             agenda.schedule(sandbox, order.answer_by, SILENCE, str(order.id))
 
 
 def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
     agenda.drop(sandbox, SILENCE, str(order.id))
+    _settle(sandbox, order, accept=accept)
+    if accept and order.terms:
+        agenda.schedule(sandbox, sandbox.now, UNDOING, str(order.terms.call))
+
+
+def _settle(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
     if not accept:
         return _refuse(sandbox, order, sandbox.now)
     orders.change(sandbox, [order], state=OrderState.ACCEPTED, answered_at=sandbox.now)

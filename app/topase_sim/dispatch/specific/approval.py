@@ -13,7 +13,7 @@ from topase_sim.topase.schedules.model import megawatts
 def window(order: Order) -> Interval:
     """What a schedule must cover: ten minutes more than the lead time, on either side."""
     terms = order.terms
-    minutes = max(terms.lead_minutes, terms.ramp_minutes or 0) if terms else 0
+    minutes = max(terms.lead_minutes, terms.return_minutes or 0) if terms else 0
     margin = (-(-minutes // 5) + 2) * STEP
     end = max(order.end, (terms and terms.previous_end) or order.end)
     return Interval(order.start - margin, end + margin)
@@ -45,7 +45,10 @@ def _unmet(order: Order, since: timedelta, kilowatts: int, base: int) -> Iterato
     lead = timedelta(minutes=terms.ramp_minutes or terms.lead_minutes)
     if change and since + STEP <= -(lead if terms.ramp_minutes else lead + STEP):
         yield "no change so long before the activation"
-    if change and since >= length + lead + STEP:
+    if (
+        change
+        and since >= length + timedelta(minutes=terms.return_minutes or terms.lead_minutes) + STEP
+    ):
         yield "no change so long after the deactivation"
     if change >= asked and since + STEP <= -STEP:
         yield "the set point to be reached no sooner than 5 minutes before the activation"

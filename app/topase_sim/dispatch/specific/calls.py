@@ -1,14 +1,11 @@
 """A call, round by round. RTE orders a bid an hour before its lead time at the earliest."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 from itertools import groupby
 
-from sqlalchemy import ColumnElement, select
-
-from topase_sim.dispatch.specific import amendments, answers
+from topase_sim.dispatch.specific import answers, book, reversals
 from topase_sim.dispatch.specific.market import EXCEPTIONAL, offers_of
 from topase_sim.dispatch.specific.merit import Plan, plan
 from topase_sim.dispatch.specific.model import MOST, Call, CallRequest, NamedBid, NotCalled, Unmet
@@ -16,7 +13,6 @@ from topase_sim.dispatch.specific.offers import Offer, Take, Why
 from topase_sim.dispatch.specific.tables import specific_calls
 from topase_sim.errors import ConflictError, InvalidError, NotFoundError
 from topase_sim.findings import shown
-from topase_sim.formats.esmp import Interval
 from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import HOUR, paris_day, to_text
 from topase_sim.orders import service as orders
@@ -44,31 +40,15 @@ def open_call(sandbox: Sandbox, request: CallRequest) -> int:
         _direction(sandbox, request, request.bid) if request.bid else "up" if need > 0 else "down"
     )
     call = Call(**dict(request), id=sandbox.last(specific_calls.c.id) + 1, direction=direction)
-    if _is_for_the_balance(call):
-        _reverse_the_trend(sandbox, call)
-    _save(sandbox, call)
+    if call.is_for_the_balance:
+        reversals.reverse(sandbox, call)
+    book.save(sandbox, call)
     agenda.schedule(sandbox, sandbox.now, answers.ROUND, str(call.id))
     return call.id
 
 
-def listed(
-    sandbox: Sandbox, *criteria: ColumnElement[bool], limit: int | None = None
-) -> list[Call]:
-    query = select(specific_calls.c.call).where(sandbox.owns(specific_calls), *criteria)
-    stored = sandbox.connection.scalars(query.order_by(specific_calls.c.id).limit(limit))
-    return [Call.model_validate_json(each) for each in stored]
-
-
-def get(sandbox: Sandbox, call_id: int) -> Call:
-    for call in listed(sandbox, specific_calls.c.id == call_id):
-        return call
-    raise NotFoundError(f"The sandbox {sandbox.id!r} has no call {call_id}.")
-
-
 def run_round(sandbox: Sandbox, subject: str) -> None:
-    call = get(sandbox, int(subject))
-    if call.state == "reversed":
-        return
+    call = book.get(sandbox, int(subject))
     calendar = bidding_day(sandbox, paris_day(call.start))
     earlier = orders.by_ids(sandbox, call.orders)
     planned = _plan(sandbox, calendar, call, earlier)
@@ -84,14 +64,16 @@ def run_round(sandbox: Sandbox, subject: str) -> None:
     gates = [gate for gate in map(calendar.at, calendar.labels) if gate > sandbox.now]
     next_round = min(later + gates) if later else None
     every = [*earlier, *sent]
-    changes = {
+    changes: dict[str, object] = {
         "state": "waiting" if next_round else "ended",
         "next_round": next_round,
         "orders": [order.id for order in every],
         "unmet": list(_unmet(calendar, _need(calendar, call, every))) if _size(call) < MOST else [],
         "not_called": _not_called(call, planned, every, is_late=sandbox.now > call.start - HOUR),
     }
-    _save(sandbox, call.model_copy(update=changes))
+    if call.bid and not (every or next_round or changes["not_called"]):
+        changes["not_called"] = [_without_a_bid(sandbox, call.bid)]
+    book.save(sandbox, call.model_copy(update=changes))
     if next_round:
         agenda.schedule(sandbox, next_round, answers.ROUND, subject)
     answers.send(sandbox, sent)
@@ -102,13 +84,13 @@ def run_round(sandbox: Sandbox, subject: str) -> None:
 def _direction(sandbox: Sandbox, request: CallRequest, named: NamedBid) -> Direction:
     """It may still wait for its gate."""
     calendar = bidding_day(sandbox, paris_day(request.start))
-    book, eda = Book(sandbox, calendar.day), registry_of(sandbox).balancing_entity(named.entity)
-    files = book.in_force(max(calendar.labels), participant=eda.provider.upper()) if eda else []
+    day, eda = Book(sandbox, calendar.day), registry_of(sandbox).balancing_entity(named.entity)
+    files = day.in_force(max(calendar.labels), participant=eda.provider.upper()) if eda else []
     if named.exceptional:
-        conditions = conditions_in(book, calendar, files, [named.entity])
+        conditions = conditions_in(day, calendar, files, [named.entity])
         if conditions.exceptional(named.entity, named.exceptional):
             return named.exceptional
-    elif bid := standing_in(book, files, [named.entity]).bids.get(
+    elif bid := standing_in(day, files, [named.entity]).bids.get(
         (named.entity, named.reference or "")
     ):
         start, end = map(calendar.when_it_shows, (bid.start_time, bid.end_time))
@@ -121,25 +103,15 @@ def _direction(sandbox: Sandbox, request: CallRequest, named: NamedBid) -> Direc
     raise NotFoundError(f"{shown(named.entity)} has no {wanted} on {calendar.day}.")
 
 
-def _is_for_the_balance(call: Call) -> bool:
-    return call.reason == "balance" and call.bid is None
-
-
-def _reverse_the_trend(sandbox: Sandbox, call: Call) -> None:
-    """RTE first undoes what it called the other way, as far as it still may (Rules §4.4.1.1)."""
-    opposed = [
-        other
-        for other in listed(sandbox, specific_calls.c.day == paris_day(call.start))
-        if _is_for_the_balance(other) and other.direction != call.direction
-        if other.start < call.end and call.start < other.end
-    ]
-    for other in opposed:
-        _save(sandbox, other.model_copy(update={"state": "reversed", "next_round": None}))
-    ids = {other.id for other in opposed}
-    for order in orders.activations(sandbox, Interval(call.start, call.end), "specific"):
-        if order.terms and order.terms.call in ids:
-            with suppress(ConflictError):
-                amendments.end_by(sandbox, order, call.start)
+def _without_a_bid(sandbox: Sandbox, named: NamedBid) -> NotCalled:
+    eda = registry_of(sandbox).balancing_entity(named.entity)
+    return NotCalled(
+        participant=eda.provider.upper() if eda else "",
+        entity=named.entity,
+        bid=named.reference or EXCEPTIONAL,
+        cause="no_bid",
+        message="No gate has acknowledged it, or for a start-up, the upward bid of that segment.",
+    )
 
 
 def _size(call: Call) -> int:
@@ -147,14 +119,17 @@ def _size(call: Call) -> int:
 
 
 def _need(calendar: BiddingDay, call: Call, sent: Sequence[Order]) -> list[int]:
-    """What is left at each step. An activation that RTE itself cuts short is not made up for."""
+    """What is left at each step. An activation that the user cuts short is not made up for."""
     need = [0] * len(calendar.clock)
     spans = [(call.start, call.end, _size(call))]
-    spans += [(o.start, o.end, -int(o.mw[0])) for o in sent if o.state is not OrderState.REFUSED]
+    spans += [(each.start, each.end, -_size(call)) for each in call.reversed]
+    for order in (each for each in sent if each.state is not OrderState.REFUSED):
+        end = order.until if order.id in call.undone else order.end
+        spans.append((order.start, end, -int(order.mw[0])))
     for start, end, mw in spans:
         for step in range(calendar.step_of(start), calendar.step_of(end)):
             need[step] += mw
-    return need
+    return [max(each, 0) for each in need]
 
 
 def _plan(sandbox: Sandbox, calendar: BiddingDay, call: Call, earlier: Sequence[Order]) -> Plan:
@@ -173,12 +148,17 @@ def _plan(sandbox: Sandbox, calendar: BiddingDay, call: Call, earlier: Sequence[
     starts = [first]
     if not named:
         edges = [calendar.when_it_shows(start) for start, _ in SEGMENTS]
-        starts += map(calendar.step_of, [*edges, *(e for o in earlier for e in (o.start, o.end))])
+        edges += (each for order in earlier for each in (order.start, order.end))
+        starts += map(calendar.step_of, [*edges, *(each.end for each in call.reversed)])
     small = [0] * len(calendar.clock)
     for order in (each for each in standing if each.terms and each.terms.whole):
         for step in range(calendar.step_of(order.start), calendar.step_of(order.until)):
             small[step] += int(order.mw[0])
     barred = _barred(offers, earlier)
+    for offer in offers if named and first < len(calendar.clock) else ():
+        is_start_up = offer.start_up and named and offer.start_up[0].reference == named.reference
+        if is_start_up and offer.level_at(first) > 0:
+            barred[offer.eda.code] = Why("running", "Its EDA runs then, so there is no start-up.")
     planned = plan(
         [offer for offer in offers if offer.eda.code not in barred],
         _need(calendar, call, earlier),
@@ -232,6 +212,7 @@ def _order(sandbox: Sandbox, call: Call, offer: Offer, take: Take, number: int) 
             setpoint_mw=setpoint if terms.implicit else None,
             lead_minutes=take.lead_minutes,
             ramp_minutes=take.ramp_minutes,
+            return_minutes=take.return_minutes,
             min_minutes=terms.min_minutes,
         ),
     )
@@ -264,7 +245,3 @@ def _not_called(
     used = {(o.entity, reference) for o in standing if o.terms for reference in o.terms.bids}
     used |= {bid.key for _, take in planned.taken for bid in take.bids}
     return [each for key, each in known.items() if key not in used]
-
-
-def _save(sandbox: Sandbox, call: Call) -> None:
-    sandbox.put(specific_calls, id=call.id, day=paris_day(call.start), call=call.model_dump_json())

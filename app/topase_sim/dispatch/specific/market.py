@@ -115,7 +115,7 @@ def _own(
 def _constrain(
     offer: Offer, parts: Mapping[str, Sequence[int]], constraints: Mapping[str, Constraints]
 ) -> None:
-    """Downward, an EDP that is running is not taken below its technical minimum."""
+    """No EDP is taken down below its technical minimum, nor started short of it."""
     upward = offer.terms.direction == "up"
     offer.limits = summed(
         [
@@ -124,8 +124,14 @@ def _constrain(
         ]
         for edp, power in parts.items()
     )
-    gradients = [constraints[edp].gradient(upward=upward) for edp in parts]
-    offer.gradient = sum(filter(None, gradients)) if all(gradients) else None
+    if upward:
+        clock = offer.calendar.clock
+        offer.floors = [min(constraints[edp].floor(minutes) for edp in parts) for minutes in clock]
+    out, back = (
+        [constraints[edp].gradient(upward=up) for edp in parts] for up in (upward, not upward)
+    )
+    offer.gradient = sum(filter(None, out)) if all(out) else None
+    offer.return_gradient = sum(filter(None, back)) if all(back) else None
 
 
 def _floor(constraints: Constraints, minutes: int, kilowatts: int) -> int:

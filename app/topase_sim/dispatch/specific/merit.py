@@ -1,12 +1,14 @@
 """Meeting a need in merit order (Rules §4.4.1). It is a pure function."""
 
 import heapq
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 
 from topase_sim.dispatch.specific.offers import Offer, Take, Why
+from topase_sim.topase.specific_bids.calendar import SEGMENTS
 
 _SMALL_BIDS = 100
 """In MW, for all the small non-standardised bids together (Rules §4.4.1.5)."""
@@ -47,8 +49,11 @@ def plan(
                 if bid := offer.bid_at(first):
                     result.left.setdefault((offer.eda.code, bid.reference), (offer, outcome))
                 continue
-            offer.commit(outcome)
             result.taken.append((offer, outcome))
+            if offer.eda.order_recipient == "refuse":  # known now, so no round is spent on each
+                offers = [each for each in offers if each is not offer]
+                continue
+            offer.commit(outcome)
             for step in outcome.steps:
                 need[step] -= outcome.mw
                 small[step] += outcome.mw * outcome.whole
@@ -74,6 +79,7 @@ def _ranked(
         if (bid := offer.bid_at(first))
     ]
     heapq.heapify(queue)
+    rivals, used = _later_rankings(offers, first), set[int]()
     while queue:
         cost, precedence, position = heapq.heappop(queue)
         offer, sign = offers[position], offers[position].terms.sign
@@ -81,16 +87,56 @@ def _ranked(
             price = f"{sign * cost:.2f}"
             yield offer, Why("out_of_merit", f"Bids ranked before its {price} €/MWh met the need.")
             continue
-        outcome = offer.take(first, need, now)
+        rather_by = _out_of_merit(offer, position, first, rivals, used, price_limit)
+        outcome = offer.take(first, need, now, rather_by)
         if isinstance(outcome, Take):
             if sign * outcome.price > cost:
                 heapq.heappush(queue, (sign * outcome.price, precedence, position))
                 continue
-            if price_limit is not None and cost > sign * price_limit:
-                outcome = Why("price_limit", f"It is at {outcome.price:.2f} €/MWh.")
+            worst = max(cost, *(sign * bid.price for bid in outcome.bids))
+            if price_limit is not None and worst > sign * price_limit:
+                outcome = Why("price_limit", f"It is at {sign * worst:.2f} €/MWh.")
             elif outcome.whole and any(small[n] + outcome.mw > _SMALL_BIDS for n in outcome.steps):
                 outcome = Why("no_power", f"Small bids have reached their {_SMALL_BIDS} MW.")
+        used.add(position)
         yield offer, outcome
+
+
+def _later_rankings(offers: Sequence[Offer], first: int) -> dict[int, deque[tuple[Decimal, int]]]:
+    """For the first step of each later price segment, its bids' costs and positions, best first."""
+    calendars = [offer.calendar for offer in offers[:1]]
+    edges = (each.step_of(each.when_it_shows(start)) for each in calendars for start, _ in SEGMENTS)
+    return {
+        edge: deque(
+            sorted(
+                (offer.terms.sign * bid.price, position)
+                for position, offer in enumerate(offers)
+                if (bid := offer.bid_at(edge))
+            )
+        )
+        for edge in edges
+        if edge > first
+    }
+
+
+def _out_of_merit(
+    offer: Offer,
+    position: int,
+    first: int,
+    rivals: dict[int, deque[tuple[Decimal, int]]],
+    used: set[int],
+    price_limit: Decimal | None,
+) -> int | None:
+    """Where its price worsens past the limit, or past a bid left uncalled (Rules §4.4.1.2.2)."""
+    sign, own = offer.terms.sign, offer.bid_at(first)
+    for edge, ranking in rivals.items():
+        while ranking and ranking[0][1] in used:
+            ranking.popleft()
+        if own and (bid := offer.bid_at(edge)) and (cost := sign * bid.price) > sign * own.price:
+            is_beaten = bool(ranking) and ranking[0] < (cost, position)
+            if is_beaten or (price_limit is not None and cost > sign * price_limit):
+                return edge
+    return None
 
 
 def _precedence(offer: Offer) -> int:

@@ -13,6 +13,7 @@ Cause = Literal[
     "out_of_merit",
     "price_limit",
     "no_bid",
+    "running",
     "no_recipient",
     "refused",
     "opposite_direction",
@@ -93,6 +94,12 @@ class Unmet(Shape):
     mw: int
 
 
+class Reversal(Shape):
+    call: int
+    start: UtcTime
+    end: UtcTime
+
+
 class NotCalled(Shape):
     participant: str
     entity: str
@@ -104,8 +111,7 @@ class NotCalled(Shape):
 class Call(CallRequest):
     id: int
     direction: Direction
-    state: Literal["waiting", "ended", "reversed"] = "waiting"
-    """`reversed` by a later need in the other direction."""
+    state: Literal["waiting", "ended"] = "waiting"
     next_round: UtcTime | None = None
     """RTE orders a bid an hour before its lead time at the earliest, and looks again then."""
     orders: list[int] = []  # noqa: RUF012
@@ -113,6 +119,14 @@ class Call(CallRequest):
     unmet: list[Unmet] = []  # noqa: RUF012
     """What no order covers, so far."""
     not_called: list[NotCalled] = []  # noqa: RUF012
+    reversed: list[Reversal] = []  # noqa: RUF012
+    """Where a later need in the other direction has taken its place."""
+    undone: list[int] = []  # noqa: RUF012
+    """The activations that RTE has asked to end for that."""
+
+    @property
+    def is_for_the_balance(self) -> bool:
+        return self.reason == "balance" and self.bid is None
 
 
 class Deactivation(Shape):

@@ -17,6 +17,7 @@ from topase_sim.topase.specific_bids.model import Bid
 from topase_sim.topase.specific_bids.terms import SMALLEST, Terms
 
 _PER_HOUR = 12
+_LONGEST_RAMP = 24 * 60
 
 
 class Why(NamedTuple):
@@ -36,6 +37,7 @@ class Take(NamedTuple):
     """The EDA's power before it."""
     lead_minutes: int
     ramp_minutes: int | None
+    return_minutes: int | None
     whole: bool
 
     @property
@@ -59,7 +61,10 @@ class Offer:
     """In kW."""
     limits: Sequence[int] | None = None
     """The level that its EDPs' technical constraints allow, in MW."""
+    floors: Sequence[int] | None = None
+    """Upward, the lowest level at which it can run."""
     gradient: int | None = None
+    return_gradient: int | None = None
     _added: dict[int, int] = field(default_factory=dict)
     _opposed: set[int] = field(default_factory=set)
     _runs: list[range] = field(default_factory=list)
@@ -88,13 +93,19 @@ class Offer:
         minutes = self.calendar.clock[step]
         return next((b for b in reversed(self.bids) if b.start_time <= minutes < b.end_time), None)
 
-    def take(self, first: int, need: Sequence[int], now: datetime | None) -> Take | Why:
+    def level_at(self, step: int) -> int:
+        return self.forecast[step] + self.terms.sign * self._added.get(step, 0)
+
+    def take(
+        self, first: int, need: Sequence[int], now: datetime | None, rather_by: int | None = None
+    ) -> Take | Why:
         """The most of the need that it can meet from that step on, for as long as it can.
 
-        Without `now`, no lead time applies.
+        Without `now`, no lead time applies. It passes `rather_by` only for its minimum duration.
         """
-        level = self.forecast[first] + self.terms.sign * self._added.get(first, 0)
+        level = self.level_at(first)
         start_up, terms = self.start_up if self.start_up and level <= 0 else (None, self.terms)
+        terms = terms.at(first)
         least = range(first, first + max(-(-terms.min_minutes // 5), 1))
         if why := self._not_then(least, need, terms):
             return why
@@ -110,10 +121,16 @@ class Offer:
         lowest = room if whole else max(self._lowest(step, terms) for step in least)
         if mw < lowest:
             return Why("min_power", f"It takes {lowest} MW at least, and {mw} MW could be called.")
-        ramp = -(-mw // self.gradient) if self.gradient and terms.implicit else None
+        ramp, back = (
+            -(-mw // gradient) if gradient and terms.implicit else None
+            for gradient in (self.gradient, self.return_gradient)
+        )
         # The guide's examples read an instant on the half-hour in the half-hour that it ends.
         lead = terms.lead_times[self.calendar.clock[max(first - 1, 0)] // 30]
-        lead += 0 if start_up else ramp or 0
+        if start_up:  # its lead time is for the whole way up
+            ramp = ramp and min(ramp, lead)
+        else:
+            lead += ramp or 0
         if now and self.calendar.start_of(first) - now < timedelta(minutes=lead):
             return Why("lead_time", f"It takes {lead} minutes, and it is {in_paris(now)}.")
         stop = min(
@@ -121,18 +138,30 @@ class Offer:
         )
         if stop < least.stop:
             return Why("max_duration", "With its other activations, it would run for too long.")
+        stop = stop if rather_by is None else min(stop, max(rather_by, least.stop))
         last = next(
             (n for n in range(least.stop, stop) if not self._holds(n, mw, need, terms)), stop
         )
         steps = range(first, last)
         bids = list(dict.fromkeys(filter(None, map(self.bid_at, steps))))
-        return Take(steps, mw, bids, start_up, terms, level, lead, ramp, whole)
+        return Take(
+            steps,
+            mw,
+            bids,
+            start_up,
+            terms,
+            level,
+            lead,
+            ramp,
+            back and min(back, _LONGEST_RAMP),
+            whole,
+        )
 
     def _not_then(self, least: range, need: Sequence[int], terms: Terms) -> Why | None:
         first = least.start
         if self.bid_at(first) is None:
             return Why("no_bid", f"It has no acknowledged bid for {self._at(first)}.")
-        if not self._opposed.isdisjoint(least):
+        if not self._opposed.isdisjoint(least[: len(need)]):
             return Why("opposite_direction", "Its EDA is activated in the other direction then.")
         if least.stop > len(need) or not all(need[step] and self.bid_at(step) for step in least):
             return Why(
@@ -182,12 +211,16 @@ class Offer:
         return max((kilowatts - self._added.get(step, 0)) // 1000, 0)
 
     def _lowest(self, step: int, terms: Terms) -> int:
-        return terms.least[self.calendar.clock[step] // 30] - self._added.get(step, 0) // 1000
+        """Each order meets Pmin by itself, since another may yet be refused or cancelled."""
+        if self.floors and self.floors[step] and terms.implicit:
+            return self.floors[step] - (self.forecast[step] + self._added.get(step, 0)) // 1000
+        return terms.least[self.calendar.clock[step] // 30]
 
     def _is_whole(self, step: int, terms: Terms) -> bool:
         """Rules §4.4.1.5."""
-        half_hour = [self.calendar.clock[step] // 30]
-        return self._offered(step, terms) < SMALLEST and not terms.is_standardised(half_hour)
+        bid = self.bid_at(step)
+        is_standardised = bid is not None and bid.reference in self.standardised
+        return self._offered(step, terms) < SMALLEST and not is_standardised
 
     def _energy_left(self, terms: Terms) -> int | None:
         """In MW for one step."""

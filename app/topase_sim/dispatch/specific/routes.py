@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path
 
-from topase_sim.dispatch.specific import amendments, calls
+from topase_sim.dispatch.specific import amendments, book, calls
 from topase_sim.dispatch.specific.model import Call, CallRequest, Deactivation
 from topase_sim.dispatch.specific.tables import specific_calls
 from topase_sim.orders import service as orders
@@ -22,7 +22,7 @@ def call_specific_bids(
     with sandboxes.writing(sandbox_id) as sandbox:
         call_id = calls.open_call(sandbox, request)
         sandboxes.catch_up(sandbox)
-        return calls.get(sandbox, call_id)
+        return book.get(sandbox, call_id)
 
 
 @control.get("/specific-calls")
@@ -31,7 +31,7 @@ def list_specific_calls(
 ) -> Listing[Call]:
     """Every call, oldest first."""
     with sandboxes.reading(sandbox_id) as sandbox:
-        found = calls.listed(sandbox, specific_calls.c.id > window.after, limit=window.limit + 1)
+        found = book.listed(sandbox, specific_calls.c.id > window.after, limit=window.limit + 1)
     return window.by_number([(call.id, call) for call in found])
 
 
@@ -41,7 +41,7 @@ def read_specific_call(
 ) -> Call:
     """A call's orders, what is unmet, and why each other bid was not called."""
     with sandboxes.reading(sandbox_id) as sandbox:
-        return calls.get(sandbox, call_id)
+        return book.get(sandbox, call_id)
 
 
 @control.post("/orders/{order_id}/deactivate", status_code=201)

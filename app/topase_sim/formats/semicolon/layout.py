@@ -18,7 +18,7 @@ class Field:
     format: Format
     meaning: str = ""
     count: int | None = 1
-    """Otherwise than 1, its value is a list. None takes the rest of the line."""
+    """Otherwise than 1, its value is a list. None takes the rest of the line, if there is any."""
     is_label: bool = False
     """As a row's first field, it tells that row from the others of a block."""
     kept: bool = True
@@ -32,7 +32,7 @@ class Row:
     @cached_property
     def width(self) -> int:
         """The fewest cells that it can have."""
-        return sum(field.count or 1 for field in self.fields)
+        return sum(field.count or 0 for field in self.fields)
 
     @cached_property
     def is_open(self) -> bool:

@@ -21,7 +21,9 @@ class Record:
     values: dict[str, Any] | None
     """None if it could not be read."""
     findings: Sequence[Finding]
-    """Its own. What is tolerated is reported once for the whole file instead."""
+    """Its own. A tolerated way of saving is reported once for the whole file instead."""
+    legible: dict[str, Any] | None = None
+    """Without `values`, what could be read of it. A faulty field is None or absent."""
 
     @property
     def line(self) -> int:
@@ -95,7 +97,7 @@ class Reader:
             if named and (item := self._item(lines[0])):
                 findings = [replace(each, item=item) for each in findings]
         self._at_the_top = False
-        return Record([line.number for line in lines], values if whole else None, findings)
+        return Record([line.number for line in lines], values if whole else None, findings, values)
 
     def _item(self, line: Line) -> str | None:
         if self._item_at is None or self._item_at >= len(line.cells):

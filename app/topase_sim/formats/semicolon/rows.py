@@ -57,17 +57,18 @@ class RowReader:
         if cells is None:
             findings.append(self._wrong_width(line))
             return False
-        columns = self._columns + self._columns[-1:] * (len(cells) - len(self._columns))
+        columns, whole = self._columns, True
+        if self.row.is_open:
+            columns = (columns + columns[-1:] * len(cells))[: len(cells)]
         try:
             read = list(map(getitem, columns, cells))
         except MisfitError:
             before = len(findings)
             read = list(self._explained(line.number, cells, columns, findings))
-            if any(each.rule is self._rules.value for each in findings[before:]):
-                return False
+            whole = not any(each.rule is self._rules.value for each in findings[before:])
         for name, place in self._places:
             values[name] = read[place]
-        return True
+        return whole
 
     def _starts_well(self, line: Line) -> bool:
         with suppress(MisfitError):
@@ -103,9 +104,15 @@ class RowReader:
             if len(cells) == 1 and re.search("[\t,|]", cells[0]):
                 cause = "Fields are separated by semicolons."
         first, last = self.row.fields[0].name, self.row.fields[-1].name
+        span = f", from {first} to {last}" if width > 1 else ""
+        for series in (
+            each for each in self.row.fields if (each.count or 1) > 1 and len(cells) > 1
+        ):
+            values = count - width + (series.count or 0)
+            cause = f"That gives {series.name} {values} values instead of {series.count}."
         return self._rules.width.broken(
             f"{shown(cells[0], 30)} starts a line of {count} field{'s' * (count != 1)}. "
-            f"Expected {width}, from {first} to {last}. {cause}",
+            f"Expected {width}{span}. {cause}",
             line=line.number,
         )
 
@@ -114,7 +121,7 @@ class RowReader:
     ) -> Iterator[Any]:
         """The slow way, for a line with a cell that is not clean. A series has one finding."""
         fields = [field for field in self.row.fields for _ in range(field.count or 1)]
-        faulty = set()
+        faulty: set[object] = set()
         for position, (cell, column) in enumerate(zip(cells, columns, strict=True)):
             if cell in column:
                 yield column[cell]
@@ -133,10 +140,11 @@ class RowReader:
                 found = shown(text) if text else "empty"
                 message = f"{place} {found}. Expected {value.expected}. {cause}".rstrip()
                 value = value.value
-                if not rule.tolerated:
-                    if (field.name, rule.id) not in faulty:
+                if rule is not self._rules.letter_case:
+                    once = rule.id if rule.tolerated else (field.name, rule.id)
+                    if once not in faulty:
                         findings.append(rule.broken(message, line=number))
-                    faulty.add((field.name, rule.id))
+                    faulty.add(once)
                     yield value
                     continue
                 self._lines.find(rule, number, message)

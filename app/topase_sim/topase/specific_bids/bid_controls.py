@@ -109,8 +109,8 @@ def _by_itself(bid: Bid) -> Iterator[Finding]:
     if bid.start_up and bid.direction == "down":
         yield rules.START_UP_DIRECTION.broken("direction is 0. Expected 1 for a start-up bid.")
     if bid.start_up:
-        if bid.price <= 0 or bid.price % 1:
-            yield _price(bid, "a flat rate in whole euros, above 0")
+        if bid.price <= 0 or bid.price.as_tuple().exponent:
+            yield _price(bid, "a flat rate above 0, with no decimals")
     elif abs(bid.price) > _PRICE_LIMIT:
         yield _price(bid, f"one from -{_PRICE_LIMIT} to {_PRICE_LIMIT}")
     elif bid.direction == "up" and bid.price <= 0:
@@ -126,16 +126,17 @@ def _written(span: tuple[int, int]) -> str:
 
 
 def _twins(entries: Sequence[Entry[Bid]]) -> dict[str, Finding]:
-    """A withdrawal is no bid, so a file may withdraw one and submit another in its place."""
     first: dict[object, int] = {}
     twins: dict[str, Finding] = {}
     for entry in entries:
-        bid = entry.content
-        if bid is None or bid.action is Action.WITHDRAW or bid.entity in twins:
+        if entry.place is None or entry.entity is None or entry.entity in twins:
             continue
-        if (line := first.setdefault(bid.slot, entry.line)) != entry.line:
-            twins[bid.entity] = rules.DUPLICATE.broken(
-                f"Lines {line} and {entry.line} are both {bid.entity}'s {bid.described}. "
+        if (line := first.setdefault(entry.place, entry.line)) != entry.line:
+            which = (
+                entry.content.described if entry.content else "bid for one segment and direction"
+            )
+            twins[entry.entity] = rules.DUPLICATE.broken(
+                f"Lines {line} and {entry.line} are both {entry.entity}'s {which}. "
                 "Expected one, so all its lines are refused."
             )
     return twins

@@ -98,15 +98,13 @@ class Book:
     def add(self, file: StoredFile, entries: Sequence[Entry[Any]]) -> None:
         connection, owner = self.sandbox.connection, {"sandbox_key": self.sandbox.key}
         connection.execute(insert(specific_files), {**owner, **file._asdict(), "day": self.day})
-        shared, kept = (
-            {**owner, "file": file.id},
-            ((e.line, e.content) for e in entries if e.content),
-        )
+        shared = {**owner, "file": file.id}
+        kept = ((each.line, each.content) for each in entries if each.content)
         if file.kind is Kind.BIDS:
             lines = ((n, bid[0].value, *bid[1:7], str(bid.price), bid.comment) for n, bid in kept)
             insert_many(connection, specific_bids, shared, ("line", *Bid._fields), lines)
         else:
-            blocks = ((n, values["entity"], as_json(values)) for n, values in kept)
+            blocks = dict.fromkeys((n, values["entity"], as_json(values)) for n, values in kept)
             insert_many(
                 connection, specific_conditions, shared, ("line", "entity", "terms"), blocks
             )
@@ -155,7 +153,7 @@ class Book:
         entities: Collection[str] | None,
     ) -> Iterator[tuple[StoredFile, int, Sequence[Any]]]:
         query: Select[*tuple[Any, ...]] = select(table.c.file, table.c.line, *columns)
-        query = query.where(self.sandbox.owns(table)).order_by(table.c.file, table.c.line)
+        query = query.where(self.sandbox.owns(table)).order_by(*table.primary_key)
         if entities is not None and len(entities) <= BATCH:
             query = query.where(table.c.entity.in_(entities))
         for some in batches(files):

@@ -34,7 +34,9 @@ FIRST = {
     rules.POWER: "file the sample of ct-prod-2, and no schedule",
     rules.CALLED: "have RTE call a bid whose segment starts over an hour after the next gate",
     rules.ORDER_CONFLICT: "have RTE call an explicit bid until over an hour after the next gate",
-    rules.REDECLARED: "have a gate acknowledge the sample of ct-ce",
+    rules.REDECLARED: "take the sample of ct-ce through its gate and the 23:00 one",
+    rules.NEW_LEAD_TIME: "take the sample of ct-ce through its gate",
+    rules.COMPANIONS: "file the sample of ct-prod-1, and not that of ct-prod-2",
 }
 """What must come before a file can break these."""
 
@@ -111,6 +113,8 @@ def _on_each_eda(
     def breach(scene: Scene) -> Iterator[NamedFile]:
         for eda in filter(only, reversed(scene.edas)):
             bid = as_record(new_bid(scene, eda, direction), **changes)
+            if scene.situation.name.kind is Kind.EXCEPTIONAL:
+                bid = plain(scene).records[0] | {"entity": eda.code}
             yield Sample(scene.situation.name, [bid]).file()
 
     return breach
@@ -203,8 +207,10 @@ BREACHES: dict[Rule, _Breach] = {
     rules.MOVED: _moved,
     rules.BID_FORM: _of_the_other_form,
     rules.REPEATED: _twice(),
-    rules.LEAD_LINE: _record(lead_kind="DMO"),
+    rules.START_UP_BLOCK: _record(lead_kind="DMO"),
     rules.EXCEPTIONAL: _record(price=Decimal(0)),
+    rules.SECOND_EXCEPTIONAL: _twice(),
+    rules.COMPANIONS: _on_each_eda(),
     rules.TEST: _record(test_1_code="imposed"),
     rules.ONE_LINE: _twice(),
     rules.NOTHING_TO_CANCEL: _as_it_is,
@@ -219,6 +225,9 @@ BREACHES: dict[Rule, _Breach] = {
         energy_down=1,
     ),
     rules.REDECLARED: _explicit(
+        lambda scene, eda: scene.gate.conditions.explicit(eda.code), max_power_up=_flat(99)
+    ),
+    rules.NEW_LEAD_TIME: _explicit(
         lambda scene, eda: scene.gate.conditions.explicit(eda.code), lead_times_up=_flat(45)
     ),
     rules.LEAD_TIME: _on_each_eda(),

@@ -23,7 +23,9 @@ class Comment(Format):
         return f"a text of {self.longest} characters at most{least}"
 
     def read(self, text: str) -> Any:
-        if not self.shortest <= len(text) <= self.longest or re.search("[\0;]", text):
+        if found := re.search("[\0;]", text):
+            raise MisfitError(f"It may not hold {found[0]!r}.")
+        if not self.shortest <= len(text) <= self.longest:
             raise MisfitError
         if found := re.search(r"""[^ -~]|[<>&'"`]""", text):
             return Flawed(text, f"no {found[0]!r}, nor any accent or quote", rules.CHARACTERS)

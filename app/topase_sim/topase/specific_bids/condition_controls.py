@@ -21,15 +21,22 @@ def check_conditions(
     kind = situation.name.own_kind
     lines = defaultdict(list)
     for entry in entries:
-        if entry.content and rules.REPEATED in rules.BOOKS[kind].rules:
-            lines[entry.entity, entry.content.get("start_up")].append(entry.line)
+        if entry.place and kind is not Kind.NOT_OFFERED:
+            lines[entry.place].append(entry.line)
     owned = edps_of(situation) if kind is Kind.CONSTRAINTS else None
     for entry in entries:
         found: list[Finding] = []
         if values := entry.content:
             found += _entity(values["entity"], situation, owned)
             found += _OWN[kind](values) if kind in _OWN else ()
-            if len(twins := lines[entry.entity, values.get("start_up")]) > 1:
+            twins = lines[entry.place]
+            if kind is Kind.EXCEPTIONAL:
+                if twins[0] != entry.line:
+                    message = (
+                        f"Line {twins[0]} has one too, and a call here reaches that one alone."
+                    )
+                    found.append(rules.SECOND_EXCEPTIONAL.broken(message))
+            elif len(twins) > 1:
                 found.append(
                     rules.REPEATED.broken(
                         f"{entry.entity} is at lines {twins[0]} and {twins[1]}. Expected it once."
@@ -67,13 +74,17 @@ def _entity(code: str, situation: Situation, edps: set[str] | None) -> Iterator[
 def _upward(values: Values) -> Iterator[Finding]:
     expected, leads = "DMO" if values["start_up"] else "DP", values["lead_times"]
     if values["lead_kind"] != expected:
-        yield rules.LEAD_LINE.broken(
+        yield rules.START_UP_BLOCK.broken(
             f"lead_kind, in the block's fourth line, is {values['lead_kind']}. "
             f"Expected {expected}, as start_up is {values['start_up']:d}."
         )
+    if values["start_up"] and values["min_duration"] is None:
+        yield rules.START_UP_BLOCK.broken(
+            "min_duration is #. Expected minutes in a start-up block."
+        )
     for start, end in SEGMENTS if values["start_up"] else ():
         if len(distinct := sorted(set(leads[start // 30 : end // 30]))) > 1:
-            yield rules.LEAD_LINE.broken(
+            yield rules.START_UP_BLOCK.broken(
                 f"lead_times has {distinct[0]} and {distinct[1]} from {hh_mm(start)} to "
                 f"{hh_mm(end)}. Expected one value for a price segment."
             )
@@ -84,6 +95,8 @@ def _exceptional(values: Values) -> Iterator[Finding]:
     if values["direction"] == "up":
         if values["price"] <= 0:
             yield rules.EXCEPTIONAL.broken(f"price is {values['price']}. Expected one above 0.")
+        if values["max_power"] is values["available_power"] is None:
+            yield rules.EXCEPTIONAL.broken("available_power and max_power are #. Expected a power.")
         return
     for field in ("available_power", "fcr", "afrr", "max_power"):
         if values[field] is not None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,10 +12,11 @@ from topase_sim.gipse.model import BalancingEntity, Participant, Registry
 from topase_sim.market_time import paris_day
 from topase_sim.orders.model import Direction, Order
 from topase_sim.topase.schedules.calendar import NEUTRALISATION
+from topase_sim.topase.specific_bids import explicit_controls as explicit
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import Standing
-from topase_sim.topase.specific_bids.calendar import BiddingDay, hh_mm, in_paris
-from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, Situation, Values
+from topase_sim.topase.specific_bids.calendar import BiddingDay, in_paris
+from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, Situation
 from topase_sim.topase.specific_bids.terms import (
     SMALLEST,
     Conditions,
@@ -25,8 +26,7 @@ from topase_sim.topase.specific_bids.terms import (
 )
 
 _SMALL_EDAS = 2
-_MARKS: dict[Direction, str] = {"up": "H", "down": "B"}
-_MINUTE = timedelta(minutes=1)
+_DIRECTIONS: tuple[Direction, ...] = ("up", "down")
 
 
 class Decision(NamedTuple):
@@ -59,20 +59,25 @@ class Gate:
     """For each EDA that has EDPs, its selected schedule in kW at 5 minutes."""
     orders: Sequence[Order] = ()
     """The activations that stand."""
+    kinds: set[Kind] = field(default_factory=set)
+    """Of the files in force, this gate's included."""
+    sides: set[tuple[str, Direction]] = field(default_factory=set)
+    """The EDAs and directions for which ordinary bids have been submitted, likewise."""
 
-    def decide_conditions(self, declared: Declared) -> Decision:
-        explicit = declared.kind is Kind.EXPLICIT
-        decision = self._first_error(self._explicit(declared.values) if explicit else ())
-        if not decision.rejection:
-            self.conditions.add(declared)
-        return decision
+    def decide_conditions(self, declared: Declared, submitted_on: date) -> Decision:
+        decision = self._first_error(self._declaration(declared, submitted_on))
+        if decision.rejection:
+            return decision
+        self.conditions.add(declared)
+        voided = self._voided(declared.values["entity"]) if declared.kind is Kind.EXPLICIT else ()
+        return Decision([*decision.findings, *self.policy.apply(voided)])
 
     def decide_bid(self, bid: Bid, submitted_on: date) -> Decision:
         decision = self._first_error(self._bid(bid, submitted_on))
         if not decision.rejection:
             self.standing.apply(bid)
-            if bid.action is Action.WITHDRAW:
-                self.standardised.discard(bid.key)
+        if bid.key not in self.standing.bids:
+            self.standardised.discard(bid.key)
         return decision._replace(standardised=bid.key in self.standardised)
 
     def foresee(self, situation: Situation, kept: Iterable[Entry[Any]]) -> Iterator[Finding]:
@@ -82,7 +87,7 @@ class Gate:
             if isinstance(entry.content, Bid):
                 decision = self.decide_bid(entry.content, today)
             elif entry.content:
-                decision = self.decide_conditions(Declared(kind, self.number, entry.content))
+                decision = self.decide_conditions(Declared(kind, self.number, entry.content), today)
             else:
                 continue
             yield from (replace(f, line=entry.line, item=entry.entity) for f in decision.findings)
@@ -111,59 +116,40 @@ class Gate:
 
     # Conditions
 
-    def _explicit(self, given: Values) -> Iterator[Finding]:
-        code, values = given["entity"], self.conditions.redeclared(self.number, given)
-        is_exchange_point = self._eda(code).kind == "exchange_point"
-        if earlier := self.conditions.explicit(code):
-            yield from _redeclared(given, values, earlier)
-        for direction, mark in _MARKS.items():
+    def _declaration(self, declared: Declared, submitted_on: date) -> Iterator[Finding]:
+        given = declared.values
+        code, eda = given["entity"], self._eda(given["entity"])
+        if declared.kind is Kind.EXCEPTIONAL:
+            yield from self._may_bid(eda, given["direction"], submitted_on)
+        if declared.kind is not Kind.EXPLICIT:
+            return
+        values, orders = (
+            self.conditions.redeclared(self.number, given),
+            self._orders_of.get(code, ()),
+        )
+        first = self.calendar.first_step_after(self.number)
+        for direction in _DIRECTIONS:
             terms = explicit_terms(values, direction)
-            offering = [n for n, power in enumerate(terms.power) if power]
-            if (
-                offering
-                and terms.max_minutes is not None
-                and terms.min_minutes >= terms.max_minutes
-            ):
-                yield rules.DURATIONS.broken(
-                    f"DOmin{mark} is {terms.min_minutes}. "
-                    f"Expected less than DOmax{mark}, {terms.max_minutes}."
-                )
-            for n in offering:
-                if terms.least[n] > terms.power[n]:
-                    yield rules.POWER_RANGE.broken(
-                        f"Pmin{mark} is {terms.least[n]} MW at {hh_mm(n * 30)}. "
-                        f"Expected no more than Pmax{mark}, {terms.power[n]} MW."
-                    )
-                if is_exchange_point and terms.lead_times[n] < 30:
-                    yield rules.EXCHANGE_POINT.broken(
-                        f"DMO{mark} is {terms.lead_times[n]} at {hh_mm(n * 30)}. "
-                        "Expected 30 or more for an exchange point."
-                    )
-            yield from self._against_orders(code, terms)
+            yield from explicit.by_itself(terms, is_exchange_point=eda.kind == "exchange_point")
+            yield from explicit.against_orders(terms, orders, self.calendar, first)
+        if earlier := self.conditions.explicit(code):
+            yield from explicit.redeclared(given, values, earlier)
 
-    def _against_orders(self, code: str, terms: Terms) -> Iterator[Finding]:
-        calendar, first = self.calendar, self.calendar.first_step_after(self.number)
-        own = [each for each in self._orders_of.get(code, ()) if each.direction == terms.direction]
-        energy = sum(order.mw[0] * ((order.until - order.start) // _MINUTE) for order in own) / 60
-        for order in own:
-            steps = range(max(calendar.step_of(order.start), first), calendar.step_of(order.until))
-            minutes, cause = (order.until - order.start) // _MINUTE, None
-            for step in steps:
-                n, at = calendar.clock[step] // 30, calendar.start_of(step)
-                power = sum(each.power_at(at) for each in own)
-                if not terms.least[n] <= power <= terms.power[n]:
-                    cause = f"{power} MW at {hh_mm(n * 30)}"
-                    break
-            if not terms.min_minutes <= minutes <= (terms.max_minutes or minutes):
-                cause = f"{minutes} minutes"
-            elif terms.energy is not None and energy > terms.energy:
-                cause = f"{energy:.1f} MWh in the day"
-            elif terms.activations is not None and len(own) > terms.activations:
-                cause = f"{len(own)} activations in the day"
-            if steps and cause:
-                yield rules.ORDER_CONFLICT.broken(
-                    f"Order {order.id} takes {cause}. Expected conditions that still allow that."
-                )
+    def _voided(self, code: str) -> Iterator[Finding]:
+        """New conditions put the EDA's bids to the 10 MW rule again."""
+        effective = self.calendar.at(self.number) + NEUTRALISATION
+        for bid in self._earlier_bids.get(code, ()):
+            terms = self.conditions.terms(code, bid.direction)
+            if terms and self.calendar.when_it_shows(bid.end_time) > effective:
+                for finding in self._power(bid, self._eda(code), terms):
+                    yield rules.REDECLARED.broken(f"{bid.reference} is now void. {finding.message}")
+
+    @cached_property
+    def _earlier_bids(self) -> dict[str, list[Bid]]:
+        by_entity = defaultdict(list)
+        for bid in (each for each in self.standing.bids.values() if not each.start_up):
+            by_entity[bid.entity].append(bid)
+        return by_entity
 
     # Bids
 
@@ -180,17 +166,7 @@ class Gate:
             yield from self._called(bid)
         if bid.action is Action.WITHDRAW:
             return
-        if (
-            eda.is_consumption
-            and bid.direction == "up"
-            and not self.sender.is_approved(submitted_on)
-        ):
-            yield rules.APPROVAL.broken(
-                f"{self.sender.name} had no technical approval on {submitted_on}. Expected one "
-                f"for an upward bid on {bid.entity}, a consumption EDA."
-            )
-        if self.conditions.is_not_offered(bid.entity):
-            yield rules.NOT_OFFERED.broken(f"CT_PROD_4 lists {bid.entity} as not offered that day.")
+        yield from self._may_bid(eda, bid.direction, submitted_on)
         if bid.start_up:
             yield from self._start_up(eda)
         terms = self.conditions.terms(bid.entity, bid.direction, start_up=bid.start_up)
@@ -201,6 +177,25 @@ class Gate:
             )
         else:
             yield from self._power(bid, eda, terms)
+            yield from self._companions(bid) if terms.implicit else ()
+
+    def _may_bid(self, eda: BalancingEntity, direction: Direction, day: date) -> Iterator[Finding]:
+        if eda.is_consumption and direction == "up" and not self.sender.is_approved(day):
+            yield rules.APPROVAL.broken(
+                f"{self.sender.name} had no technical approval on {day}. Expected one for an "
+                f"upward bid on {eda.code}, a consumption EDA."
+            )
+        if self.conditions.is_not_offered(eda.code):
+            yield rules.NOT_OFFERED.broken(f"CT_PROD_4 lists {eda.code} as not offered that day.")
+
+    def _companions(self, bid: Bid) -> Iterator[Finding]:
+        for kind in {Kind.UPWARD, Kind.DOWNWARD} - self.kinds:
+            yield rules.COMPANIONS.broken(f"No {kind.upper().replace('-', '_')} came for that day.")
+        for direction in _DIRECTIONS if bid.start_up else ():
+            if (bid.entity, direction) not in self.sides:
+                yield rules.COMPANIONS.broken(
+                    f"{bid.entity} has made no ordinary {direction}ward bid."
+                )
 
     def _called(self, bid: Bid) -> Iterator[Finding]:
         at = self.calendar.at(self.number)
@@ -242,23 +237,14 @@ class Gate:
             else:
                 self.standardised.add(bid.key)
                 return
-        yield rules.POWER.broken(f"The {bid.described} offers {most} MW at most. Expected {why}.")
+        source = "its schedule and its conditions" if terms.implicit else "CT_CE"
+        yield rules.POWER.broken(
+            f"By {source}, the {bid.described} offers {most} MW at most. Expected {why}."
+        )
 
     def _is_storage(self, eda: BalancingEntity) -> bool:
         edps = map(self.registry.scheduling_entity, eda.scheduling_entities)
         return any(edp and edp.kind == "storage" for edp in edps)
-
-
-def _redeclared(given: Values, values: Values, earlier: Values) -> Iterator[Finding]:
-    if name := next((name for name in given if given[name] != values[name]), None):
-        yield rules.REDECLARED.broken(
-            f"{name} changes before the gate's hour of neutralisation ends. That part is ignored."
-        )
-    for name in ("lead_times_up", "lead_times_down"):
-        if values[name] != earlier[name]:
-            yield rules.REDECLARED.broken(
-                f"{name} changes. RTE rejects that unless a technical justification comes with it."
-            )
 
 
 def _home(bid: Bid, eda: BalancingEntity) -> str:

@@ -20,7 +20,7 @@ from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.gate_controls import Decision
 from topase_sim.topase.specific_bids.holdings import gate_of
 from topase_sim.topase.specific_bids.messages import Message
-from topase_sim.topase.specific_bids.model import MAX_FINDINGS, Action, State
+from topase_sim.topase.specific_bids.model import MAX_FINDINGS, Action, Kind, State
 from topase_sim.topase.specific_bids.terms import Declared
 
 GATE = "specific-gate"
@@ -66,14 +66,19 @@ def _decide(
     blocks, lines = list(book.blocks(due)), list(book.bid_lines(due))
     entities = {each.values["entity"] for each in blocks} | {each.bid.entity for each in lines}
     gate = gate_of(book.sandbox, registry, calendar, number, sender, earlier, entities)
-    decided = defaultdict(list)
-    for file, line, values, _ in blocks:
-        entity, decision = (
-            values["entity"],
-            gate.decide_conditions(Declared(file.kind, number, values)),
-        )
+    gate.kinds |= {each.kind for each in due}
+    gate.sides |= {(each.bid.entity, each.bid.direction) for each in lines if not each.bid.start_up}
+    days, decided = {file.id: paris_day(file.received_at) for file in due}, defaultdict(list)
+    small = set(gate.standardised)
+    # What is not offered comes first, since it bears on exceptional bids.
+    for file, line, values, _ in sorted(blocks, key=lambda b: b.file.kind is not Kind.NOT_OFFERED):
+        entity = values["entity"]
+        decision = gate.decide_conditions(Declared(file.kind, number, values), days[file.id])
         decided[file.id].append(_Decided(line, entity, f"the declaration for {entity}", decision))
-    days = {file.id: paris_day(file.received_at) for file in due}
+    if newly_small := gate.standardised - small:
+        for each in list(book.bid_lines(earlier, {entity for entity, _ in newly_small})):
+            if each.bid.key in newly_small:
+                book.mark(each.file, "standardised", {each.line: True})
     for file, line, bid, _, _ in lines:
         what = f"the {_NOUNS[bid.action]} bid {bid.reference} of {bid.entity}"
         decision = gate.decide_bid(bid, days[file.id])

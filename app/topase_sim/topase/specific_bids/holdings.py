@@ -68,7 +68,10 @@ def gate_of(
     """That gate after `files`, ready to judge what concerns `entities`."""
     book, standing = Book(sandbox, calendar.day), Standing()
     small: set[tuple[str, str]] = set()
+    sides = set()
     for each in book.bid_lines(files):
+        if not each.bid.start_up:
+            sides.add((each.bid.entity, each.bid.direction))
         if not each.rejection:
             standing.apply(each.bid)
             small.discard(each.bid.key)
@@ -85,6 +88,8 @@ def gate_of(
         conditions=conditions_in(book, calendar, files, entities),
         standing=standing,
         standardised=small,
+        kinds={each.kind for each in files},
+        sides=sides,
         forecasts={code: summed(parts.values()) for code, parts in forecasts.items()},
         orders=[each for each in activations if each.participant == sender.key],
     )

@@ -108,7 +108,13 @@ def _days(sandbox: Sandbox, order: SampleOrder) -> list[date]:
     filed_by = sandbox.now + time_to_file(sandbox.clock.speed)
     days = (today + n * DAY for n in count(1))
     first = next(day for day in days if bidding_day(sandbox, day).at(DEADLINE) > filed_by)
-    intraday = (rules.LEAD_TIME, rules.CALLED, rules.ORDER_CONFLICT, rules.REDECLARED)
+    intraday = (
+        rules.LEAD_TIME,
+        rules.CALLED,
+        rules.ORDER_CONFLICT,
+        rules.REDECLARED,
+        rules.NEW_LEAD_TIME,
+    )
     return [first, today, today + DAY] if rule in intraday else [first]
 
 

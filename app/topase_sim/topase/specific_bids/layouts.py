@@ -161,7 +161,9 @@ EXCEPTIONAL = Layout(
     item="entity",
 )
 
-NOT_OFFERED = Layout(body=[row(_EDA)], item="entity")
+NOT_OFFERED = Layout(
+    body=[row(_EDA, Field("more", _CODE, "Any number of other EDAs.", count=None))], item="entity"
+)
 
 _POINTS = {"min": "minimum", "inter": "intermediate", "max": "maximum"}
 _GRADIENT = OrAbsent(Integer(1), ("", "#"))

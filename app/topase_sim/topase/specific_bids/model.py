@@ -1,6 +1,6 @@
 """The files of TOPASE guide §5.1 as they were read, and what the controls know besides."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -109,6 +109,8 @@ class Entry(Generic[Content]):
     content: Content | None
     """None if it could not be read."""
     findings: Sequence[Finding]
+    place: Hashable = None
+    """What a file may hold only once, even in a faulty line. None if that cannot be told."""
 
 
 @dataclass(frozen=True, slots=True)

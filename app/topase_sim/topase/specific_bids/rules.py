@@ -163,7 +163,7 @@ FORM = FormRules(
     ),
     width=_rule(
         "line.width",
-        _ALL,
+        (kind for kind in Kind if kind is not Kind.NOT_OFFERED),
         requires="A line has as many fields as its layout, empty ones included.",
         fix="Keep the semicolon of each empty field, and put none in a text.",
         section=_SYNTAX,
@@ -185,14 +185,6 @@ HEADER_MISMATCH = _rule(
     fix="Make them agree. The gate is on the day before the day of validity.",
     section="TOPASE guide §5.1.3.1, §5.1.5.1, §5.1.6.2",
     inferred=True,
-)
-PUNCTUATION = _rule(
-    "file.punctuation",
-    _WITH_COMMENTS,
-    requires="A comment has letters, digits, and no more punctuation than the guide's samples.",
-    fix="Keep to letters, digits, spaces and - , . #",
-    section=_GENERAL,
-    tolerated=True,
 )
 STORAGE = _rule(
     "file.storage",
@@ -219,6 +211,14 @@ CHARACTERS = _rule(
     requires="A comment has no accent, quote, `<`, `>` or `&`.",
     fix="Write the comment in plain letters and digits.",
     section=_GENERAL,
+)
+PUNCTUATION = _rule(
+    "line.punctuation",
+    _WITH_COMMENTS,
+    requires="A comment has letters, digits, and no more punctuation than the guide's samples.",
+    fix="Keep to letters, digits, spaces and - , . #",
+    section=_GENERAL,
+    tolerated=True,
 )
 ENTITY = _rule(
     "line.entity",
@@ -272,7 +272,7 @@ START_UP_DIRECTION = _rule(
 PRICE = _rule(
     "bid.price",
     _BIDS,
-    requires="A price is within ±10000, and above 0 upward. A flat rate is whole and above 0.",
+    requires="A price is within ±10000, and above 0 upward. A flat rate is above 0, with no comma.",
     fix="Correct the price.",
     section=_FIELDS,
 )
@@ -343,19 +343,32 @@ REPEATED = _rule(
     fix="Keep one of them.",
     section="TOPASE guide §5.1.3.1, §5.1.5.1, §5.1.9",
 )
-LEAD_LINE = _rule(
-    "conditions.lead-line",
+START_UP_BLOCK = _rule(
+    "conditions.start-up-block",
     (Kind.UPWARD,),
-    requires="A start-up block ends with DMO, constant over each price segment. Another with DP.",
-    fix="Correct the block's fourth line, or its start-up indicator.",
+    requires="A start-up block has a duration, and ends with DMO, constant over each price "
+    "segment. "
+    "Another ends with DP.",
+    fix="Correct the block, or its start-up indicator.",
     section="TOPASE guide §5.1.5.1",
 )
 EXCEPTIONAL = _rule(
     "conditions.exceptional",
     (Kind.EXCEPTIONAL,),
-    requires="An upward bid has a price above 0. A downward one has `#` in fields 3, 5, 6 and 8.",
+    requires="An upward bid has a power, and a price above 0. A downward one has `#` in "
+    "fields 3, 5, "
+    "6 and 8.",
     fix="Correct the field, or the bid's direction.",
     section="TOPASE guide §5.1.7.1",
+)
+SECOND_EXCEPTIONAL = _rule(
+    "conditions.second-exceptional",
+    (Kind.EXCEPTIONAL,),
+    requires="An EDA has one exceptional bid in each direction. A second passes, and is "
+    "never called.",
+    fix="Keep one of them.",
+    section="TOPASE guide §5.1.7.1",
+    refuses=False,
 )
 TEST = _rule(
     "conditions.test",
@@ -422,13 +435,24 @@ ORDER_CONFLICT = _rule(
 REDECLARED = _rule(
     "gate.redeclared",
     (Kind.EXPLICIT,),
-    requires="A redeclaration changes nothing until an hour after its gate, and no lead time. It "
-    "passes if it does: the first is ignored, and RTE asks for a justification of the second.",
-    fix="Repeat the values in force, or send RTE the reason for the new lead time.",
-    section="TOPASE guide §5.1.9, Rules §4.3.3.3.2.2",
+    requires="A redeclaration changes no series until an hour after its gate, and leaves no "
+    "bid too "
+    "small. It passes if it does: that part is ignored, and that bid is not called.",
+    fix="Repeat the values in force, or withdraw the bid.",
+    section="TOPASE guide §5.1.9, Rules §4.3.1.3.5",
     needs=("history",),
     at_gate=True,
     refuses=False,
+)
+NEW_LEAD_TIME = _rule(
+    "gate.new-lead-time",
+    (Kind.EXPLICIT,),
+    requires="A lead time changes only with a technical justification, which no file can carry.",
+    fix="Repeat the lead times in force, or send RTE the reason for the new ones.",
+    section="Rules §4.3.3.3.2.2",
+    needs=("history",),
+    at_gate=True,
+    tolerated=True,
 )
 LEAD_TIME = _rule(
     "gate.lead-time",
@@ -451,7 +475,7 @@ CALLED = _rule(
 )
 APPROVAL = _rule(
     "gate.technical-approval",
-    _BIDS,
+    (Kind.BIDS, Kind.EXCEPTIONAL),
     requires="For an upward bid on a consumption EDA, the BSP has a technical approval on the day "
     "that it submits it.",
     fix="Give the participant a `technical_approval` that covers that day.",
@@ -461,7 +485,7 @@ APPROVAL = _rule(
 )
 NOT_OFFERED = _rule(
     "gate.not-offered",
-    _BIDS,
+    (Kind.BIDS, Kind.EXCEPTIONAL),
     requires="The EDA is not listed in that day's CT_PROD_4.",
     fix="Take it off that list before the deadline.",
     section="TOPASE guide §5.1.8",
@@ -496,4 +520,15 @@ POWER = _rule(
     section="Rules §4.3.1.3.5",
     needs=("history",),
     at_gate=True,
+)
+COMPANIONS = _rule(
+    "gate.companions",
+    _BIDS,
+    requires="An implicit bid comes with both CT_PROD_1 and CT_PROD_2, and a start-up bid with "
+    "upward and downward bids.",
+    fix="Send both files, and for a start-up, ordinary bids in both directions.",
+    section="TOPASE guide §5.1.4, Rules §4.3.1.1.2.2",
+    needs=("history",),
+    at_gate=True,
+    tolerated=True,
 )

@@ -131,9 +131,9 @@ def _store(sandbox: Sandbox, number: int, name: str, situation: Situation, verdi
     stack = [] if kind is Kind.BIDS else _stack(book, situation)
     if situation.name.cancels:
         book.move(stack[-1:], State.CANCELLED)
-        if len(stack) < 2:
-            return "No file of that name is left for its gate."
-        return f"The file received at {in_paris(stack[-2].received_at)} stands again."
+        undone = f"It cancels version {len(stack)} of those that were taken." if stack else ""
+        left = f"Version {len(stack) - 1} stands again." if len(stack) > 1 else "None is left."
+        return f"{undone} {left}".strip()
     if verdict.kept or kind is not Kind.BIDS:
         stored = StoredFile(
             number, situation.sender.key, kind, gate, name, sandbox.now, State.PENDING

@@ -40,7 +40,7 @@ specific_conditions = sandbox_table(
     "specific_conditions",
     Column("file", BigInteger, primary_key=True),
     Column("line", Integer, primary_key=True),
-    Column("entity", Code, nullable=False),
+    Column("entity", Code, primary_key=True),  # a line of CT_PROD_4 may list several
     Column("rejection", JSON(none_as_null=True)),
     Column("terms", JSON, nullable=False),
 )

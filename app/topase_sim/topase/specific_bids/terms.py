@@ -1,7 +1,7 @@
 """The usage conditions in force on a day, in one shape for every kind of bid (Rules §4.3.1.3)."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -32,6 +32,14 @@ class Terms:
     """In MWh. For an implicit bid it bounds the schedule and the activations together."""
     activations: int | None = None
     rest_minutes: int = 0
+    earlier: Sequence[tuple[int, "Terms"]] = ()
+    """Those that it has replaced, each with the step from which it did."""
+
+    def at(self, step: int) -> "Terms":
+        """For an activation that starts then (Rules §4.3.3.3.2.2). The series are the latest."""
+        own = next((terms for until, terms in self.earlier if step < until), None)
+        series = {name: getattr(self, name) for name in ("power", "least", "lead_times")}
+        return replace(own, **series) if own else self
 
     @property
     def sign(self) -> int:
@@ -67,6 +75,7 @@ class Conditions:
     def __init__(self, calendar: BiddingDay, declared: Iterable[Declared] = ()) -> None:
         self._calendar = calendar
         self._blocks: dict[tuple[Kind, str, object], Values] = {}
+        self._replaced: dict[str, list[tuple[int, Values]]] = {}
         for each in declared:
             self.add(each)
 
@@ -75,6 +84,9 @@ class Conditions:
         key = (kind, values["entity"], values.get("start_up") or values.get("direction"))
         if kind is Kind.EXPLICIT:
             values = self.redeclared(gate, values)
+            if earlier := self._blocks.get(key):
+                until = self._calendar.first_step_after(gate)
+                self._replaced.setdefault(values["entity"], []).append((until, earlier))
         if kind is not Kind.EXCEPTIONAL or key not in self._blocks:
             self._blocks[key] = values
 
@@ -86,7 +98,7 @@ class Conditions:
         calendar, earlier = self._calendar, self.explicit(values["entity"]) or {}
         fixed = calendar.clock[calendar.first_step_after(gate)] // 30
         return {
-            name: [*earlier.get(name, _ZEROS)[:fixed], *value[fixed:]]
+            name: [*earlier.get(name, value)[:fixed], *value[fixed:]]
             if isinstance(value, list)
             else value
             for name, value in values.items()
@@ -97,7 +109,9 @@ class Conditions:
 
     def terms(self, entity: str, direction: Direction, *, start_up: bool = False) -> Terms | None:
         if not start_up and (explicit := self.explicit(entity)):
-            return explicit_terms(explicit, direction)
+            replaced = self._replaced.get(entity, ())
+            earlier = [(until, explicit_terms(values, direction)) for until, values in replaced]
+            return replace(explicit_terms(explicit, direction), earlier=earlier)
         upward = self._blocks.get((Kind.UPWARD, entity, start_up or None))
         values = upward if direction == "up" else self._blocks.get((Kind.DOWNWARD, entity, None))
         if values is None:
