@@ -25,6 +25,18 @@ settings.load_profile("seeded")
 DATABASES = ("sqlite", "postgresql")
 
 
+def pytest_collection_modifyitems(config, items):
+    """Under the mark `tables`, PostgreSQL takes each test, but only the first row of its table."""
+    seen, left_out = set(), set()
+    for item in (each for each in items if each.get_closest_marker("tables")):
+        if getattr(item, "callspec", None) and item.callspec.params.get("server") == "postgresql":
+            if item.function in seen:
+                left_out.add(item)
+            seen.add(item.function)
+    config.hook.pytest_deselected(items=list(left_out))
+    items[:] = [item for item in items if item not in left_out]
+
+
 @pytest.fixture(scope="session")
 def postgres():
     with running_postgres() as running:

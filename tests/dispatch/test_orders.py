@@ -205,6 +205,12 @@ def test_an_order_has_its_power_for_each_quarter(sandbox, acme):
         "dispatch_schedule": "not_expected",
         "dispatch_schedule_by": None,
         "dispatch_schedule_errors": [],
+        "product": "rr",
+        "kind": "activation",
+        "amends": None,
+        "step_minutes": 15,
+        "active_until": None,
+        "terms": None,
     }
     assert sandbox.get("/orders", participant="acme")["items"] == [order]
 

@@ -17,6 +17,8 @@ from tests.support.specific import (
     upward,
 )
 
+pytestmark = pytest.mark.tables
+
 
 def last_reasons(topase):
     found = reported(Participant(None, topase.client, None), day=DAY)

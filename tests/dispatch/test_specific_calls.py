@@ -25,6 +25,8 @@ from tests.support.specific import (
 from topase_sim.market_time import PARIS
 from topase_sim.testing import ControlError
 
+pytestmark = pytest.mark.tables
+
 ABC = edas("A", "B", "C")
 
 

@@ -31,6 +31,7 @@ def test_one_jump_tells_each_step_at_its_own_instant(topase):
     topase.advance(days=1)
     bid = {"order": 1, "bid": "RR_270310_1100-1200_ONE_000001"}
     received = {"exchange": 1, "kind": "rr-bids", "ticket": answer.ticket, "revision": 1}
+    received |= {"file_name": None}
     received |= {"mrid": "RR_20270310_1100_1200_ACME", "outcome": "accepted", "codes": ["A01"]}
     assert [(e.id, f"{e.at:%H:%M}", e.type, e.participant, e.data) for e in topase.events()] == [
         (1, "09:00", "document.received", "ACME", received),

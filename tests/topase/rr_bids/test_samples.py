@@ -113,6 +113,9 @@ def test_the_rule_list_gives_each_rule_once(server):
     assert by_id["rr.bid.price-range"] == {
         "id": "rr.bid.price-range",
         "kind": "rr-bids",
+        "kinds": ["rr-bids"],
+        "essential": False,
+        "at_gate": False,
         "code": "999",
         "text": "Attention: the price of the bid does not meet the maximum or minimum expected",
         "section": "TOPASE guide §4.1.6.4",

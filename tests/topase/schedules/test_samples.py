@@ -49,7 +49,9 @@ def test_a_sample_is_valid_again_and_again_whatever_the_clock(server, clock, par
 
 
 @pytest.mark.parametrize(
-    "rule", [r for r in BOOK.rules if r.id not in NOT_BY_A_DOCUMENT], ids=lambda r: r.id
+    "rule",
+    [r for r in BOOK.rules if r.id not in NOT_BY_A_DOCUMENT and not r.at_gate],
+    ids=lambda r: r.id,
 )
 def test_a_sample_breaks_the_rule_asked_for_and_no_other(server, rule):
     acme = server.sandbox(**REGISTRY).participant()

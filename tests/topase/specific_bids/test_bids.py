@@ -15,6 +15,8 @@ from tests.support.specific import (
     verdicts,
 )
 
+pytestmark = pytest.mark.tables
+
 UNUSED = [4, 5, 7, 10, 11, 14, 17, *range(19, 27)]
 LINES = {
     "": [

@@ -19,6 +19,8 @@ from tests.support.specific import (
     upward,
 )
 
+pytestmark = pytest.mark.tables
+
 CT_CE = "CT_CE_ACME_20270311_1630.csv"
 
 

@@ -26,6 +26,8 @@ from tests.support.specific import (
     verdicts,
 )
 
+pytestmark = pytest.mark.tables
+
 TICK = timedelta(milliseconds=1)
 
 

@@ -9,6 +9,8 @@ from topase_sim.testing import ControlError
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.model import Kind
 
+pytestmark = pytest.mark.tables
+
 CASES = [(kind.value, rule) for kind, book in rules.BOOKS.items() for rule in book.rules]
 
 

@@ -134,6 +134,7 @@ def test_the_exchange_log_keeps_the_document_and_its_answer(sandbox, acme):
         "at": "2027-03-10T09:00:00Z",
         "participant": "ACME",
         "kind": "rr-bids",
+        "file_name": None,
         "ticket": ack.ticket,
         "mrid": "RR_20270310_1200_1300_ACME",
         "revision": 1,
