@@ -85,7 +85,7 @@ class Integer(Format):
 
     def read(self, text: str) -> int:
         if not re.fullmatch("-?[0-9]{1,9}", text) or not self.low <= int(text) <= self.high:
-            raise MisfitError
+            raise MisfitError("It has over 9 digits." if re.fullmatch("-?[0-9]{10,}", text) else "")
         return int(text)
 
 
