@@ -12,6 +12,7 @@ from topase_sim.formats.semicolon.read import Reader
 from topase_sim.formats.semicolon.write import write
 from topase_sim.topase.specific_bids import cells, rules
 from topase_sim.topase.specific_bids.layouts import LAYOUTS
+from topase_sim.topase.specific_bids.messages import LOG
 
 _WORDS = "[A-Za-z0-9]([A-Za-z0-9 ,.#-]{0,40}[A-Za-z0-9])?"
 VALUES = {
@@ -24,6 +25,7 @@ VALUES = {
     formats.Matching: lambda _: st.from_regex("[A-Z0-9]{1,8}", fullmatch=True),
     formats.OrAbsent: lambda f: st.none() | values_of(f.present),
     cells.Comment: lambda _: st.from_regex(_WORDS, fullmatch=True),
+    formats.FreeText: lambda _: st.from_regex(_WORDS, fullmatch=True),
     cells.Hours: lambda _: st.integers(0, 24),
 }
 
@@ -73,3 +75,10 @@ def test_a_damaged_file_gives_findings_and_never_raises(kind, data):
     for record in reader:
         assert record.values is not None or all(each.line for each in record.findings)
         assert record.values is not None or record.findings
+
+
+@settings(max_examples=25)
+@given(records=st.lists(records_of(LOG.body), max_size=3))
+def test_the_message_log_is_read_back(records):
+    reader = Reader(write(LOG, {}, records), LOG, rules.FORM, 1000)
+    assert [(each.values, each.findings) for each in reader] == [(each, []) for each in records]
