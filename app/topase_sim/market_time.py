@@ -46,6 +46,11 @@ def from_epoch_ms(milliseconds: int) -> datetime:
     return EPOCH + milliseconds * MILLISECOND
 
 
+def hh_mm(minutes: int) -> str:
+    """What a clock shows that many minutes after 00:00."""
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
 def to_minute(instant: datetime) -> str:
     """`2027-03-10T09:00Z`"""
     return _utc(instant, "minutes")

@@ -7,10 +7,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from topase_sim.cli.options import AsJson, ControlToken, MaxLines, SchemaDir, listed, option
+from topase_sim.cli.options import LIMITS, AsJson, ControlToken, MaxLines, SchemaDir, listed, option
 from topase_sim.limits import Limits
-
-_LIMITS = Limits()
 
 
 class ControlAuth(StrEnum):
@@ -88,17 +86,17 @@ def serve(
     ] = None,
     max_body_bytes: Annotated[
         int, option("max-body-bytes", "The largest request body.", min=1)
-    ] = _LIMITS.body_bytes,
+    ] = LIMITS.body_bytes,
     max_bids: Annotated[
         int, option("max-bids", "The most bids in a document.", min=1)
-    ] = _LIMITS.bids,
-    max_lines: MaxLines = _LIMITS.lines,
+    ] = LIMITS.bids,
+    max_lines: MaxLines = LIMITS.lines,
     max_schedules: Annotated[
         int, option("max-schedules", "The most schedules in a document.", min=1)
-    ] = _LIMITS.schedules,
+    ] = LIMITS.schedules,
     max_xml_depth: Annotated[
         int, option("max-xml-depth", "The deepest nesting of XML elements.", min=1, max=250)
-    ] = _LIMITS.xml_depth,
+    ] = LIMITS.xml_depth,
     stop_with_stdin: Annotated[
         bool, option("stop-with-stdin", "Stop when standard input closes, as a parent's pipe does.")
     ] = False,

@@ -8,6 +8,7 @@ from topase_sim.findings import Finding
 from topase_sim.formats.esmp import Interval, Reason
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
+from topase_sim.market_time import hh_mm
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order
 from topase_sim.sandboxes.events import emit
@@ -18,7 +19,7 @@ from topase_sim.topase.schedules.book import Book
 from topase_sim.topase.schedules.model import Curve, megawatts
 from topase_sim.topase.schedules.selection import Selection
 from topase_sim.topase.specific_bids import book as specific
-from topase_sim.topase.specific_bids.calendar import BiddingDay, hh_mm
+from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.holdings import constraints_in
 
 
@@ -76,7 +77,7 @@ def _against(
 ) -> Iterator[str]:
     for order in own:
         sign = 1 if order.direction == "up" else -1
-        for step in range(calendar.step_of(order.start), calendar.step_of(order.until)):
+        for step in calendar.steps_between(order.start, order.until):
             if sign * (after[step] - before[step]) < 0 and order.power_at(calendar.start_of(step)):
                 yield (
                     f"P0 goes from {megawatts(before[step])} to {megawatts(after[step])} MW at "

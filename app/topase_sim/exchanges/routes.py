@@ -4,6 +4,7 @@ from fastapi import APIRouter, Path, Response
 
 from topase_sim.exchanges import service
 from topase_sim.exchanges.model import Exchange
+from topase_sim.routing.bodies import NO_SNIFFING
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
@@ -59,6 +60,6 @@ def download_exchange(
         suffix = "xml" if service.get(sandbox, exchange_id).ticket else "txt"
     headers = {
         "Content-Disposition": f'attachment; filename="{exchange_id}-{part}.{suffix}"',
-        "X-Content-Type-Options": "nosniff",
+        **NO_SNIFFING,
     }
     return Download(content, headers=headers)

@@ -136,6 +136,10 @@ class BalancingEntity(Shape):
     def is_consumption(self) -> bool:
         return self.kind in ("remotely_read", "profiled")
 
+    def belongs_to(self, key: str, day: date) -> bool:
+        """`key` is a participant's."""
+        return self.provider.upper() == key and day in self.valid
+
     def may_bid(self, form: str) -> bool:
         if self.bid_form:
             return form == self.bid_form

@@ -9,7 +9,7 @@ from topase_sim.journal.routes import TheJournal
 from topase_sim.readiness.model import Coverage, Note
 from topase_sim.readiness.service import coverage_of, notes_of
 from topase_sim.readiness.write import as_junit, as_text
-from topase_sim.routing.bodies import XmlResponse
+from topase_sim.routing.bodies import NO_SNIFFING, XmlResponse
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
@@ -43,7 +43,7 @@ def read_coverage(
     if form == "json":
         return report
     if form == "text":
-        return PlainTextResponse(as_text(report), headers={"X-Content-Type-Options": "nosniff"})
+        return PlainTextResponse(as_text(report), headers=NO_SNIFFING)
     return XmlResponse(as_junit(report, fail_under))
 
 

@@ -68,7 +68,7 @@ class Sandboxes:
         """One transaction under the sandbox's lock, after its due entries have run."""
         with self.locked(ref) as sandbox:
             before = replace(sandbox)
-            agenda.run_until(sandbox, sandbox.now, self._handlers)
+            self.catch_up(sandbox)
             yield sandbox
             if sandbox != before:
                 save(sandbox)
@@ -88,7 +88,7 @@ class Sandboxes:
             yield sandbox
 
     def catch_up(self, sandbox: Sandbox) -> None:
-        """Runs what this very transaction has made due."""
+        """Runs what is due, such as what this very transaction has scheduled for now."""
         agenda.run_until(sandbox, sandbox.now, self._handlers)
 
     def advance(self, sandbox: Sandbox, to: datetime) -> None:

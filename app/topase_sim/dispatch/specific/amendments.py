@@ -80,7 +80,7 @@ def _lengthened(sandbox: Sandbox, order: Order, terms: OrderTerms, at: datetime)
     day = calendar.schedules.interval
     others = [each for each in orders.activations(sandbox, day) if each.id != order.id]
     registry, only = registry_of(sandbox), {order.entity}
-    steps, mw = range(calendar.step_of(order.start), calendar.step_of(at)), int(order.mw[0])
+    steps, mw = calendar.steps_between(order.start, at), int(order.mw[0])
     need = [mw * (step in steps) for step in range(len(calendar.clock))]
     cause = "Its bid no longer stands."
     for offer in offers_of(

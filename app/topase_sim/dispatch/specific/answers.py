@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from topase_sim.dispatch.curves import Transmitted
 from topase_sim.dispatch.recipients import announce, habit_of, returns_schedule
 from topase_sim.dispatch.specific import schedules
+from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import FollowUp, Order, OrderState
@@ -28,26 +29,25 @@ def send(sandbox: Sandbox, sent: Sequence[Order]) -> None:
         orders.record(sandbox, [order])
         announce(sandbox, EventType.ORDER_SENT, [order])
         if (habit := habit_of(registry, order)) in ("accept", "refuse"):
-            _settle(sandbox, order, accept=habit == "accept")
+            _settle(sandbox, registry, order, accept=habit == "accept")
         else:
             agenda.schedule(sandbox, order.answer_by, SILENCE, str(order.id))
 
 
 def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
     agenda.drop(sandbox, SILENCE, str(order.id))
-    _settle(sandbox, order, accept=accept)
+    _settle(sandbox, registry_of(sandbox), order, accept=accept)
     if accept and order.terms:
         agenda.schedule(sandbox, sandbox.now, UNDOING, str(order.terms.call))
 
 
-def _settle(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
+def _settle(sandbox: Sandbox, registry: Registry, order: Order, *, accept: bool) -> None:
     if not accept:
         return _refuse(sandbox, order, sandbox.now)
     orders.change(sandbox, [order], state=OrderState.ACCEPTED, answered_at=sandbox.now)
     if order.amends:
         orders.change(sandbox, [orders.get(sandbox, order.amends)], active_until=order.end)
     announce(sandbox, EventType.ORDER_ACCEPTED, [order])
-    registry = registry_of(sandbox)
     is_expected = returns_schedule(registry, order)
     schedules.establish(sandbox, registry, order, stands_in=not is_expected)
     if is_expected:

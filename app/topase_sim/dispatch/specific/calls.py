@@ -22,7 +22,7 @@ from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.specific_bids.book import Book, bidding_day
-from topase_sim.topase.specific_bids.calendar import SEGMENTS, BiddingDay, in_paris
+from topase_sim.topase.specific_bids.calendar import BiddingDay, in_paris
 from topase_sim.topase.specific_bids.holdings import conditions_in, standing_in
 
 
@@ -127,7 +127,7 @@ def _need(calendar: BiddingDay, call: Call, sent: Sequence[Order]) -> list[int]:
         end = order.until if order.id in call.undone else order.end
         spans.append((order.start, end, -int(order.mw[0])))
     for start, end, mw in spans:
-        for step in range(calendar.step_of(start), calendar.step_of(end)):
+        for step in calendar.steps_between(start, end):
             need[step] += mw
     return [max(each, 0) for each in need]
 
@@ -147,12 +147,12 @@ def _plan(sandbox: Sandbox, calendar: BiddingDay, call: Call, earlier: Sequence[
     first = calendar.step_of(max(call.start, sandbox.now))
     starts = [first]
     if not named:
-        edges = [calendar.when_it_shows(start) for start, _ in SEGMENTS]
-        edges += (each for order in earlier for each in (order.start, order.end))
+        starts += calendar.segment_starts
+        edges = (each for order in earlier for each in (order.start, order.end))
         starts += map(calendar.step_of, [*edges, *(each.end for each in call.reversed)])
     small = [0] * len(calendar.clock)
     for order in (each for each in standing if each.terms and each.terms.whole):
-        for step in range(calendar.step_of(order.start), calendar.step_of(order.until)):
+        for step in calendar.steps_between(order.start, order.until):
             small[step] += int(order.mw[0])
     barred = _barred(offers, earlier)
     for offer in offers if named and first < len(calendar.clock) else ():

@@ -90,13 +90,7 @@ def _own(
             terms, price = conditions.exceptional(code, direction) or (None, Decimal(0))
             own = [Bid(Action.SUBMIT, code, EXCEPTIONAL, direction, False, *WHOLE_DAY, price, "")]
         is_wanted = entities is None or code in entities
-        if (
-            is_wanted
-            and eda
-            and terms
-            and eda.provider.upper() == participant
-            and calendar.day in eda.valid
-        ):
+        if is_wanted and eda and terms and eda.belongs_to(participant, calendar.day):
             start_up = next((bid for bid in own if bid.start_up), None)
             its_terms = conditions.terms(code, direction, start_up=True)
             offer = Offer(

@@ -8,7 +8,6 @@ from datetime import datetime
 from decimal import Decimal
 
 from topase_sim.dispatch.specific.offers import Offer, Take, Why
-from topase_sim.topase.specific_bids.calendar import SEGMENTS
 
 _SMALL_BIDS = 100
 """In MW, for all the small non-standardised bids together (Rules §4.4.1.5)."""
@@ -104,8 +103,7 @@ def _ranked(
 
 def _later_rankings(offers: Sequence[Offer], first: int) -> dict[int, deque[tuple[Decimal, int]]]:
     """For the first step of each later price segment, its bids' costs and positions, best first."""
-    calendars = [offer.calendar for offer in offers[:1]]
-    edges = (each.step_of(each.when_it_shows(start)) for each in calendars for start, _ in SEGMENTS)
+    edges = offers[0].calendar.segment_starts if offers else []
     return {
         edge: deque(
             sorted(

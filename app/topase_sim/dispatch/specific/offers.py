@@ -73,7 +73,7 @@ class Offer:
     def count(self, order: Order) -> None:
         """An activation of its EDA that stands."""
         calendar = self.calendar
-        steps = range(calendar.step_of(order.start), calendar.step_of(order.until))
+        steps = calendar.steps_between(order.start, order.until)
         powers = {step: int(order.power_at(calendar.start_of(step)) * 1000) for step in steps}
         if order.direction != self.terms.direction:
             self._opposed.update(step for step, kilowatts in powers.items() if kilowatts)

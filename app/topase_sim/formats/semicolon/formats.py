@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from topase_sim.findings import Rule, printable
+from topase_sim.market_time import hh_mm
 
 _REWRITTEN = "A spreadsheet may have rewritten it."
 _MOST = 999_999_999
@@ -154,7 +155,7 @@ class WallClock(Format):
         raise MisfitError(_REWRITTEN if rewritten else "")
 
     def write(self, value: int) -> str:
-        return f"{value // 60:02}:{value % 60:02}"
+        return hh_mm(value)
 
 
 @dataclass(frozen=True)

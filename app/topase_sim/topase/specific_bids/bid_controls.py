@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from topase_sim.findings import Finding, Policy, errors, shown
+from topase_sim.market_time import hh_mm
 from topase_sim.topase.specific_bids import rules
-from topase_sim.topase.specific_bids.calendar import SEGMENTS, WHOLE_DAY, hh_mm
+from topase_sim.topase.specific_bids.calendar import SEGMENTS, WHOLE_DAY
 from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Situation
 
 _PRICE_LIMIT = 10_000
@@ -92,7 +93,7 @@ def not_ours(code: str, situation: Situation) -> list[Finding]:
         situation.sender,
         situation.name.day,
     )
-    if eda and sender.is_named(eda.provider) and day in eda.valid:
+    if eda and eda.belongs_to(sender.key, day):
         return []
     message = f"entity is {shown(code)}. Expected an EDA of {sender.name} on {day}."
     return [rules.ENTITY.broken(message)]

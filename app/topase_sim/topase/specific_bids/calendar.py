@@ -70,16 +70,20 @@ class BiddingDay:
         """Rounded up."""
         return -((self.schedules.interval.start - instant) // STEP)
 
+    def steps_between(self, start: datetime, end: datetime) -> range:
+        return range(self.step_of(start), self.step_of(end))
+
+    @cached_property
+    def segment_starts(self) -> list[int]:
+        """The first step of each price segment."""
+        return [self.step_of(self.when_it_shows(start)) for start, _ in SEGMENTS]
+
     def start_of(self, step: int) -> datetime:
         return self.schedules.interval.start + step * STEP
 
     def when_it_shows(self, minutes: int) -> datetime:
         midnight = datetime.combine(self.day, time(), PARIS)
         return (midnight + timedelta(minutes=minutes)).astimezone(UTC)
-
-
-def hh_mm(minutes: int) -> str:
-    return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
 def in_paris(instant: datetime) -> str:

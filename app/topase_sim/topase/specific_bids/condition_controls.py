@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from topase_sim.findings import Finding, Policy, shown
+from topase_sim.market_time import hh_mm
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import not_ours
-from topase_sim.topase.specific_bids.calendar import SEGMENTS, hh_mm
+from topase_sim.topase.specific_bids.calendar import SEGMENTS
 from topase_sim.topase.specific_bids.layouts import TESTS
 from topase_sim.topase.specific_bids.model import Entry, Kind, Situation, Values
 
@@ -49,8 +50,8 @@ def check_conditions(
 def edps_of(situation: Situation) -> set[str]:
     """An agent's own, and those that a BSP's EDAs are made of."""
     registry, sender, day = situation.registry, situation.sender, situation.name.day
-    edas = (eda for eda in registry.balancing_entities if sender.is_named(eda.provider))
-    parts = {code for eda in edas if day in eda.valid for code in eda.scheduling_entities}
+    edas = (eda for eda in registry.balancing_entities if eda.belongs_to(sender.key, day))
+    parts = {code for eda in edas for code in eda.scheduling_entities}
     return parts | {edp.code for edp in registry.perimeter(sender, day)}
 
 

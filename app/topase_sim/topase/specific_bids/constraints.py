@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from topase_sim.market_time import hh_mm
 from topase_sim.topase.schedules.model import Curve, DayValues, megawatts
-from topase_sim.topase.specific_bids.calendar import BiddingDay, hh_mm
+from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.layouts import TESTS
 from topase_sim.topase.specific_bids.model import Values
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from topase_sim.findings import Finding
+from topase_sim.market_time import hh_mm
 from topase_sim.orders.model import Order
 from topase_sim.topase.specific_bids import rules
-from topase_sim.topase.specific_bids.calendar import BiddingDay, hh_mm
+from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.model import Values
 from topase_sim.topase.specific_bids.terms import Terms
 

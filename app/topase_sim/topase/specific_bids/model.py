@@ -10,8 +10,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from topase_sim.exchanges.model import Outcome
 from topase_sim.findings import Finding
 from topase_sim.gipse.model import Participant, Registry, Role
+from topase_sim.market_time import hh_mm
 from topase_sim.orders.model import Direction
-from topase_sim.topase.specific_bids.calendar import BiddingDay, hh_mm
+from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.submissions.model import API_PATH
 
 Content = TypeVar("Content")

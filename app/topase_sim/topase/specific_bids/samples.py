@@ -37,7 +37,7 @@ class Scene:
     def edas(self) -> list[BalancingEntity]:
         sender, day = self.situation.sender, self.situation.name.day
         every = self.situation.registry.balancing_entities
-        return [eda for eda in every if sender.is_named(eda.provider) and day in eda.valid]
+        return [eda for eda in every if eda.belongs_to(sender.key, day)]
 
     def random(self, subject: object) -> Random:
         return Random(f"{self.seed}/{self.situation.name.day}/{subject}")
