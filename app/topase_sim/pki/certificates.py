@@ -54,10 +54,11 @@ class KeyPair:
     def pkcs12(self, alias: str, *, legacy: bool = False) -> bytes:
         """`legacy` is Triple DES with SHA-1, which is all that old JDKs and Windows can open."""
         ciphers = pkcs12.PBES
-        # The password is public, so more rounds would only cost time.
+        # The password is public, so more rounds would only cost time. With one, DER leaves the
+        # MAC's count out, which not every reader expects.
         encryption = (
             PrivateFormat.PKCS12.encryption_builder()
-            .kdf_rounds(2048)
+            .kdf_rounds(2)
             .key_cert_algorithm(
                 ciphers.PBESv1SHA1And3KeyTripleDESCBC
                 if legacy

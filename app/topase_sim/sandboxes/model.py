@@ -2,8 +2,22 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 
-from sqlalchemy import Column, ColumnElement, Connection, Table, delete, func, insert, select
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Connection,
+    Delete,
+    Insert,
+    Select,
+    Table,
+    bindparam,
+    delete,
+    func,
+    insert,
+    select,
+)
 
 from topase_sim.sandboxes.clock import Clock
 from topase_sim.sandboxes.settings import Settings
@@ -40,11 +54,22 @@ class Sandbox:
 
     def last(self, number: Column[int]) -> int:
         """The highest value of a column in this sandbox, or 0."""
-        return self.connection.scalar(select(func.max(number)).where(self.owns(number.table))) or 0
+        return self.connection.scalar(_highest(number), {"key": self.key}) or 0
 
     def put(self, table: Table, **values: object) -> None:
         """Store one row of this sandbox, in place of any that has the same primary key."""
         row = {**values, "sandbox_key": self.key}
-        same_key = (column == row[column.name] for column in table.primary_key)
-        self.connection.execute(delete(table).where(*same_key))
-        self.connection.execute(insert(table), row)
+        for statement in _replacing(table):
+            self.connection.execute(statement, row)
+
+
+# Built once: making a statement costs more than running it.
+@cache
+def _highest(number: Column[int]) -> Select[int]:
+    return select(func.max(number)).where(number.table.c.sandbox_key == bindparam("key"))
+
+
+@cache
+def _replacing(table: Table) -> tuple[Delete, Insert]:
+    same_key = (column == bindparam(column.name) for column in table.primary_key)
+    return delete(table).where(*same_key), insert(table)

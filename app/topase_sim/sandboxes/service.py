@@ -12,6 +12,7 @@ from sqlalchemy import (
     BigInteger,
     Connection,
     Delete,
+    Select,
     bindparam,
     delete,
     insert,
@@ -38,8 +39,7 @@ SandboxRef = int | str
 """A sandbox's key, or its id."""
 
 _ROW = select(*(column for column in sandboxes.c if column.name != "scenario"))
-_BY_KEY = _ROW.where(sandboxes.c.key == bindparam("ref"))
-_BY_ID = _ROW.where(sandboxes.c.id == bindparam("ref"))
+_SAVE = update(sandboxes).where(sandboxes.c.key == bindparam("ref"))
 
 
 class UnknownSandboxError(NotFoundError):
@@ -120,8 +120,8 @@ def load(connection: Connection, ref: SandboxRef, *, lock: bool = False) -> Sand
     """The sandbox as stored. Its due entries have not run: `Sandboxes` sees to that."""
     if isinstance(ref, str) and not re.fullmatch(SANDBOX_ID, ref):
         raise UnknownSandboxError(ref)
-    query = _BY_KEY if isinstance(ref, int) else _BY_ID
-    row = connection.execute(query.with_for_update() if lock else query, {"ref": ref}).first()
+    query = _loading("key" if isinstance(ref, int) else "id", lock=lock)
+    row = connection.execute(query, {"ref": ref}).first()
     if row is None:
         raise UnknownSandboxError(ref)
     wall = wall_now()  # read once the lock is held, so that writes are in the order of their times
@@ -163,9 +163,7 @@ def add(connection: Connection, sandbox_id: str) -> Sandbox:
 
 
 def save(sandbox: Sandbox) -> None:
-    sandbox.connection.execute(
-        update(sandboxes).where(sandboxes.c.key == sandbox.key), _columns(sandbox)
-    )
+    sandbox.connection.execute(_SAVE, {"ref": sandbox.key, **_columns(sandbox)})
 
 
 def empty(sandbox: Sandbox) -> None:
@@ -190,6 +188,12 @@ def copy(source: Sandbox, blank: Sandbox) -> Sandbox:
 def remove(sandbox: Sandbox) -> None:
     empty(sandbox)
     sandbox.connection.execute(delete(sandboxes).where(sandboxes.c.key == sandbox.key))
+
+
+@cache
+def _loading(by: str, *, lock: bool) -> Select[*tuple[Any, ...]]:
+    query = _ROW.where(sandboxes.c[by] == bindparam("ref"))
+    return query.with_for_update() if lock else query
 
 
 @cache

@@ -51,6 +51,7 @@ def trusting(authorities: Iterable[Path]) -> ssl.SSLContext:
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     context.verify_mode = ssl.CERT_OPTIONAL  # so that a missing certificate can get its 401
     context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # an intermediate CA is enough
+    context.num_tickets = 1  # for each, OpenSSL parses the client's certificate again
     for path in authorities:
         try:
             context.load_verify_locations(cafile=path)
