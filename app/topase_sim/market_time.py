@@ -1,6 +1,7 @@
-"""Paris days, and the ways in which RTE writes an instant."""
+"""Paris days, working days, and the ways in which RTE writes an instant."""
 
 from datetime import UTC, date, datetime, time, timedelta
+from functools import cache
 from zoneinfo import ZoneInfo
 
 PARIS = ZoneInfo("Europe/Paris")
@@ -32,6 +33,26 @@ def start_of(day: date) -> datetime:
 def opening(day: date) -> datetime:
     """When RTE starts to take documents for a day: 00:00 in Paris on D-7."""
     return start_of(day - 7 * DAY)
+
+
+def next_month(day: date) -> date:
+    """Its first day."""
+    return (day.replace(day=1) + 31 * DAY).replace(day=1)
+
+
+def working_days_before(day: date, count: int) -> date:
+    """Monday to Friday, without French public holidays. `day` itself is not counted."""
+    while count:
+        day -= DAY
+        count -= day.weekday() < 5 and day not in _public_holidays(day.year)
+    return day
+
+
+@cache
+def _public_holidays(year: int) -> frozenset[date]:
+    import holidays
+
+    return frozenset(holidays.country_holidays("FR", years=year))
 
 
 def floor_hour(instant: datetime) -> datetime:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from topase_sim.errors import ConflictError
 from topase_sim.gipse.model import Registry
-from topase_sim.market_time import to_text
+from topase_sim.market_time import paris_day, to_text
 from topase_sim.orders.model import FollowUp, Order, OrderState
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
@@ -23,10 +23,8 @@ def habit_of(registry: Registry, order: Order) -> str:
 
 def returns_schedule(registry: Registry, order: Order) -> bool:
     entity = registry.balancing_entity(order.entity)
-    if entity is None:
-        return False
-    own = entity.returns_specific_dispatch_schedule if order.product == "specific" else None
-    return entity.returns_dispatch_schedule if own is None else own
+    day, specific = paris_day(order.start), order.product == "specific"
+    return entity is not None and entity.returns_schedule(day, specific=specific)
 
 
 def require_unanswered(sandbox: Sandbox, order: Order) -> None:
@@ -52,7 +50,7 @@ def _not_expected(sandbox: Sandbox, order: Order) -> str:
     if order.dispatch_schedule_by is None:
         return (
             f"The EDA {order.entity} was not declared as returning a final dispatch schedule. "
-            "That is `returns_dispatch_schedule` in the registry."
+            "That is a declaration in GIPSE, or `returns_dispatch_schedule` in the registry."
         )
     if order.dispatch_schedule is FollowUp.NOT_RECEIVED:
         return (

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from cryptography import x509
 from pydantic import (
@@ -100,6 +100,51 @@ class Participant(Shape):
         return self.technical_approval is not None and day in self.technical_approval
 
 
+class Change(Shape):
+    """A dated declaration. It holds until the next one."""
+
+    first: Day = Field(alias="from")
+    """The first delivery day to which it applies."""
+
+
+class RrChange(Change):
+    rr: bool
+    """Whether the EDA takes part from then on."""
+
+
+class DispatchScheduleChange(Change):
+    returns_dispatch_schedule: bool
+    """Whether it returns them from then on, for RR and specific bids alike."""
+
+
+class DsoChange(Change):
+    dsos: tuple[Name, ...]
+    """The whole list from then on."""
+
+
+class ResolutionChange(Change):
+    resolution: Resolution
+    """The step from then on, in minutes."""
+
+
+_Change = TypeVar("_Change", bound=Change)
+
+
+def _one_a_day(changes: tuple[_Change, ...]) -> tuple[_Change, ...]:
+    for day, count in Counter(change.first for change in changes).items():
+        if count > 1:
+            raise ValueError(f"it has {count} entries from {day}")
+    return changes
+
+
+Changes = Annotated[tuple[_Change, ...], AfterValidator(_one_a_day)]
+
+
+def in_force(changes: Iterable[_Change], day: date) -> _Change | None:
+    begun = (change for change in changes if change.first <= day)
+    return max(begun, key=lambda change: change.first, default=None)
+
+
 class BalancingEntity(Shape):
     """An EDA."""
 
@@ -131,6 +176,14 @@ class BalancingEntity(Shape):
     """Its capacity is reserved, so its own final dispatch schedule never replaces RTE's."""
     returns_specific_dispatch_schedule: bool | None = None
     """The declaration for specific bids, if it differs from `returns_dispatch_schedule`."""
+    dsos: tuple[Name, ...] = ()
+    """The DSOs on whose networks it has sites."""
+    rr_changes: Changes[RrChange] = ()
+    """Other values of `rr`, each from a day on."""
+    dispatch_schedule_changes: Changes[DispatchScheduleChange] = ()
+    """Likewise for `returns_dispatch_schedule`."""
+    dso_changes: Changes[DsoChange] = ()
+    """Likewise for `dsos`."""
 
     @property
     def is_consumption(self) -> bool:
@@ -139,6 +192,18 @@ class BalancingEntity(Shape):
     def belongs_to(self, key: str, day: date) -> bool:
         """`key` is a participant's."""
         return self.provider.upper() == key and day in self.valid
+
+    def takes_part_in_rr(self, day: date) -> bool:
+        return (in_force(self.rr_changes, day) or self).rr
+
+    def returns_schedule(self, day: date, *, specific: bool = False) -> bool:
+        change = in_force(self.dispatch_schedule_changes, day)
+        if not change and specific and self.returns_specific_dispatch_schedule is not None:
+            return self.returns_specific_dispatch_schedule
+        return (change or self).returns_dispatch_schedule
+
+    def dsos_on(self, day: date) -> tuple[str, ...]:
+        return (in_force(self.dso_changes, day) or self).dsos
 
     def may_bid(self, form: str) -> bool:
         if self.bid_form:
@@ -155,13 +220,6 @@ class Reserve(StrEnum):
     AFRR_DOWN = "afrr_down"
 
 
-class ResolutionChange(Shape):
-    first: Day = Field(alias="from")
-    """The first delivery day to which it applies."""
-    resolution: Resolution
-    """The step from then on, in minutes."""
-
-
 class SchedulingEntity(Shape):
     """An EDP."""
 
@@ -175,28 +233,19 @@ class SchedulingEntity(Shape):
     """The delivery days on which it is in its agent's perimeter."""
     resolution: Resolution = 5
     """The step of its schedules, in minutes."""
-    resolution_changes: tuple[ResolutionChange, ...] = ()
+    resolution_changes: Changes[ResolutionChange] = ()
     """Other steps, each from a day on."""
     reserves: tuple[Reserve, ...] = tuple(Reserve)
     """The reserves that it can hold."""
     influence_group: Annotated[str, Field(pattern=r"^[A-Za-z0-9 ._-]{1,40}$")] | None = None
     """A name shared by the EDPs of one valley, whose schedules stand or fall together."""
 
-    @model_validator(mode="after")
-    def _one_change_a_day(self) -> Self:
-        days = Counter(change.first for change in self.resolution_changes)
-        for day, count in days.items():
-            if count > 1:
-                raise ValueError(f"resolution_changes has {count} entries from {day}")
-        return self
-
     @property
     def may_draw_power(self) -> bool:
         return self.kind in ("step", "nuclear", "storage")
 
     def resolution_on(self, day: date) -> int:
-        begun = [(c.first, c.resolution) for c in self.resolution_changes if c.first <= day]
-        return max(begun)[1] if begun else self.resolution
+        return (in_force(self.resolution_changes, day) or self).resolution
 
 
 class ReserveMaxima(Shape):
@@ -278,6 +327,9 @@ class Registry(Shape):
             key = f"balancing_entities[{index}]"
             yield from self._unknown_participant(f"{key}.provider", eda.provider)
             yield from self._unknown_edps(key, eda.scheduling_entities)
+            yield from self.unknown_dsos(f"{key}.dsos", eda.dsos)
+            for position, change in enumerate(eda.dso_changes):
+                yield from self.unknown_dsos(f"{key}.dso_changes[{position}].dsos", change.dsos)
         agents: dict[str, str] = {}
         for index, edp in enumerate(edps):
             key, group = f"scheduling_entities[{index}]", edp.influence_group
@@ -291,6 +343,22 @@ class Registry(Shape):
             members = filter(None, map(self.scheduling_entity, edr.scheduling_entities))
             if len(names := {edp.agent.upper() for edp in members}) > 1:
                 yield f"{key}.scheduling_entities has EDPs of {' and '.join(sorted(names))}"
+
+    def unknown_dsos(self, key: str, names: Iterable[str]) -> Iterator[str]:
+        seen = set()
+        for position, name in enumerate(names):
+            dso = self.participant(name)
+            if dso is None or Role.DSO not in dso.roles:
+                yield f"{key}[{position}] is {name!r}: no DSO has that name"
+            elif dso.key in seen:
+                yield f"{key}[{position}] is {name!r}, which is listed twice"
+            seen.add(name.upper())
+
+    def replacing(self, **parts: object) -> "Registry":
+        """Unlike `model_copy`, it carries over no index of the earlier parts."""
+        return Registry(
+            **{name: parts.get(name, getattr(self, name)) for name in Registry.model_fields}
+        )
 
     def _unknown_edps(self, owner: str, codes: Iterable[str]) -> Iterator[str]:
         seen = set()

@@ -77,6 +77,16 @@ class EventType(StrEnum):
         "A call has no more orders to send, unless one is refused.",
         "call orders",
     )
+    DECLARATION_MADE = (
+        "declaration.made",
+        "A participant has made a declaration in GIPSE.",
+        "subject entities day",
+    )
+    DECLARATION_WITHDRAWN = (
+        "declaration.withdrawn",
+        "It has withdrawn one.",
+        "subject entities day",
+    )
 
 
 class Event(Shape):

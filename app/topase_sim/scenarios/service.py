@@ -48,9 +48,7 @@ def clone(source: Sandbox, sandbox_id: str | None, ttl: timedelta | None) -> San
         changes["participants"] = _without_certificates(scenario)
     scenario = scenario.model_copy(update=changes)
     registry = registry_of(source)
-    store_registry(
-        sandbox, Registry(**{**_parts(registry), "participants": _without_certificates(registry)})
-    )
+    store_registry(sandbox, registry.replacing(participants=_without_certificates(registry)))
     _keep(sandbox, scenario)
     sandbox.expires_at = _expiry(sandbox, scenario)
     sandboxes.save(sandbox)

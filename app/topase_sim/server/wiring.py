@@ -10,6 +10,7 @@ from fastapi.routing import APIRoute
 from topase_sim import __version__
 from topase_sim.callers import routes as callers
 from topase_sim.catalogue import routes as catalogue
+from topase_sim.declarations import routes as declarations
 from topase_sim.dispatch import gates, timeline
 from topase_sim.dispatch import routes as dispatch
 from topase_sim.dispatch.specific import routes as calls
@@ -49,6 +50,7 @@ PARTICIPANT_ROUTES = (
     specific_bids.participant,
     orders.participant,
     dispatch.participant,
+    declarations.participant,
     callers.participant,
     catalogue.participant,
     specific_bids.own,

@@ -120,8 +120,11 @@ def _control_2_resource(document: BidDocument, situation: Situation, bid: Bid) -
         flaw = f"belongs to another provider. Expected one of {sender.name}'s"
     elif day not in entity.valid:
         flaw = f"is valid {entity.valid}. Expected it to be valid on {day}"
-    elif not entity.rr:
-        flaw = "is not declared for RR. Expected `rr: true` in the registry"
+    elif not entity.takes_part_in_rr(day):
+        flaw = (
+            f"is not declared for RR on {day}. "
+            "Expected a declaration in GIPSE, or `rr: true` in the registry"
+        )
     else:
         flaw = None
     if flaw:

@@ -1,0 +1,1 @@
+"""What a participant declares in GIPSE about its own entities."""
