@@ -4,6 +4,13 @@ from collections.abc import Iterable
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+TOPASE_PAGES, GIPSE_PAGES, CONSOLE_PAGES = "/topase-web", "/gipse", "/console"
+
+
+def is_page(path: str) -> bool:
+    """For a person. Faults are for the software under test."""
+    return f"{path}/".startswith((f"{TOPASE_PAGES}/", f"{GIPSE_PAGES}/"))
+
 
 class Route(NamedTuple):
     method: str

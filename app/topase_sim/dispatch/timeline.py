@@ -22,7 +22,7 @@ from topase_sim.topase.rr_bids.book import Book
 from topase_sim.topase.rr_bids.lifecycle import State, Status
 from topase_sim.topase.rr_bids.service import GATE, close_gate
 
-_ORDERING = "rr-ordering"
+ORDERING = "rr-ordering"
 
 
 def _close(sandbox: Sandbox, hour: datetime) -> None:
@@ -52,7 +52,7 @@ def _clear(sandbox: Sandbox, hour: datetime) -> None:
     left = book.move([State.SENT], State.NOT_SELECTED, "clearing")
     emit(sandbox, EventType.RR_HOUR_CLEARED, start=hour, accepted=len(accepted), not_selected=left)
     if accepted:
-        _next(sandbox, hour, _ORDERING, sandbox.settings.rr_order_minutes)
+        _next(sandbox, hour, ORDERING, sandbox.settings.rr_order_minutes)
 
 
 def _order(sandbox: Sandbox, hour: datetime) -> None:
@@ -114,7 +114,7 @@ HANDLERS = {
         GATE: _close,
         hours.SENDING: _send,
         hours.CLEARING: _clear,
-        _ORDERING: _order,
+        ORDERING: _order,
         answers.SILENCE: answers.end_answers,
         answers.SCHEDULE_DEADLINE: answers.end_wait,
         answers.CALCULATION: answers.calculate,

@@ -4,19 +4,13 @@ from fastapi import APIRouter, Path, Response
 
 from topase_sim.exchanges import service
 from topase_sim.exchanges.model import Exchange
-from topase_sim.routing.bodies import NO_SNIFFING
+from topase_sim.routing.bodies import Download
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
 ExchangeId = Annotated[int, Path(ge=0, le=2**53)]
 
 control = APIRouter(prefix=f"{SANDBOX_PATH}/exchanges", tags=["Exchanges"])
-
-
-class Download(Response):
-    """Never a type that a browser would render: a user's file may hold markup."""
-
-    media_type = "application/octet-stream"
 
 
 @control.get("")
@@ -56,10 +50,4 @@ def download_exchange(
 ) -> Response:
     """The `document` as it was received, or the `answer` that it got."""
     with sandboxes.reading(sandbox_id) as sandbox:
-        content = service.body(sandbox, exchange_id, part)
-        suffix = "xml" if service.get(sandbox, exchange_id).ticket else "txt"
-    headers = {
-        "Content-Disposition": f'attachment; filename="{exchange_id}-{part}.{suffix}"',
-        **NO_SNIFFING,
-    }
-    return Download(content, headers=headers)
+        return Download.of(service.download(sandbox, exchange_id, part))

@@ -1,17 +1,23 @@
-from collections.abc import Sequence
-from typing import Literal
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Literal
 
 from sqlalchemy import and_, bindparam, insert, select, update
 
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges.model import Answer, Exchange, FindingView, Outcome
 from topase_sim.exchanges.tables import exchange_bodies, exchanges
+from topase_sim.findings import printable
+from topase_sim.formats.esmp import Reason
+from topase_sim.formats.named import NamedFile
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 
 Part = Literal["document", "answer"]
 
+_TEXTS_FOR_A_CODE, _LONGEST_TEXT = 3, 512
 _FIELDS = select(*(exchanges.c[name] for name in Exchange.model_fields))
 _KEYS = (exchanges.c[name] == exchange_bodies.c[name] for name in ("sandbox_key", "id"))
 _ANSWER = (
@@ -25,9 +31,17 @@ def next_id(sandbox: Sandbox) -> int:
     return sandbox.last(exchanges.c.id) + 1
 
 
-def record(sandbox: Sandbox, exchange: Exchange, document: bytes, answer: bytes) -> None:
-    owner = {"sandbox_key": sandbox.key}
-    sandbox.connection.execute(insert(exchanges), owner | exchange.model_dump())
+def record(
+    sandbox: Sandbox,
+    exchange: Exchange,
+    document: bytes,
+    answer: bytes,
+    reasons: Iterable[Reason] | None = None,
+) -> None:
+    """`reasons` are its acknowledgement's refusals. Without one, its findings say what is wrong."""
+    owner, row = {"sandbox_key": sandbox.key}, exchange.model_dump()
+    errors = _errors(_refusals(row["findings"]) if reasons is None else reasons)
+    sandbox.connection.execute(insert(exchanges), {**owner, **row, "errors": errors})
     sandbox.connection.execute(
         insert(exchange_bodies),
         {**owner, "id": exchange.id, "document": document, "answer": answer},
@@ -43,8 +57,26 @@ def add_findings(
     own = (sandbox.owns(exchanges), exchanges.c.id == exchange_id)
     earlier = sandbox.connection.execute(select(exchanges.c.findings).where(*own)).scalar_one()
     findings = [*earlier, *(each.model_dump() for each in later)]
-    changes = {"findings": findings, **({"outcome": outcome} if outcome else {})}
+    changes = {"findings": findings, "errors": _errors(_refusals(findings))}
+    changes |= {"outcome": outcome} if outcome else {}
     sandbox.connection.execute(update(exchanges).where(*own), changes)
+
+
+def _refusals(findings: Iterable[Mapping[str, Any]]) -> Iterator[Reason]:
+    return (
+        Reason(each["rule"], each["message"]) for each in findings if each["severity"] == "error"
+    )
+
+
+def _errors(reasons: Iterable[Reason]) -> str:
+    """Every code, each with its first few texts."""
+    seen: Counter[str] = Counter()
+    lines = []
+    for code, text in dict.fromkeys(reasons):
+        seen[code] += 1
+        if seen[code] <= _TEXTS_FOR_A_CODE:
+            lines.append(printable(f"{code} {text or ''}".strip()[:_LONGEST_TEXT]))
+    return "\n".join(lines)
 
 
 def search(
@@ -81,6 +113,24 @@ def body(sandbox: Sandbox, exchange_id: int, part: Part) -> bytes:
     if content is None:
         raise _unknown(sandbox, exchange_id)
     return content
+
+
+def download(
+    sandbox: Sandbox, exchange_id: int, part: Part, *, as_named: bool = False
+) -> NamedFile:
+    """`as_named` gives a file its own name, which is part of its meaning, if that is harmless."""
+    content = body(sandbox, exchange_id, part)
+    query = select(exchanges.c.ticket, exchanges.c.file_name).where(
+        sandbox.owns(exchanges), exchanges.c.id == exchange_id
+    )
+    ticket, name = sandbox.connection.execute(query).one()
+    if (
+        as_named
+        and part == "document"
+        and re.fullmatch(r"[\w-]+\.(csv|offre)", name or "", re.ASCII)
+    ):
+        return NamedFile(content, name)
+    return NamedFile(content, f"{exchange_id}-{part}.{'xml' if ticket else 'txt'}")
 
 
 def answer_to(sandbox: Sandbox, exchange_id: int) -> Answer:

@@ -17,6 +17,8 @@ exchanges = sandbox_table(
     Column("codes", JSON, nullable=False),
     Column("findings", JSON, nullable=False),
     Column("file_name", Text),
+    # What its answer says is wrong, one line each, so that the exchange log can show and search it.
+    Column("errors", Text, nullable=False, server_default=""),
     Index(None, "sandbox_key", "ticket"),
 )
 

@@ -7,11 +7,11 @@ from fnmatch import fnmatchcase
 from topase_sim.faults.model import ON_A_DOCUMENT, Fault
 from topase_sim.findings import shown
 from topase_sim.gipse.model import Registry
-from topase_sim.route_names import Route, is_parameter, nearest, segments
+from topase_sim.route_names import Route, is_page, is_parameter, nearest, segments
 
 
 def concerns(fault: Fault, method: str, path: str) -> bool:
-    return _concerns(fault, Route(method, path), lambda *_: False)
+    return not is_page(path) and _concerns(fault, Route(method, path), lambda *_: False)
 
 
 def _concerns(fault: Fault, route: Route, takes: Callable[[str, str], bool]) -> bool:
@@ -19,7 +19,7 @@ def _concerns(fault: Fault, route: Route, takes: Callable[[str, str], bool]) -> 
     if fault.method not in (None, route.method):
         return False
     if fault.path is None:
-        return not route.path.startswith(("/sim/", "/topase-web/"))
+        return not route.path.startswith("/sim/")
     wanted, given = segments(fault.path), segments(route.path)
     return any(
         all(

@@ -9,8 +9,7 @@ from topase_sim.catalogue.drafts import Needs, Setting
 from topase_sim.catalogue.model import DocumentKind
 from topase_sim.errors import InvalidError
 from topase_sim.findings import Finding, Input, Policy, Rule, shown
-from topase_sim.formats.text import decode_text
-from topase_sim.formats.xml_encoding import UnreadableError, decode
+from topase_sim.formats.text import lines_of
 from topase_sim.gipse.model import NAME, Participant, Registry
 from topase_sim.market_time import MILLISECOND
 from topase_sim.offline.files import UsersFile
@@ -76,7 +75,7 @@ def check(file: UsersFile, known: Known) -> Checked:
         findings += readable.judge(setting)
         findings += policy.apply(_stranger(file.kind, setting) if known.registry else ())
     findings.sort(key=lambda finding: (finding.line is None, finding.line))
-    lines = _lines(file.body) if findings else []
+    lines = lines_of(file.body) if findings else []
     return Checked(
         file.name,
         file.kind.name,
@@ -112,13 +111,6 @@ def _stranger(kind: DocumentKind, setting: Setting) -> Iterator[Finding]:
         yield kind.sender_rule.broken(
             f"{sender.name} lacks the role {kind.role}, so the POST itself would be a 403."
         )
-
-
-def _lines(body: bytes) -> list[str]:
-    try:
-        return decode(body).utf8.decode().split("\n")
-    except UnreadableError:
-        return decode_text(body).split("\n")
 
 
 def _excerpt(lines: Sequence[str], line: int | None) -> str | None:

@@ -25,7 +25,7 @@ def shortfall(report: Coverage, fail_under: float | None) -> str | None:
 
 def _lines(report: Coverage, hints: bool) -> Iterator[str]:
     yield f"Met {report.met} of {report.total} ({report.percent:g}%)"
-    for title, items in _groups(report).items():
+    for title, items in groups_of(report).items():
         met = [item.name for item in items if item.times]
         missing = [item for item in items if not item.times]
         yield f"\n{title}: {len(met)} of {len(items)}"
@@ -51,7 +51,7 @@ def as_junit(report: Coverage, fail_under: float | None = None) -> str:
         if verdict:
             ElementTree.SubElement(element, verdict, message=message).text = text or None
 
-    for title, items in _groups(report).items():
+    for title, items in groups_of(report).items():
         for item in items:
             case(title, item.name, "" if item.times else "skipped", f"Not met yet. {item.hint}")
     for habit in report.habits:
@@ -67,7 +67,7 @@ def as_junit(report: Coverage, fail_under: float | None = None) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
-def _groups(report: Coverage) -> dict[str, list[Item]]:
+def groups_of(report: Coverage) -> dict[str, list[Item]]:
     groups = defaultdict(list)
     for item in report.items:
         groups[f"{item.kind or ''} {item.topic}s".strip()].append(item)

@@ -1,6 +1,6 @@
 """Request and response bodies, and the limits on them."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
 from fastapi import Depends, Request, Response
 from starlette.datastructures import Headers
@@ -9,6 +9,7 @@ from starlette.types import Message, Receive, Scope
 
 from topase_sim.errors import BadRequestError
 from topase_sim.findings import shown
+from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
 
@@ -21,6 +22,18 @@ class XmlResponse(Response):
 
 class CsvResponse(Response):
     media_type = "text/csv"
+
+
+class Download(Response):
+    """Never a type that a browser would render: a user's file may hold markup."""
+
+    media_type = "application/octet-stream"
+
+    @classmethod
+    def of(cls, file: NamedFile) -> Self:
+        """Its name must need no escaping."""
+        named = {"Content-Disposition": f'attachment; filename="{file.name}"'}
+        return cls(file, headers={**named, **NO_SNIFFING})
 
 
 def limited(scope: Scope, receive: Receive, limit: int) -> Receive:

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from http import HTTPStatus
 from typing import Any
@@ -84,11 +84,20 @@ def answer_as_rte(scope: Scope, path: str, now: datetime) -> None:
     scope["state"]["rte_stamp"] = (path, now)
 
 
+def answer_as_page(scope: Scope, page: Callable[[Scope, int, str, str], Response]) -> None:
+    """From here on, this request's errors are for a person. `page` takes status, title, detail."""
+    scope["state"]["error_page"] = page
+
+
 def failure(
     scope: Scope, status: int, detail: str, headers: Mapping[str, str] | None = None
 ) -> Response:
     title = _TITLES.get(status) or _PHRASES.get(status, "Error")
     scope["state"][DETAIL] = detail
+    if page := scope["state"].get("error_page"):
+        shown_to_a_person: Response = page(scope, status, title, detail)
+        shown_to_a_person.headers.update(headers or {})
+        return shown_to_a_person
     stamp = scope["state"].get("rte_stamp")
     if stamp is None:
         problem = {"type": "about:blank", "title": title, "status": status, "detail": detail}

@@ -1,4 +1,4 @@
-"""One file in a `multipart/form-data` body. It is parsed in a worker thread, in memory."""
+"""Files in a `multipart/form-data` body. It is parsed in a worker thread, in memory."""
 
 from collections.abc import Iterable
 from email.message import Message
@@ -15,6 +15,8 @@ from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
 
 FIELD = "file"
+
+MAX_FILES = 100
 
 _MAX_PARTS = 20
 
@@ -50,14 +52,14 @@ def _parameter(header: str, name: str) -> str | None:
         return None
 
 
-def _parts(body: bytes, boundary: str) -> list[_Part]:
+def _parts(body: bytes, boundary: str, most: int, expected: str) -> list[_Part]:
     parts: list[_Part] = []
     ended = []
 
     def begin() -> None:
         parts.append(_Part())
-        if len(parts) > _MAX_PARTS:
-            raise BadRequestError(f"The body has over {_MAX_PARTS} parts. Expected one file.")
+        if len(parts) > most:
+            raise BadRequestError(f"The body has over {most} parts. Expected {expected}.")
 
     def header(side: int, data: bytes, start: int, end: int) -> None:
         parts[-1].headers[-1][side] += data[start:end]
@@ -82,7 +84,7 @@ def _parts(body: bytes, boundary: str) -> list[_Part]:
 
 
 def _file_in(body: bytes, boundary: str) -> NamedFile:
-    parts = _parts(body, boundary)
+    parts = _parts(body, boundary, _MAX_PARTS, "one file")
     files = [part for part in parts if part.parameter("name") == FIELD]
     if len(files) != 1:
         found = ", ".join(shown(part.parameter("name"), 30) for part in parts) or "none"
@@ -92,7 +94,14 @@ def _file_in(body: bytes, boundary: str) -> NamedFile:
     return NamedFile(b"".join(files[0].content), name)
 
 
-async def _upload(request: Request) -> NamedFile:
+def files_in(body: bytes, boundary: str) -> list[NamedFile]:
+    """A browser sends a nameless part when no file is chosen."""
+    parts = _parts(body, boundary, MAX_FILES, f"{MAX_FILES} files at most")
+    named = ((part, part.parameter("filename")) for part in parts)
+    return [NamedFile(b"".join(part.content), name) for part, name in named if name]
+
+
+def boundary_of(request: Request) -> str:
     given = request.headers.get("content-type")
     is_multipart = (given or "").partition(";")[0].strip().lower() == "multipart/form-data"
     boundary = _parameter(given or "", "boundary") if is_multipart else None
@@ -100,6 +109,11 @@ async def _upload(request: Request) -> NamedFile:
         raise BadRequestError(
             f"Content-Type is {shown(given)}. Expected multipart/form-data, with its boundary."
         )
+    return boundary
+
+
+async def _upload(request: Request) -> NamedFile:
+    boundary = boundary_of(request)
     return await run_in_threadpool(_file_in, await request.body(), boundary)
 
 

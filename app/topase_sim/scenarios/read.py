@@ -4,17 +4,19 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import yaml
 from pydantic import ValidationError
 
 from topase_sim.errors import InvalidError
 from topase_sim.formats.text import decode_text
-from topase_sim.formats.values import explain
+from topase_sim.formats.values import Shape, explain
 from topase_sim.scenarios.model import Scenario
 
 _MAX_CAUSES = 10
+
+_Shape = TypeVar("_Shape", bound=Shape)
 
 
 class _Loader(yaml.SafeLoader):
@@ -53,9 +55,14 @@ def read_scenario(path: Path) -> Scenario:
         text = decode_text(path.read_bytes())
     except OSError as error:
         raise InvalidError(f"Cannot read the scenario {path}: {error.strerror}.") from None
+    return read_yaml(text, Scenario, path)
+
+
+def read_yaml(text: str, shape: type[_Shape], path: Path | str) -> _Shape:
+    """A scenario or a part of one. Errors call it `path`."""
     tree, data = _parse(path, text)
     try:
-        return Scenario.model_validate({} if data is None else data)
+        return shape.model_validate({} if data is None else data)
     except ValidationError as error:
         causes = (
             f"line {_line(tree, cause['loc'])}: {explain(cause, cause['loc'])}"
@@ -64,7 +71,7 @@ def read_scenario(path: Path) -> Scenario:
         raise InvalidError(f"{path}, {'; '.join(causes)}") from None
 
 
-def _parse(path: Path, text: str) -> tuple[yaml.Node | None, object]:
+def _parse(path: Path | str, text: str) -> tuple[yaml.Node | None, object]:
     try:
         # JSON is YAML, except that it may be indented with tabs.
         loader = _Loader(text.replace("\t", " ") if _is_json(text) else text)

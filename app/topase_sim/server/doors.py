@@ -7,9 +7,8 @@ import re
 from abc import ABC, abstractmethod
 
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import HTTPConnection
-from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from topase_sim.callers import service as callers
@@ -17,19 +16,23 @@ from topase_sim.callers.model import Caller
 from topase_sim.errors import BadRequestError, SimulatorError
 from topase_sim.journal.writer import JournalWriter
 from topase_sim.limits import Limits
+from topase_sim.route_names import CONSOLE_PAGES, is_page
 from topase_sim.routing.bodies import limited
-from topase_sim.routing.failures import answer_as_rte, failure, internal_failure
+from topase_sim.routing.failures import answer_as_page, answer_as_rte, failure, internal_failure
 from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.server.guards import ControlGuard, refuse_foreign_origin
 from topase_sim.server.proxies import Proxies
 from topase_sim.server.reception import Reception
-from topase_sim.web.sign_in import SIGN_IN_PATH
+from topase_sim.web.pages import error_page
+from topase_sim.web.screen import MIRRORED
+from topase_sim.web.sign_in import to_sign_in
 
 FINGERPRINT = "certificate_fingerprint"
 """Where the TLS listener leaves the client certificate's, in a request's state."""
 
 _MIRROR = re.compile("/as/([^/]+)/([^/]+)(/.*)", re.DOTALL)
+_CONSOLE = re.compile(f"/|{CONSOLE_PAGES}(/.*)?", re.DOTALL)
 # What `curl -d` and `fetch` send when no type is given.
 _UNTYPED = ("", "application/x-www-form-urlencoded", "text/plain")
 
@@ -88,6 +91,8 @@ class ParticipantDoor(_Door):
     async def _admit(self, scope: Scope) -> ASGIApp:
         state, path = scope["state"], scope["path"]
         is_rtes = not path.startswith("/sim/")
+        if is_page(path) and _is_a_browser(scope):
+            answer_as_page(scope, error_page)
         if "caller" not in state:  # a request through the mirror has one already
             if is_rtes:
                 answer_as_rte(scope, path, wall_now())
@@ -120,23 +125,31 @@ class ControlDoor(_Door):
 
     async def _admit(self, scope: Scope) -> ASGIApp:
         request = HTTPConnection(scope)
+        mirrored = _MIRROR.fullmatch(scope["path"])
+        is_for_a_person = is_page(mirrored[3]) if mirrored else _CONSOLE.fullmatch(scope["path"])
+        if is_for_a_person and _is_a_browser(scope):
+            answer_as_page(scope, error_page)
         self._guard.refuse_foreigners(request)
         if self._guard.lacks_token(request):
             return _ask_for_the_token(request)
-        mirrored = _MIRROR.fullmatch(scope["path"])
         if mirrored is None:
             return self._app
         sandbox_id, name, scope["path"] = mirrored.groups()
         scope["state"]["caller"] = await run_in_threadpool(
             callers.by_name, self._sandboxes, sandbox_id, name
         )
+        scope["state"][MIRRORED] = True
         return self._participant_app
 
 
+def _is_a_browser(scope: Scope) -> bool:
+    return "text/html" in Headers(scope=scope).get("accept", "")
+
+
 def _ask_for_the_token(request: HTTPConnection) -> ASGIApp:
-    is_page = "text/html" in request.headers.get("accept", "") and request.scope["method"] == "GET"
-    if is_page and not request.scope["path"].startswith("/sim/"):
-        return RedirectResponse(SIGN_IN_PATH, 303)
+    scope = request.scope
+    if _is_a_browser(scope) and scope["method"] == "GET" and not scope["path"].startswith("/sim/"):
+        return to_sign_in(request)
     detail = (
         "The control port needs its token, as `Authorization: Bearer TOKEN`. It is the server's "
         "--control-token, or else the file control-token in its certs folder."

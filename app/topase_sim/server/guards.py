@@ -19,6 +19,13 @@ def refuse_foreign_origin(request: HTTPConnection, public_origin: str | None = N
     own = f"{request.scope['scheme']}://{request.headers.get('host', '')}"
     if origin is not None and origin.lower() not in (own.lower(), public_origin):
         raise ForbiddenError(f"Origin is {shown(origin)}: pages of other sites are refused.")
+    site = request.headers.get("sec-fetch-site")  # for a browser that is set to hide its Origin
+    if (
+        site in ("cross-site", "same-site")
+        and origin is None
+        and request.scope["method"] not in ("GET", "HEAD")
+    ):
+        raise ForbiddenError(f"Sec-Fetch-Site is {shown(site)}: pages of other sites are refused.")
 
 
 @dataclass(frozen=True, slots=True)

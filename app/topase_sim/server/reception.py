@@ -108,6 +108,8 @@ class Reception:
             return
         self._recorded = True
         visit, state, route = self._visit, self._scope["state"], self._scope.get("route")
+        if route and not route.include_in_schema and NEAREST not in state:
+            return  # a page or one of its parts: the journal is about the software under test
         visit.status, visit.answered_at = status, wall_now()
         visit.duration_ms = round((time.perf_counter() - self._arrived) * 1000, 1)
         visit.nearest, visit.detail = state.get(NEAREST), _storable(state.get(DETAIL))

@@ -33,6 +33,7 @@ class Welcome:
             "",
             f"  RTE's API     {self.url}{API_PATH}  (mutual TLS)",
             f"  Control API   {self.control_url}/sim/v1",
+            f"  Console       {self.control_url}/",
             f"  Swagger UI    {self.control_url}/docs",
             f"  Certificates  {self.folder.path}  ({names})",
             f"  Database      {self.database}",

@@ -39,7 +39,8 @@ from topase_sim.topase.rr_bids import routes as rr_bids
 from topase_sim.topase.schedules import routes as schedules
 from topase_sim.topase.specific_bids import routes as specific_bids
 from topase_sim.topase.submissions import routes as submissions
-from topase_sim.web import sign_in, swagger
+from topase_sim.web import assets, console, gipse, sign_in, swagger
+from topase_sim.web import topase as topase_pages
 
 AGENDA_HANDLERS = {**timeline.HANDLERS, **gates.HANDLERS}
 
@@ -55,6 +56,9 @@ PARTICIPANT_ROUTES = (
     catalogue.participant,
     specific_bids.own,
     swagger.participant,
+    assets.participant,
+    *topase_pages.ROUTES,
+    gipse.participant,
 )
 
 CONTROL_ROUTES = (
@@ -76,6 +80,8 @@ CONTROL_ROUTES = (
     health.control,
     swagger.control,
     sign_in.control,
+    assets.control,
+    *console.ROUTES,
 )
 
 

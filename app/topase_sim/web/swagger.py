@@ -29,7 +29,6 @@ control = APIRouter(include_in_schema=False)
 participant = APIRouter(prefix=RTE_FOLDER, include_in_schema=False)
 
 
-@control.get("/")
 @control.get(f"{RTE_FOLDER}/swagger-ui.html")
 async def go_to_docs() -> Response:
     return RedirectResponse("/docs")
@@ -37,12 +36,12 @@ async def go_to_docs() -> Response:
 
 @control.get("/docs")
 async def show_docs() -> Response:
-    return page("swagger.html", root="/", port="control")
+    return _page(root="/", port="control")
 
 
 @participant.get("/swagger-ui.html")
 async def show_rte_docs() -> Response:
-    return page("swagger.html", root="", port="participant")
+    return _page(root="", port="participant")
 
 
 @control.get("/swagger-assets/{name}")
@@ -67,6 +66,11 @@ def describe_both_ports(request: Request) -> dict[str, Any]:
 @participant.get("/openapi.json")
 def describe_this_port(request: Request) -> dict[str, Any]:
     return _described(request.app.openapi())
+
+
+def _page(**values: str) -> Response:
+    """Swagger UI's own markup has inline styles."""
+    return page("swagger.html", 200, "'self' 'unsafe-inline'", **values)
 
 
 def _described(document: dict[str, Any]) -> dict[str, Any]:

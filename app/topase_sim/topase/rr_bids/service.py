@@ -22,7 +22,7 @@ from topase_sim.topase.rr_bids.model import KIND, BidDocument, Situation
 from topase_sim.topase.rr_bids.read import read
 from topase_sim.topase.rr_bids.tables import rr_bids, rr_hours, rr_revisions
 from topase_sim.topase.submissions.filing import Arrival, Assessment, Intake
-from topase_sim.topase.submissions.model import Identity
+from topase_sim.topase.submissions.model import API_PATH, Identity
 
 GATE = "rr-gate"
 
@@ -37,6 +37,7 @@ def _assess(arrival: Arrival, document: BidDocument, notes: Sequence[Finding]) -
 
 INTAKE = Intake(
     kind=KIND,
+    path=f"{API_PATH}/documents/offers",
     sender_role=RESOURCE_PROVIDER,
     storage=rules.STORAGE,
     repeated=rules.REVISION_REPEATED,

@@ -22,7 +22,7 @@ from topase_sim.topase.schedules.read import read
 from topase_sim.topase.schedules.reserves import reserve_entities_of
 from topase_sim.topase.schedules.tables import schedule_revisions
 from topase_sim.topase.submissions.filing import Arrival, Assessment, Intake
-from topase_sim.topase.submissions.model import Identity
+from topase_sim.topase.submissions.model import API_PATH, Identity
 
 
 def _assess(arrival: Arrival, document: ScheduleDocument, notes: Sequence[Finding]) -> Assessment:
@@ -45,6 +45,7 @@ def _store_unreadable(arrival: Arrival, identity: Identity) -> None:
 
 INTAKE = Intake(
     kind=KIND,
+    path=f"{API_PATH}/documents/pa",
     sender_role=SCHEDULING_AGENT,
     storage=rules.STORAGE,
     repeated=rules.REVISION_REPEATED,

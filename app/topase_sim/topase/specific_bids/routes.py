@@ -10,8 +10,6 @@ from pydantic import JsonValue
 
 from topase_sim.callers.routes import ME_PATH, ME_TAG
 from topase_sim.errors import BadRequestError
-from topase_sim.faults import service as faults
-from topase_sim.faults.model import ON_A_DOCUMENT
 from topase_sim.findings import Finding, shown
 from topase_sim.formats.values import DeliveryDay
 from topase_sim.journal.model import Milestone
@@ -26,7 +24,6 @@ from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 from topase_sim.topase.specific_bids import listing, messages, service
 from topase_sim.topase.specific_bids.model import LOG_PATH, UPLOAD_PATH, Kind, State
 from topase_sim.topase.specific_bids.views import BiddingDayView, SpecificBid, UsageConditions
-from topase_sim.topase.submissions.filing import Arrival
 from topase_sim.topase.submissions.routes import TAG, Sender
 
 participant = APIRouter(tags=[TAG], responses=rte_errors(400, 401, 403, 404))
@@ -66,17 +63,11 @@ def file_specific_offers(
 
     The reply says only whether the name is recognised. The verdict is in the message log.
     """
-    known = service.recognise(file, caller.participant, limits)
-    if not isinstance(known, Finding):
-        caller.require(*known.name.kind.senders)
-    call = faults.Call(caller.participant, request.method, request.scope["path"])
+    known = service.admit(file, caller, limits)
     with sandboxes.writing(caller.sandbox_key) as sandbox:
-        fault = None if isinstance(known, Finding) else faults.draw(sandbox, call, ON_A_DOCUMENT)
-        text, exchange = service.file_upload(
-            Arrival(sandbox, caller.participant, fault), file, known
-        )
+        text, exchange, fault = service.file_upload(sandbox, caller.participant, file, known)
     visit = visit_of(request)
-    visit.facts = {"file_name": exchange.file_name}
+    visit.facts = {"file_name": exchange.file_name, "exchange": exchange.id}
     if isinstance(known, Finding):
         visit.met.add(Milestone("outcome", service.UNRECOGNISED))
     else:

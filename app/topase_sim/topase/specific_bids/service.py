@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from topase_sim.callers.model import Caller
 from topase_sim.exchanges import service as exchanges
 from topase_sim.exchanges.model import Exchange, FindingView
-from topase_sim.faults.model import Effect
+from topase_sim.faults.model import Effect, Fault
 from topase_sim.findings import Finding, printable
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Participant
@@ -25,6 +26,7 @@ from topase_sim.topase.specific_bids.layouts import LAYOUTS
 from topase_sim.topase.specific_bids.messages import Message
 from topase_sim.topase.specific_bids.model import (
     MAX_FINDINGS,
+    UPLOAD_PATH,
     FileName,
     Kind,
     Reading,
@@ -49,6 +51,7 @@ class Recognised(NamedTuple):
 class Reply(NamedTuple):
     text: str
     exchange: Exchange
+    fault: Fault | None
 
 
 def recognise(file: NamedFile, sender: Participant, limits: Limits) -> Recognised | Finding:
@@ -56,6 +59,14 @@ def recognise(file: NamedFile, sender: Participant, limits: Limits) -> Recognise
     if name is None:
         return rules.NAME.broken(names.why_unknown(file.name))
     return next(foreign(name, sender), None) or Recognised(name, read(name.own_kind, file, limits))
+
+
+def admit(file: NamedFile, caller: Caller, limits: Limits) -> Recognised | Finding:
+    """`recognise`, for a caller who must have the role that its kind takes."""
+    known = recognise(file, caller.participant, limits)
+    if not isinstance(known, Finding):
+        caller.require(*known.name.kind.senders)
+    return known
 
 
 def situation_for(
@@ -77,17 +88,19 @@ def situation_for(
     return replace(situation, stacked=len(_stack(book, situation)))
 
 
-def file_upload(arrival: Arrival, file: NamedFile, known: Recognised | Finding) -> Reply:
-    sandbox, sender = arrival.sandbox, arrival.sender
+def file_upload(
+    sandbox: Sandbox, sender: Participant, file: NamedFile, known: Recognised | Finding
+) -> Reply:
     number, name = exchanges.next_id(sandbox), printable(file.name[:_LONGEST_NAME])
     if isinstance(known, Finding):
-        kind, start, verdict = None, None, Verdict([known])
+        kind, start, fault, verdict = None, None, None, Verdict([known])
         text, summary = f"Fichier {name} non reconnu et rejeté", "It is not recognised."
     else:
         entities = {each.entity for each in known.reading.entries if each.entity}
         situation = situation_for(sandbox, sender, known.name, entities)
         kind, start = known.name.own_kind, situation.calendar.schedules.interval.start
-        verdict = _verdict(arrival, known.reading, situation)
+        arrival = Arrival.at(UPLOAD_PATH, sandbox, sender)
+        fault, verdict = arrival.fault, _verdict(arrival, known.reading, situation)
         text, summary = f"Fichier {name} pris en compte", "Nothing of it is kept."
         if verdict.taken:
             summary = _store(sandbox, number, name, situation, verdict)
@@ -107,7 +120,7 @@ def file_upload(arrival: Arrival, file: NamedFile, known: Recognised | Finding) 
     )
     exchanges.record(sandbox, exchange, file, text.encode())
     messages.log(sandbox, sender.key, name, kind, _messages(verdict, summary))
-    return Reply(text, exchange)
+    return Reply(text, exchange, fault)
 
 
 def _verdict(arrival: Arrival, reading: Reading, situation: Situation) -> Verdict:

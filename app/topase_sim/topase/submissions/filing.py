@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, NamedTuple
+from typing import Generic, NamedTuple, Self
 
 from sqlalchemy.exc import DBAPIError
 
 from topase_sim.exchanges.model import Exchange
-from topase_sim.faults.model import Effect, Fault
+from topase_sim.faults import service as faults
+from topase_sim.faults.model import ON_A_DOCUMENT, Effect, Fault
 from topase_sim.findings import Finding, Rule, errors
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant
@@ -32,6 +33,12 @@ class Arrival:
     sender: Participant
     fault: Fault | None
 
+    @classmethod
+    def at(cls, path: str, sandbox: Sandbox, sender: Participant) -> Self:
+        """With the fault, if any, that a document posted there meets."""
+        call = faults.Call(sender, "POST", path)
+        return cls(sandbox, sender, faults.draw(sandbox, call, ON_A_DOCUMENT))
+
     def meets_outage(self, rule: Rule) -> bool:
         """With its rule switched off there is none, so that the registry's own rules still hold."""
         is_out = self.fault is not None and self.fault.effect is Effect.REGISTRY_OUTAGE
@@ -43,6 +50,7 @@ class Intake(Generic[Document]):
     """What each kind of document does in its own way."""
 
     kind: str
+    path: str
     sender_role: str
     storage: Rule
     repeated: Rule

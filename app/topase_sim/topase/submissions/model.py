@@ -47,6 +47,12 @@ class Verdict:
     findings: Sequence[Finding]
     rejected: Sequence[RejectedSeries] = ()
 
+    @property
+    def refusals(self) -> list[Reason]:
+        """The reasons of the acknowledgement that say what is wrong, the document's first."""
+        own = [reason for reason in self.reasons if reason.code != ACCEPTED.code]
+        return own + [reason for series in self.rejected for reason in series.reasons]
+
 
 @dataclass(frozen=True, slots=True)
 class Submission:

@@ -7,8 +7,6 @@ from fastapi import APIRouter, Depends, Path, Request, Response
 from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import caller_with
 from topase_sim.errors import BadRequestError
-from topase_sim.faults import service as faults
-from topase_sim.faults.model import ON_A_DOCUMENT
 from topase_sim.findings import shown
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Role
@@ -70,11 +68,8 @@ class _Filing:
 
     def ticket(self, intake: Intake[Any], caller: Caller) -> Response:
         reading = intake.read(self.body, self.limits, self.schemas)
-        call = faults.Call(caller.participant, self.request.method, self.request.scope["path"])
         with self.sandboxes.writing(caller.sandbox_key) as sandbox:
-            arrival = Arrival(
-                sandbox, caller.participant, faults.draw(sandbox, call, ON_A_DOCUMENT)
-            )
+            arrival = Arrival.at(intake.path, sandbox, caller.participant)
             ticket, exchange = file_document(intake, arrival, self.body, reading)
         visit = visit_of(self.request)
         visit.facts = exchange.model_dump(include={"kind", "ticket", "mrid", "revision"})

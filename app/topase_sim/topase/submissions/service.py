@@ -48,7 +48,7 @@ def acknowledge(
         findings=[FindingView.of(finding) for finding in verdict.findings],
     )
     answer = write_acknowledgement(submission, ticket, sender.eic, ready_at)
-    exchanges.record(sandbox, exchange, submission.body, answer)
+    exchanges.record(sandbox, exchange, submission.body, answer, verdict.refusals)
     row = {
         "sandbox_key": sandbox.key,
         "number": ticket.number,

@@ -1,0 +1,55 @@
+"""The gates to come, whether or not a document waits for them. The agenda has only the others."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from topase_sim.market_time import DAY, HOUR, floor_hour, paris_day, to_second
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.topase.rr_bids.service import GATE as RR_GATE
+from topase_sim.topase.rr_bids.tables import rr_hours
+from topase_sim.topase.schedules.gates import GATE as SCHEDULE_GATE
+from topase_sim.topase.specific_bids.book import bidding_day
+from topase_sim.topase.specific_bids.gates import GATE as SPECIFIC_GATE
+
+HORIZON = DAY
+
+
+class Gate(NamedTuple):
+    at: datetime
+    kind: str
+    subject: str
+    """With `kind`, the agenda entry that it has if a document waits for it."""
+    delivery: datetime | date
+    closed: bool = False
+
+
+def gates_ahead(sandbox: Sandbox) -> list[Gate]:
+    """Those within the horizon, in order. There is always one."""
+    gates = (*_of_rr_bids(sandbox), *_of_days(sandbox))
+    return sorted(
+        (gate for gate in gates if sandbox.now < gate.at <= sandbox.now + HORIZON),
+        key=lambda gate: gate.at,
+    )
+
+
+def _of_rr_bids(sandbox: Sandbox) -> Iterator[Gate]:
+    first, lead = floor_hour(sandbox.now), timedelta(minutes=sandbox.settings.rr_gate_minutes)
+    hours = [first + n * HOUR for n in range((HORIZON + DAY) // HOUR + 1)]
+    query = select(rr_hours.c.delivery_hour, rr_hours.c.gate).where(
+        sandbox.owns(rr_hours), rr_hours.c.delivery_hour.between(hours[0], hours[-1])
+    )
+    fixed = dict(sandbox.connection.execute(query).all())
+    return (Gate(fixed.get(hour, hour - lead), RR_GATE, to_second(hour), hour) for hour in hours)
+
+
+def _of_days(sandbox: Sandbox) -> Iterator[Gate]:
+    for day in (paris_day(sandbox.now) + n * DAY for n in range(3)):
+        calendar = bidding_day(sandbox, day)
+        for number, at in enumerate(calendar.schedules.gates):
+            subject = f"{day}/{number}"
+            yield Gate(at, SCHEDULE_GATE, subject, day, number in calendar.schedules.closed)
+            if number in calendar.labels:
+                yield Gate(at, SPECIFIC_GATE, subject, day)

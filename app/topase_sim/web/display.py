@@ -1,0 +1,82 @@
+"""How values read on a page. These are the templates' filters, and none returns markup."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, Literal, get_args, get_origin
+
+from topase_sim.gipse.model import Role
+from topase_sim.market_time import PARIS, bounded, to_text
+
+
+def paris(instant: datetime, precision: str = "minutes") -> str:
+    """The hour that autumn repeats says which of the two it is."""
+    local = bounded(instant).astimezone(PARIS)
+    repeated = local.replace(fold=1 - local.fold).utcoffset() != local.utcoffset()
+    return local.replace(tzinfo=None).isoformat(" ", precision) + f" {local:%Z}" * repeated
+
+
+def utc(instant: datetime, precision: str = "minutes") -> str:
+    return instant.astimezone(UTC).replace(tzinfo=None).isoformat(" ", precision) + "Z"
+
+
+def number(value: Decimal | float | None) -> str:
+    """Exact, with thousands apart."""
+    if value is None:
+        return ""
+    text = format(Decimal(str(value)), ",f")
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def price(value: Decimal | str) -> str:
+    """With two decimals, or with all that it has if that is more."""
+    whole, _, cents = number(Decimal(value)).partition(".")
+    return f"{whole}.{cents:0<2}"
+
+
+def span(duration: timedelta) -> str:
+    """Rounded up to the minute: `1 h 05`."""
+    hours, minutes = divmod(-(-duration // timedelta(minutes=1)), 60)
+    return f"{hours} h {minutes:02}" if hours else f"{minutes} min"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{('es' if noun.endswith('x') else 's') * (count != 1)}"
+
+
+def words(name: str) -> str:
+    """`remotely_read` as `Remotely read`."""
+    return name.replace("_", " ").capitalize()
+
+
+def role(name: str) -> str:
+    return name.upper() if name in (Role.BSP, Role.DSO) else words(name)
+
+
+def choices(annotation: object) -> str:
+    """The values that a field's type allows, if it lists them."""
+
+    def listed(kind: object) -> list[str]:
+        if isinstance(kind, type) and issubclass(kind, StrEnum):
+            return [member.value for member in kind]
+        if get_origin(kind) is Literal:
+            return [str(each) for each in get_args(kind)]
+        return [value for part in get_args(kind) for value in listed(part)]
+
+    return f"Values: {', '.join(values)}." if (values := listed(annotation)) else ""
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    "paris": paris,
+    "utc": utc,
+    "iso": to_text,
+    "instant": datetime.fromisoformat,
+    "number": number,
+    "price": price,
+    "span": span,
+    "counted": counted,
+    "words": words,
+    "role": role,
+    "choices": choices,
+}

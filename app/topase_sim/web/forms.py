@@ -1,0 +1,67 @@
+"""A posted form, and its values in the shapes that the API takes."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import TypeVar
+from urllib.parse import parse_qsl
+
+from fastapi import Request
+from pydantic import BaseModel, ValidationError
+from starlette.datastructures import QueryParams
+
+from topase_sim.errors import BadRequestError, InvalidError, TooLargeError
+from topase_sim.findings import shown
+from topase_sim.formats.values import EARLIEST, LATEST, explain
+from topase_sim.market_time import PARIS
+
+MAX_FIELDS = 100_000
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+async def form_of(request: Request) -> QueryParams:
+    """Empty unless it is posted. A form with files is read by its own route."""
+    kind = request.headers.get("content-type", "").partition(";")[0]
+    if request.method != "POST" or kind != "application/x-www-form-urlencoded":
+        return QueryParams()
+    text = (await request.body()).decode(errors="replace")
+    if "\0" in text or "%00" in text:
+        raise BadRequestError("The form holds a NUL character.")
+    try:
+        return QueryParams(parse_qsl(text, keep_blank_values=True, max_num_fields=MAX_FIELDS))
+    except ValueError:
+        raise TooLargeError(f"The form has over {MAX_FIELDS} fields.") from None
+
+
+def filled(form: QueryParams, *names: str) -> dict[str, str]:
+    """Those of these fields that are not blank."""
+    return {name: value for name in names if (value := form.get(name, "").strip())}
+
+
+def validated(model: type[_Model], values: Mapping[str, object]) -> _Model:
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        causes = (explain(cause, cause["loc"]) for cause in error.errors()[:10])
+        raise InvalidError("; ".join(causes)) from None
+
+
+def whole_number(label: str, text: str) -> int:
+    if not re.fullmatch("[0-9]{1,9}", text):
+        raise InvalidError(f"{label} is {shown(text)}. Expected a whole number.")
+    return int(text)
+
+
+def paris_instant(label: str, text: str) -> datetime:
+    """What a `datetime-local` field sends. One with an offset is taken as it is."""
+    with suppress(ValueError, OverflowError):
+        given = datetime.fromisoformat(text)
+        instant = given.replace(tzinfo=given.tzinfo or PARIS).astimezone(UTC)
+        if EARLIEST <= instant <= LATEST:
+            return instant
+    raise InvalidError(
+        f"{label} is {shown(text)}. Expected a time in Paris such as 2027-03-10T10:00, "
+        f"from {EARLIEST.year} to {LATEST.year}."
+    )

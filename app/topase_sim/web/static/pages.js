@@ -1,0 +1,103 @@
+// Every page works without this script. It adds the switches, live lists, dropping and copying.
+(() => {
+  "use strict";
+  const root = document.documentElement;
+  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const on = (type, selector, handle) =>
+    document.addEventListener(type, (event) => {
+      const target = event.target.closest?.(selector);
+      if (target) handle(target, event);
+    });
+
+  // Switches. They are set before the first paint, and last only for the page if storage is off.
+  function stored(name, value) {
+    try {
+      if (value !== undefined) localStorage.setItem(`topase-sim.${name}`, value);
+      return localStorage.getItem(`topase-sim.${name}`);
+    } catch {
+      return null;
+    }
+  }
+  const dark = matchMedia("(prefers-color-scheme: dark)");
+  function showSwitches() {
+    for (const button of all("[data-switch]")) {
+      button.ariaPressed = root.dataset[button.dataset.switch] ?? dark.matches;
+    }
+  }
+  root.dataset.live = stored("live") ?? true;
+  root.dataset.utc = stored("utc") ?? false;
+  if (stored("dark")) root.dataset.dark = stored("dark");
+  dark.addEventListener("change", showSwitches);
+  on("click", "[data-switch]", (button) => {
+    const value = button.ariaPressed !== "true";
+    root.dataset[button.dataset.switch] = value;
+    stored(button.dataset.switch, value);
+    showSwitches();
+  });
+
+  // Live lists. The clock's answer says when there is news. One that the keyboard is in waits.
+  const stale = new Set();
+  const opened = new Set();
+  document.addEventListener("news", () => all("[data-live]").forEach((list) => stale.add(list.id)));
+  on("htmx:beforeRequest", "#clock", (_, event) => document.hidden && event.preventDefault());
+  on("htmx:beforeSwap", "[data-live]", (list) => {
+    for (const each of all("details[id]", list)) opened[each.open ? "add" : "delete"](each.id);
+  });
+  document.addEventListener("htmx:afterSwap", () => {
+    for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
+    opened.clear();
+  });
+  document.addEventListener("htmx:afterRequest", ({ detail }) => {
+    document.getElementById("lost").hidden = detail.successful === true;
+    if (root.dataset.live !== "true" || !detail.successful) return;
+    for (const id of stale) {
+      const list = document.getElementById(id);
+      if (list.matches(".htmx-request, :active, :has(:focus-visible)")) continue;
+      stale.delete(id);
+      htmx.trigger(list, "refresh");
+    }
+  });
+
+  // A search's URL holds only what was filled in.
+  on("formdata", "form[method=get]", (_, { formData }) => {
+    for (const [name, value] of [...formData]) if (value === "") formData.delete(name);
+  });
+
+  on("change", "[data-all]", (box) => {
+    for (const each of all(`[name=${box.dataset.all}]`, box.form)) each.checked = box.checked;
+  });
+
+  on("click", "[data-copy]", async (button) => {
+    const source = document.getElementById(button.dataset.copy);
+    getSelection().selectAllChildren(source);
+    try {
+      await navigator.clipboard.writeText(source.textContent);
+      button.textContent = "Copied";
+    } catch {
+      button.textContent = "Selected: press Ctrl+C"; // the clipboard needs HTTPS or localhost
+    }
+  });
+
+  on("dragover", ".drop", (zone, event) => {
+    event.preventDefault();
+    zone.classList.add("over");
+  });
+  on("dragleave", ".drop", (zone) => zone.classList.remove("over"));
+  on("drop", ".drop", (zone, event) => {
+    event.preventDefault();
+    zone.classList.remove("over");
+    const input = zone.querySelector("input");
+    input.files = event.dataTransfer.files;
+    input.form.requestSubmit();
+  });
+
+  document.addEventListener("DOMContentLoaded", () => {
+    showSwitches();
+    if (matchMedia("(width < 45rem)").matches) all("[data-idle]").forEach((it) => (it.open = false));
+    const url = new URL(location); // a reload must not say "saved" again
+    if (url.searchParams.has("done")) {
+      url.searchParams.delete("done");
+      history.replaceState(null, "", url);
+    }
+  });
+})();

@@ -1,0 +1,30 @@
+from typing import Annotated
+
+from fastapi import APIRouter
+
+from topase_sim.gipse.model import Role
+from topase_sim.route_names import TOPASE_PAGES
+from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
+
+_SENDERS = (Role.BSP, Role.SCHEDULING_AGENT)
+
+SITE = Site(
+    "TOPASE",
+    TOPASE_PAGES,
+    (
+        Tab("/", "Document filing"),
+        Tab("/exchanges", "Exchange log"),
+        Tab("/bids", "Bid log", [Role.BSP]),
+        Tab("/schedules", "Schedule log", [Role.SCHEDULING_AGENT]),
+        Tab("/specific-bids", "Specific bids", [Role.BSP]),
+        Tab("/messages", "Message log"),
+    ),
+)
+
+Sender = Annotated[ParticipantScreen, participant_screen(SITE, *_SENDERS)]
+Provider = Annotated[ParticipantScreen, participant_screen(SITE, Role.BSP)]
+Agent = Annotated[ParticipantScreen, participant_screen(SITE, Role.SCHEDULING_AGENT)]
+
+
+def router() -> APIRouter:
+    return APIRouter(prefix=TOPASE_PAGES, include_in_schema=False)

@@ -1,0 +1,95 @@
+"""A sandbox in which something of every kind has happened, and the list of its pages."""
+
+import re
+
+from tests.support.simulator import API, ok
+
+HOUR = "2027-03-10T11:00:00Z"
+HTML = {"Accept": "text/html"}
+REGISTRY = {
+    "participants": [{"name": "ACME"}, {"name": "BOREAL"}, {"name": "RESEAU", "roles": ["dso"]}],
+    "balancing_entities": [
+        {
+            "code": "ACMEH1",
+            "provider": "ACME",
+            "scheduling_entities": ["ACMEP1"],
+            "order_recipient": "manual",
+        },
+        {"code": "ACMEH2", "provider": "ACME", "scheduling_entities": ["ACMEP2"]},
+        {"code": "ACMED1", "provider": "ACME", "kind": "remotely_read", "dsos": ["RESEAU"]},
+        {"code": "BOREALH1", "provider": "BOREAL"},
+    ],
+    "scheduling_entities": [
+        {"code": "ACMEP1", "agent": "ACME"},
+        {"code": "ACMEP2", "agent": "ACME"},
+    ],
+    "reserve_entities": [
+        {"code": "ACMER1", "scheduling_entities": ["ACMEP1"], "maxima": {"fcr_up": 500}}
+    ],
+}
+
+CONSOLE = [
+    "/",
+    "/timeline",
+    "/feed",
+    "/feed/requests",
+    "/feed/events",
+    "/hours",
+    f"/hours/{HOUR}",
+    "/orders",
+    "/faults",
+    "/registry",
+    "/settings",
+    "/readiness",
+    "/sandboxes",
+]
+TOPASE = ["/", "/exchanges", "/bids", "/schedules", "/specific-bids", "/messages"]
+GIPSE = ["/", "/rr-participation", "/dispatch-schedule", "/impacted-dsos", "/schedule-resolution"]
+
+
+def upload(who, kind, **params):
+    sample = ok(who.client.get(f"/sim/v1/me/samples/{kind}", params=params))
+    name = re.search('filename="(.*)"', sample.headers["content-disposition"])[1]
+    ok(who.client.post(f"{API}/documents/specific-offers", files={"file": (name, sample.content)}))
+
+
+def lived_in(server, **scenario):
+    """Its clock stops when the orders of HOUR have just been sent."""
+    sandbox = server.sandbox(**REGISTRY, **scenario)
+    acme, boreal = sandbox.participant(), sandbox.participant("BOREAL")
+    for who in (acme, boreal):
+        who.file(who.sample())
+    acme.file(acme.sample(delivery="2027-03-10T15:00:00Z", **{"break": "rr.bid.price-range"}))
+    acme.file(b"<ReserveBid_MarketDocument>\n<mRID>")
+    acme.file(acme.sample("schedules", delivery="2027-03-10T15:00:00Z"), "pa")
+    for kind in ("offre", "ct-ce"):
+        upload(acme, kind)
+    acme.client.get(f"{API}/offer-reports")
+    ok(
+        acme.client.post(
+            "/sim/v1/me/declarations/rr-participation", json={"entities": ["ACMEH2"], "rr": False}
+        )
+    )
+    ok(sandbox.call("PUT", f"/rr-hours/{HOUR}", {"need_mw": [60, 60, 80, 80]}))
+    ok(sandbox.call("POST", "/faults", {"effect": "error", "path": "/pa-report", "times": 2}), 201)
+    acme.client.get(f"{API}/pa-report")
+    sandbox.advance(to="2027-03-10T10:30:00Z")
+    acme.file(acme.sample("schedules", delivery="2027-03-10T15:00:00Z"), "pa")
+    return sandbox
+
+
+def every_page(sandbox):
+    """Their paths on the control port: each list, and the first item of each."""
+    mirror = f"/as/{sandbox.id}/ACME"
+    paths = [
+        *(f"/console/{sandbox.id}{each}" for each in CONSOLE),
+        *(f"{mirror}/topase-web{each}" for each in TOPASE),
+        *(f"{mirror}/gipse{each}" for each in GIPSE),
+    ]
+    for log in ("/exchanges?status=partial", "/bids?sort=applies", "/schedules", "/specific-bids"):
+        text = ok(sandbox.server.control.get(f"{mirror}/topase-web{log}")).text
+        paths += [
+            each.replace("&amp;", "&")
+            for each in re.findall(r'<a class="id" href="(.*?)"', text)[:1]
+        ]
+    return paths
