@@ -5,7 +5,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run demo test lint format docs bench
+.PHONY: run demo test lint format docs screenshot bench
 
 run: .venv/.run
 	$(BIN)/topase-sim serve $(ARGS)
@@ -30,6 +30,9 @@ format: .venv/.lint
 docs: .venv/.run
 	$(BIN)/python -m docs.generate
 	$(BIN)/python -m fixtures.generate
+
+screenshot: .venv/.test
+	$(BIN)/python -m docs.screenshot
 
 bench: .venv/.test
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -7,7 +7,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import dispatch, plugin, rr_bids, sandboxes, schedules, specific_bids
+from benchmarks import dispatch, pages, plugin, rr_bids, sandboxes, schedules, specific_bids
 from tests.support.postgres import running_postgres
 from tests.support.simulator import serving
 from topase_sim.storage.database import Database, database_url
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "specific_bids": specific_bids.run,
     "dispatch": dispatch.run,
     "sandboxes": sandboxes.run,
+    "pages": pages.run,
     "plugin": plugin.run,
 }
 

@@ -13,6 +13,7 @@ import typer
 from pydantic import BaseModel
 
 from topase_sim.cli import app
+from topase_sim.declarations.model import SUBJECTS
 from topase_sim.findings import Rule
 from topase_sim.formats.semicolon.layout import Layout
 from topase_sim.gipse.model import DateRange
@@ -64,6 +65,15 @@ def specific_rules() -> str:
 
     own = (rule for rule in CATALOGUE.rules.values() if rule.kind in tuple(Kind))
     return table(("Rule", "Kinds", "Requires", "Answer", "Section"), map(row, own))
+
+
+def declarations() -> str:
+    rows = (
+        (s.title, f"`{s.name}`", f"`{s.key}`", s.entity_word, s.deadline, s.section)
+        for s in SUBJECTS.values()
+    )
+    heads = ("Declaration", "Under `/sim/v1/me/declarations`", "Key", "For", "Due by", "Data guide")
+    return table(heads, rows)
 
 
 def file_names() -> str:
@@ -255,6 +265,7 @@ BLOCKS: dict[str, Callable[[], str]] = {
     "file names": file_names,
     "layout log": lambda: layout(LOG),
     **{f"layout {kind}": partial(layout, each) for kind, each in LAYOUTS.items()},
+    "declarations": declarations,
     "routes": routes,
     "scenario": scenario,
     "serve options": serve_options,

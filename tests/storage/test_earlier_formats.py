@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import text
 
+from tests.support.pages import topase
 from tests.support.simulator import API, Sandbox, ok, serving
 from topase_sim.storage.database import Database, database_url
 from topase_sim.storage.migrate import upgrade
@@ -48,3 +49,22 @@ def test_format_0001_opens_whole_and_goes_on(tmp_path, empty_database):
             )
             == "2"
         )
+
+
+def test_format_0003_opens_whole_and_its_exchanges_gain_their_errors(tmp_path, empty_database):
+    restore(empty_database, tmp_path, "0003")
+    with serving(tmp_path, empty_database) as server:
+        sandbox = Sandbox(server, "kept")
+        acme = sandbox.participant()
+        unreadable, partial = (acme.ack(ticket) for ticket in (1804669200000, 1804669200001))
+        assert topase(acme).get("/exchanges", sort="at").column("Error") == [
+            " ".join(unreadable.reasons[0]),
+            *(" ".join(reason) for (reason,) in partial.rejected.values()),
+            "",
+            "",
+            "specific.name.pattern " + sandbox.get("/exchanges/5")["findings"][0]["message"],
+        ]
+        assert [len(sandbox.get(path)["items"]) for path in ("/faults", "/events")] == [1, 5]
+        sandbox.advance(to="2027-03-10T15:30:00Z")
+        bids = sandbox.get("/specific-bids", day="2027-03-11", entity="ACMED1")["items"]
+        assert [bid["state"] for bid in bids] == ["acknowledged"] * 12

@@ -2,6 +2,8 @@
 
 import re
 
+from lxml import html
+
 from tests.support.simulator import API, ok
 
 HOUR = "2027-03-10T11:00:00Z"
@@ -93,3 +95,65 @@ def every_page(sandbox):
             for each in re.findall(r'<a class="id" href="(.*?)"', text)[:1]
         ]
     return paths
+
+
+def text_of(element):
+    """As it reads while UTC is not shown."""
+    return " ".join("".join(element.xpath(".//text()[not(ancestor::span[@class='utc'])]")).split())
+
+
+class Page:
+    def __init__(self, response, status=200):
+        assert ok(response, status).headers["content-type"].startswith("text/html")
+        self.response, self.root = response, html.fromstring(response.text)
+
+    def texts(self, xpath):
+        return [text_of(each) for each in self.root.xpath(xpath)]
+
+    @property
+    def alert(self):
+        (said,) = self.texts("//*[@role='alert'][not(@hidden)]")
+        return said
+
+    def rows(self, label=""):
+        """Those of the first table whose label starts so, each by its columns' heads."""
+        for table in self.root.xpath("//*[starts-with(@aria-label, $label)]/table", label=label):
+            heads = [text_of(each) for each in table.xpath("thead//th")]
+            return [
+                dict(zip(heads, map(text_of, row), strict=True)) for row in table.xpath("tbody/tr")
+            ]
+        return []
+
+    def column(self, head, label=""):
+        return [row[head] for row in self.rows(label)]
+
+    def link(self, text):
+        return self.root.xpath("//a[normalize-space() = $text]/@href", text=text)[0]
+
+
+class Visitor:
+    """Someone who has no script."""
+
+    def __init__(self, client, base):
+        self.client, self.base = client, base
+
+    def get(self, path="/", status=200, /, **params):
+        url = path if path.startswith(self.base) else self.base + path
+        return Page(self.client.get(url, params=params or None, headers=HTML), status)
+
+    def post(self, path="/", status=200, /, files=None, **form):
+        sent = files and [("file", each) for each in files]
+        return Page(
+            self.client.post(
+                self.base + path, data=form, files=sent, headers=HTML, follow_redirects=True
+            ),
+            status,
+        )
+
+
+def topase(who):
+    return Visitor(who.client, "/topase-web")
+
+
+def console(sandbox):
+    return Visitor(sandbox.server.control, f"/console/{sandbox.id}")

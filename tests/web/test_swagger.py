@@ -4,8 +4,6 @@ from playwright.sync_api import expect
 
 from tests.support.simulator import ok, serving
 
-expect.set_options(timeout=20_000)
-
 
 def try_out(page, operation_id):
     operation = page.locator(f".opblock[id$='-{operation_id}']")
@@ -29,7 +27,7 @@ def verdicts(sandbox):
 
 def test_the_example_gets_a01_at_each_press_for_whoever_is_picked(one_server, open_page):
     sandbox = one_server.sandbox()
-    page = open_page(f"{one_server.control_url}/")
+    page = open_page(f"{one_server.control_url}/docs")
     expect(page.locator("body")).to_have_attribute("data-acting", "default/ACME")
     page.locator("#sandbox").select_option(sandbox.id)
     page.get_by_label("Acting as").select_option("BOREAL")
@@ -80,7 +78,7 @@ def test_at_rtes_address_the_certificate_says_who_is_acting(one_server, open_pag
 
 def test_a_locked_server_asks_for_its_token_and_then_works(tmp_path, open_page):
     with serving(tmp_path, None, "--control-token=s3cret") as server:
-        page = open_page(f"{server.control_url}/docs")
+        page = open_page(f"{server.control_url}/docs", refusals=[401])
         for token in ("wrong", "s3cret"):
             page.get_by_label("Control token").fill(token)
             page.get_by_role("button", name="Sign in").click()

@@ -38,9 +38,9 @@
   // Live lists. The clock's answer says when there is news. One that the keyboard is in waits.
   const stale = new Set();
   const opened = new Set();
-  document.addEventListener("news", () => all("[data-live]").forEach((list) => stale.add(list.id)));
+  document.addEventListener("news", () => all("[data-list]").forEach((list) => stale.add(list.id)));
   on("htmx:beforeRequest", "#clock", (_, event) => document.hidden && event.preventDefault());
-  on("htmx:beforeSwap", "[data-live]", (list) => {
+  on("htmx:beforeSwap", "[data-list]", (list) => {
     for (const each of all("details[id]", list)) opened[each.open ? "add" : "delete"](each.id);
   });
   document.addEventListener("htmx:afterSwap", () => {

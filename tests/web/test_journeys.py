@@ -1,0 +1,205 @@
+"""The main journeys, in Chromium."""
+
+import json
+import shlex
+import subprocess
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support.bids import bid, document, mrid
+from tests.support.needs import program
+from tests.support.pages import HOUR, REGISTRY, every_page, lived_in
+from tests.support.simulator import API, ok, serving
+
+DROP = """([zone, files]) => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, text] of files) dataTransfer.items.add(new File([text], name));
+  zone.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+def press(page, name):
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    with page.expect_navigation():
+        page.get_by_role("link", name=name, exact=True).first.click()
+
+
+def violations(page):
+    found = Axe().run(page).response["violations"]
+    return [(page.url, each["id"], each["nodes"][0]["html"]) for each in found]
+
+
+def test_a_first_visit_leads_to_a_working_curl_line_and_a_verdict(one_server, open_page, tmp_path):
+    page = open_page(
+        f"{one_server.control_url}/", permissions=["clipboard-read", "clipboard-write"]
+    )
+    expect(page.locator("#sandbox")).to_have_text("default")
+    sandbox = one_server.sandbox()
+    page.goto(f"{one_server.control_url}/console/{sandbox.id}/")
+    page.get_by_role("navigation", name="Participant").get_by_text("BOREAL").click()
+    for name in ("BOREAL.pem", "BOREAL.p12", "ca.pem"):
+        with page.expect_download() as download:
+            page.locator(".buttons").get_by_text(name).click()
+        download.value.save_as(tmp_path / download.value.suggested_filename)
+    assert (tmp_path / "BOREAL.p12").read_bytes()[0] == 0x30
+    page.get_by_role("button", name="Copy").click()
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    _, *arguments = shlex.split(page.evaluate("navigator.clipboard.readText()"))
+    me = json.loads(
+        subprocess.check_output(
+            [program("curl"), "-sS", "--noproxy", "*", *arguments], cwd=tmp_path
+        )
+    )
+    assert (me["sandbox"], me["name"]) == (sandbox.id, "BOREAL")
+
+    press(page, "File valid bids")
+    expect(page.locator("#acting")).to_have_text("BOREAL")
+    expect(page.locator("tbody tr")).to_contain_text(["OK RR_20270310_1100_1200_BOREAL"])
+    follow(page, "API")
+    expect(page.locator("#sandbox")).to_have_value(sandbox.id)
+
+
+def test_over_mutual_tls_files_are_dropped_explained_and_found(one_server, open_page):
+    acme = one_server.sandbox().participant()
+    pair = {
+        k: acme.certificate[v].encode()
+        for k, v in (("cert", "certificate_pem"), ("key", "private_key_pem"))
+    }
+    page = open_page(
+        f"{one_server.url}/topase-web/",
+        client_certificates=[{"origin": one_server.url, **pair}],
+        ignore_https_errors=True,
+        refusals=[409],
+    )
+    expect(page.get_by_role("link", name="Console")).to_have_count(0)
+    bids = document([bid("1"), bid("2", price=15001)])
+    files = [
+        ("b.xml", bids.decode()),
+        ("s.xml", acme.sample("schedules").decode()),
+        ("notes.txt", "hello"),
+    ]
+    with page.expect_navigation():
+        page.evaluate(DROP, [page.locator(".drop").element_handle(), files])
+    expect(page.locator("tbody .badge")).to_have_text(["KO in part", "OK", "KO"])
+
+    follow(page, "RR_20270310_1200_1300_ACME")
+    page.get_by_role("link", name="Line ").click()
+    expect(page.locator(".line:target")).to_have_text("<price.amount>15001</price.amount>")
+    expect(page.locator(".line:target + .finding")).to_contain_text("999")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the document").click()
+    assert download.value.path().read_bytes() == bids
+
+    follow(page, "Bid log")
+    page.get_by_role("combobox", name="State").select_option("APPROVED")
+    press(page, "Search")
+    assert page.url.endswith("/topase-web/bids?state=APPROVED")
+    expect(page.locator("tbody tr")).to_contain_text([mrid("1")])
+    acme.sandbox.advance(to="2027-03-10T11:00:00Z")
+    expect(page.locator("#clock")).to_contain_text("2027-03-10 12:00:00 Paris 11:00:00 UTC")
+    expect(page.locator("main")).to_contain_text("No bid matches this search.")
+
+    follow(page, "GIPSE")
+    follow(page, "RR participation")
+    page.get_by_label("All EDAs").check()
+    page.get_by_label("Takes part").select_option("No")
+    page.get_by_label("From").fill("2027-03-11")
+    press(page, "Declare for the ticked EDAs")
+    expect(page.get_by_role("alert")).to_contain_text("The earliest possible date is 2027-03-12.")
+    page.get_by_label("From").fill("2027-03-12")
+    press(page, "Declare for the ticked EDAs")
+    expect(page.get_by_text("No from 2027-03-12")).to_have_count(3)
+    press(page, "Withdraw that of ACMEH2 from 2027-03-12")
+    hour = "2027-03-12T12:00Z"
+    later = document([bid(eda=eda, hour=hour) for eda in ("ACMEH1", "ACMEH2")], hour=hour)
+    assert acme.file(later).rejected_codes == {mrid(hour=hour): ["A64"]}
+
+
+def test_an_hour_is_scripted_cleared_and_answered_from_the_console(one_server, open_page):
+    acme = one_server.sandbox(**REGISTRY).participant()
+    hour = HOUR.replace(":00Z", "Z")
+    acme.file(document([bid("1", hour=hour, price=40), bid("2", hour=hour, price=90)], hour=hour))
+    page = open_page(f"{one_server.control_url}/console/{acme.sandbox.id}/hours")
+    follow(page, "2027-03-10 12:00")
+    page.get_by_label("Need at 12:00").fill("6")
+    press(page, "Save the script")
+    expect(page.get_by_role("status")).to_contain_text("saved")
+    for button in ("Go to the next gate", "Next step", "Next step"):
+        press(page, button)
+    expect(
+        page.get_by_role("img", name="Upward merit order: 20 MW offered, 6 MW accepted")
+    ).to_be_visible()
+    follow(page, "Orders")
+    press(page, "Next step")
+    press(page, "Accept order 1")
+    assert acme.states() == {mrid("1", hour=hour): "Z26", mrid("2", hour=hour): "Z24"}
+
+
+def test_the_feed_is_live_and_a_refusal_opens_its_explanation(one_server, open_page):
+    acme = one_server.sandbox().participant()
+    page = open_page(f"{one_server.control_url}/console/{acme.sandbox.id}/faults")
+    page.get_by_label("Path").fill("/offer-report")
+    page.get_by_label("How many calls").fill("1")
+    press(page, "Switch it on")
+    follow(page, "Feed")
+    ok(acme.client.get(f"{API}/offer-report"), 503)
+    acme.ticket(document(kind="A24"))
+    expect(page.get_by_role("region", name="Requests").locator(".badge")).to_have_text(
+        ["200", "KO", "503", "Fault"]
+    )
+    follow(page, "Why")
+    expect(page.locator(".marked")).to_have_text("<type>A24</type>")
+
+
+def test_a_page_says_when_it_is_no_longer_live(one_server, open_page):
+    sandbox = one_server.sandbox()
+    page = open_page(f"{one_server.control_url}/console/{sandbox.id}/feed", refusals=[404])
+    expect(page.get_by_role("alert")).to_have_count(0)
+    page.evaluate("console.error = () => {}")  # htmx logs the refusal too
+    ok(sandbox.call("DELETE"), 204)
+    expect(page.get_by_role("alert")).to_contain_text("no longer up to date")
+
+
+def test_the_keyboard_is_enough_and_the_switches_last(one_server, open_page):
+    sandbox = one_server.sandbox()
+    page = open_page(f"{one_server.control_url}/console/{sandbox.id}/timeline")
+    for key in ("Tab", "Enter", "Tab", "Tab", "Tab"):  # the skip link, then the clock's buttons
+        page.keyboard.press(key)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    assert sandbox.get("/clock")["now"] == "2027-03-10T10:00:00Z"
+    first = page.locator("tbody time").first
+    expect(first).to_have_text("2027-03-10 12:00", use_inner_text=True)
+    for switch in ("UTC", "Dark"):
+        page.get_by_role("button", name=switch).press("Space")
+    page.reload()
+    expect(first).to_have_text("2027-03-10 12:00 2027-03-10 11:00Z", use_inner_text=True)
+    expect(page.locator("body")).to_have_css("background-color", "rgb(20, 24, 29)")
+
+
+@pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 375)])
+def test_every_page_is_accessible_and_fits_its_width(one_server, open_page, scheme, width):
+    sandbox = lived_in(one_server)
+    page = open_page(one_server.control_url, width=width, color_scheme=scheme, refusals=[404])
+    for path in (*every_page(sandbox), "/console/nowhere/"):
+        page.goto(one_server.control_url + path)
+        assert violations(page) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, path
+
+
+def test_signing_in_leads_to_the_page_that_was_asked_for(tmp_path, open_page):
+    with serving(tmp_path, None, "--control-token=s3cret") as server:
+        asked = f"{server.control_url}/as/default/ACME/topase-web/bids?eda=A%26B"
+        page = open_page(asked)
+        assert violations(page) == []
+        page.get_by_label("Control token").fill("s3cret")
+        press(page, "Sign in")
+        assert page.url == asked
+        expect(page.get_by_label("EDA")).to_have_value("A&B")
+        page.close()
