@@ -33,6 +33,7 @@ def test_files_of_every_kind_are_filed_in_their_order(acme):
         ("PA deposit", "KO", "B01"),
         ("Not recognised", "KO", "specific.name.pattern"),
     ]
+    assert [row["File"] for row in rows] == [name for name, _ in files]
     assert acme.ack(rows[0]["Ticket"]).codes == ["A01"]
     download = acme.client.get("/topase-web/exchanges/3/document")
     assert download.headers["content-disposition"] == 'attachment; filename="ACME20270311.offre"'
@@ -79,20 +80,20 @@ def test_pages_meet_faults_of_storage_but_not_of_the_wire_and_leave_no_journal(a
 
 
 def test_a_long_document_is_shown_in_parts_and_each_finding_leads_to_its_line(acme):
-    content = document([bid(str(n), price=[15001 + n, 1, 1, 1]) for n in range(120)]).replace(
+    content = document([bid(str(n), price=[15001 + n, 1, 1, 1]) for n in range(30)]).replace(
         b"\n", b"\r\n"
     )
     acme.file(content)
     pages = topase(acme)
     first = pages.get("/exchanges/1")
     assert (len(first.rows("Findings")), len(first.texts("//*[starts-with(@class, 'line')]"))) == (
-        100,
+        20,
         1000,
     )
-    line = line_of(content, ">15120<")
+    line = line_of(content, ">15030<")
     there = pages.get(pages.get(first.link("Next findings")).link(str(line)).partition("#")[0])
-    assert there.texts(f"//*[@id='L{line}']") == ["<price.amount>15120</price.amount>"]
-    assert "is 15120" in there.texts(f"//*[@id='L{line}']/following-sibling::*[1]")[0]
+    assert there.texts(f"//*[@id='L{line}']") == ["<price.amount>15030</price.amount>"]
+    assert "is 15030" in there.texts(f"//*[@id='L{line}']/following-sibling::*[1]")[0]
     assert (
         "Acknowledgement_MarketDocument"
         in pages.get("/exchanges/1", part="answer").texts("//*[@id='L2']")[0]

@@ -60,7 +60,7 @@ def test_a_first_visit_leads_to_a_working_curl_line_and_a_verdict(one_server, op
 
     press(page, "File valid bids")
     expect(page.locator("#acting")).to_have_text("BOREAL")
-    expect(page.locator("tbody tr")).to_contain_text(["OK RR_20270310_1100_1200_BOREAL"])
+    expect(page.locator("tbody tr")).to_contain_text(["OK sample-rr-bids.xml"])
     follow(page, "API")
     expect(page.locator("#sandbox")).to_have_value(sandbox.id)
 
@@ -88,7 +88,7 @@ def test_over_mutual_tls_files_are_dropped_explained_and_found(one_server, open_
         page.evaluate(DROP, [page.locator(".drop").element_handle(), files])
     expect(page.locator("tbody .badge")).to_have_text(["KO in part", "OK", "KO"])
 
-    follow(page, "RR_20270310_1200_1300_ACME")
+    follow(page, "b.xml")
     page.get_by_role("link", name="Line ").click()
     expect(page.locator(".line:target")).to_have_text("<price.amount>15001</price.amount>")
     expect(page.locator(".line:target + .finding")).to_contain_text("999")

@@ -1,9 +1,17 @@
 from typing import Literal, NamedTuple, Self
 
-from topase_sim.findings import Finding, Severity
+from topase_sim.findings import Finding, Severity, printable
+from topase_sim.formats.named import NamedFile
 from topase_sim.formats.values import Shape, UtcTime
 
 Outcome = Literal["accepted", "partial", "refused"]
+
+
+_LONGEST_NAME = 255
+
+
+def kept_name(file: NamedFile) -> str:
+    return printable(file.name[:_LONGEST_NAME])
 
 
 class Answer(NamedTuple):

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from topase_sim.callers.model import Caller
 from topase_sim.exchanges import service as exchanges
-from topase_sim.exchanges.model import Exchange, FindingView
+from topase_sim.exchanges.model import Exchange, FindingView, kept_name
 from topase_sim.faults.model import Effect, Fault
-from topase_sim.findings import Finding, printable
+from topase_sim.findings import Finding
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
@@ -39,8 +39,6 @@ from topase_sim.topase.submissions.filing import Arrival
 
 UNRECOGNISED = "unrecognised"
 """The kind of the exchange of a file whose name is refused."""
-
-_LONGEST_NAME = 255
 
 
 class Recognised(NamedTuple):
@@ -91,7 +89,7 @@ def situation_for(
 def file_upload(
     sandbox: Sandbox, sender: Participant, file: NamedFile, known: Recognised | Finding
 ) -> Reply:
-    number, name = exchanges.next_id(sandbox), printable(file.name[:_LONGEST_NAME])
+    number, name = exchanges.next_id(sandbox), kept_name(file)
     if isinstance(known, Finding):
         kind, start, fault, verdict = None, None, None, Verdict([known])
         text, summary = f"Fichier {name} non reconnu et rejeté", "It is not recognised."

@@ -7,7 +7,8 @@ from sqlalchemy import Row, bindparam, insert, select, update
 from topase_sim.callers.model import Caller
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges import service as exchanges
-from topase_sim.exchanges.model import Answer, Exchange, FindingView
+from topase_sim.exchanges.model import Answer, Exchange, FindingView, kept_name
+from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Participant
 from topase_sim.market_time import epoch_ms, to_text
 from topase_sim.sandboxes.model import Sandbox
@@ -42,6 +43,7 @@ def acknowledge(
         ticket=str(ticket.number),
         mrid=identity.mrid,
         revision=identity.revision,
+        file_name=kept_name(submission.body) if isinstance(submission.body, NamedFile) else None,
         delivery_start=identity.delivery_start,
         outcome=verdict.outcome,
         codes=list(dict.fromkeys(reason.code for reason in verdict.reasons)),

@@ -58,6 +58,20 @@
     }
   });
 
+  // A wide table on a narrow screen: each cell takes its column's head along.
+  const narrow = matchMedia("(width < 45rem)");
+  function fitTables() {
+    for (const table of all("table:has(th:nth-child(5)):not(:has([colspan]))")) {
+      if (!table.classList.toggle("cards", narrow.matches)) continue;
+      for (const cell of all("td", table)) {
+        cell.dataset.head = table.rows[0].cells[cell.cellIndex].textContent;
+        cell.toggleAttribute("data-blank", !cell.textContent.trim());
+      }
+    }
+  }
+  narrow.addEventListener("change", fitTables);
+  on("htmx:afterSwap", "[data-list]", fitTables);
+
   // A search's URL holds only what was filled in.
   on("formdata", "form[method=get]", (_, { formData }) => {
     for (const [name, value] of [...formData]) if (value === "") formData.delete(name);
@@ -93,7 +107,8 @@
 
   document.addEventListener("DOMContentLoaded", () => {
     showSwitches();
-    if (matchMedia("(width < 45rem)").matches) all("[data-idle]").forEach((it) => (it.open = false));
+    fitTables();
+    if (narrow.matches) all("[data-idle]").forEach((it) => (it.open = false));
     const url = new URL(location); // a reload must not say "saved" again
     if (url.searchParams.has("done")) {
       url.searchParams.delete("done");

@@ -24,7 +24,7 @@ from topase_sim.web.topase.site import Sender, router
 
 participant = router()
 
-LINES, FINDINGS, LONGEST_LINE = 1000, 100, 2000
+LINES, FINDINGS, LONGEST_LINE = 1000, 20, 2000
 """What one page shows of a document."""
 
 TYPES: dict[str, str] = {
@@ -49,7 +49,7 @@ LOG = Log(
     noun="exchange",
     rows=select(
         *(_E.id, _E.at, _E.delivery_start, _E.participant, _E.ticket),
-        *(_E.revision, _E.outcome, _E.errors),
+        *(_E.revision, _E.outcome, _E.errors, _E.file_name),
         *(_PROCESS.label("process"), _TYPE.label("type"), _DOCUMENT.label("document")),
     ),
     columns=(

@@ -69,7 +69,11 @@ class _Desk:
         order = SampleOrder(kind.checked_sender(self.screen.who), self.schemas, rule)
         with self.screen.reading() as sandbox:
             sample = kind.sample(sandbox, order)
-        named = sample if isinstance(sample, NamedFile) else NamedFile(sample, f"{kind.name}.xml")
+        named = (
+            sample
+            if isinstance(sample, NamedFile)
+            else NamedFile(sample, f"sample-{kind.name}.xml")
+        )
         return self.file([named])
 
     def _read(self, file: NamedFile) -> Callable[[Sandbox], Exchange]:
