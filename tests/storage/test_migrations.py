@@ -29,6 +29,37 @@ def test_the_migrations_make_the_tables_that_the_code_declares(database):
             assert stored == [column.name for column in table.primary_key]
 
 
+def described(url, tables):
+    with closing(Database(url)) as database:
+        migrate(database, tables)
+        with database.reading() as connection:
+            inspector, found = inspect(connection), {}
+            for table in inspector.get_table_names():
+                columns = {c["name"]: repr(c) for c in inspector.get_columns(table)}
+                keys = ("pk_constraint", "foreign_keys", "unique_constraints", "indexes")
+                found[table] = [
+                    columns,
+                    *(getattr(inspector, f"get_{each}")(table) for each in keys),
+                ]
+            if database.is_sqlite:
+                statements = connection.exec_driver_sql(
+                    "SELECT name, sql FROM sqlite_master WHERE type = 'table'"
+                )
+                found["options"] = {
+                    name: ("WITHOUT ROWID" in sql, "AUTOINCREMENT" in sql)
+                    for name, sql in statements
+                }
+            return found, connection.exec_driver_sql("SELECT * FROM alembic_version").all()
+
+
+def test_an_empty_database_gets_at_once_what_the_migrations_would_make(
+    request, empty_database, tmp_path
+):
+    other = empty_database and request.getfixturevalue("postgres").new_database()
+    at_once = described(database_url(empty_database, tmp_path / "a"), metadata)
+    assert at_once == described(database_url(other, tmp_path / "b"), None)
+
+
 def test_the_files_names_are_the_chain_of_revisions():
     chain = [script.revision for script in ScriptDirectory(str(MIGRATIONS)).walk_revisions()]
     assert chain[::-1] == format_versions()

@@ -20,6 +20,7 @@ from topase_sim.server.proxies import Proxies
 from topase_sim.server.settings import ServerSettings
 from topase_sim.server.welcome import Welcome, welcome_for
 from topase_sim.server.wiring import wire
+from topase_sim.storage.columns import metadata
 from topase_sim.storage.database import Database, database_url
 from topase_sim.storage.migrate import migrate
 from topase_sim.web.sign_in import Token
@@ -47,7 +48,7 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
         folder.check()
         database = stack.enter_context(closing(Database(url)))
         with _explained(database):
-            migrate(database)
+            migrate(database, metadata)
         with _explained(database), database.starting() as connection:
             default = open_default(connection, scenario, settings.scenario, reset=settings.reset)
             authorities = pki.authorities(connection, names)

@@ -2,7 +2,17 @@
 
 from pathlib import Path
 
-from sqlalchemy import Connection, inspect, text
+from sqlalchemy import (
+    Column,
+    Connection,
+    MetaData,
+    PrimaryKeyConstraint,
+    String,
+    Table,
+    insert,
+    inspect,
+    select,
+)
 
 from topase_sim import __version__
 from topase_sim.errors import StartupError
@@ -11,6 +21,12 @@ from topase_sim.storage.database import Database
 _PACKAGE = Path(__file__).parents[1]
 _SHIPPED = _PACKAGE / "migrations"
 MIGRATIONS = _SHIPPED if _SHIPPED.is_dir() else _PACKAGE.parents[1] / "migrations"
+_VERSION = Table(
+    "alembic_version",
+    MetaData(),
+    Column("version_num", String(32), nullable=False),
+    PrimaryKeyConstraint("version_num", name="alembic_version_pkc"),
+)
 
 
 def format_versions() -> list[str]:
@@ -18,7 +34,8 @@ def format_versions() -> list[str]:
     return sorted(path.name[:4] for path in MIGRATIONS.glob("versions/[0-9]*.py"))
 
 
-def migrate(database: Database) -> None:
+def migrate(database: Database, tables: MetaData | None = None) -> None:
+    """With all of the code's `tables`, an empty database gets them at once, without Alembic."""
     known = format_versions()
     with database.starting() as connection:
         stored = _stored_version(connection)
@@ -28,7 +45,11 @@ def migrate(database: Database) -> None:
                 f"topase-sim {__version__} reads formats up to {known[-1]}: upgrade it, "
                 "or use another database."
             )
-        if stored != known[-1]:
+        if stored is None and tables is not None and not inspect(connection).get_table_names():
+            tables.create_all(connection, checkfirst=False)
+            _VERSION.create(connection)
+            connection.execute(insert(_VERSION), {"version_num": known[-1]})
+        elif stored != known[-1]:
             upgrade(connection, known[-1])
 
 
@@ -42,7 +63,7 @@ def upgrade(connection: Connection, version: str) -> None:
 
 
 def _stored_version(connection: Connection) -> str | None:
-    if not inspect(connection).has_table("alembic_version"):
+    if not inspect(connection).has_table(_VERSION.name):
         return None
-    version: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+    version: str | None = connection.scalar(select(_VERSION.c.version_num))
     return version

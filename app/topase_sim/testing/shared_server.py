@@ -43,6 +43,7 @@ class SharedServer:
             )
         except (StartupError, OSError) as error:
             return {"error": str(error)}
+        self._stack.callback(server.process.kill)  # its sandboxes have ended with their tests
         return {"url": server.control_url, "token": server.token}
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from sqlalchemy import ColumnElement, func, insert, select
+from sqlalchemy import ColumnElement, Table, bindparam, func, insert, select
 
 from topase_sim.findings import Finding
 from topase_sim.formats.esmp import RESOURCE_PROVIDER
@@ -25,6 +25,21 @@ from topase_sim.topase.submissions.filing import Arrival, Assessment, Intake
 from topase_sim.topase.submissions.model import API_PATH, Identity
 
 GATE = "rr-gate"
+
+
+def _of_the_hour(table: Table) -> ColumnElement[bool]:
+    return (table.c.sandbox_key == bindparam("key")) & (table.c.delivery_hour == bindparam("hour"))
+
+
+_GATE = select(rr_hours.c.gate).where(_of_the_hour(rr_hours))
+_REVISION = select(rr_revisions.c.revision).where(
+    _of_the_hour(rr_revisions), rr_revisions.c.participant == bindparam("sender")
+)
+_FIRM = select(func.count()).where(
+    _of_the_hour(rr_bids),
+    rr_bids.c.participant == bindparam("sender"),
+    rr_bids.c.state.not_in(REVISABLE),
+)
 
 
 def _assess(arrival: Arrival, document: BidDocument, notes: Sequence[Finding]) -> Assessment:
@@ -53,13 +68,7 @@ def close_gate(sandbox: Sandbox, hour: datetime) -> int:
 
 
 def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situation:
-    revision = select(rr_revisions.c.revision).where(_revision_of(sandbox, sender, hour))
-    firm = select(func.count()).where(
-        sandbox.owns(rr_bids),
-        rr_bids.c.participant == sender.key,
-        rr_bids.c.delivery_hour == hour,
-        rr_bids.c.state.not_in(REVISABLE),
-    )
+    theirs = {"key": sandbox.key, "hour": hour, "sender": sender.key}
     gate = _fixed_gate(sandbox, hour)
     # Closed bids matter only where a late document can get through.
     reopened = rules.DEADLINE.id in sandbox.settings.disabled_rules
@@ -68,8 +77,8 @@ def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situ
         sender=sender,
         registry=registry_of(sandbox),
         gate=gate or bounded(hour) - timedelta(minutes=sandbox.settings.rr_gate_minutes),
-        last_revision=sandbox.connection.scalar(revision),
-        firm_bids=sandbox.connection.execute(firm).scalar_one() if reopened else 0,
+        last_revision=sandbox.connection.scalar(_REVISION, theirs),
+        firm_bids=sandbox.connection.execute(_FIRM, theirs).scalar_one() if reopened else 0,
     )
 
 
@@ -87,8 +96,7 @@ def _store(
 
 
 def _fixed_gate(sandbox: Sandbox, hour: datetime) -> datetime | None:
-    query = select(rr_hours.c.gate).where(sandbox.owns(rr_hours), rr_hours.c.delivery_hour == hour)
-    gate: datetime | None = sandbox.connection.scalar(query)
+    gate: datetime | None = sandbox.connection.scalar(_GATE, {"key": sandbox.key, "hour": hour})
     return gate
 
 
@@ -96,15 +104,7 @@ def _fix_gate(sandbox: Sandbox, hour: datetime, gate: datetime) -> None:
     """An hour enters the agenda with its first document, so that empty time costs nothing."""
     if _fixed_gate(sandbox, hour) is None:
         sandbox.connection.execute(
-            insert(rr_hours).values(sandbox_key=sandbox.key, delivery_hour=hour, gate=gate)
+            insert(rr_hours), {"sandbox_key": sandbox.key, "delivery_hour": hour, "gate": gate}
         )
         if gate > sandbox.now:
             agenda.schedule(sandbox, gate, GATE, to_second(hour))
-
-
-def _revision_of(sandbox: Sandbox, sender: Participant, hour: datetime) -> ColumnElement[bool]:
-    return (
-        sandbox.owns(rr_revisions)
-        & (rr_revisions.c.participant == sender.key)
-        & (rr_revisions.c.delivery_hour == hour)
-    )
