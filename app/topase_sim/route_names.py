@@ -8,8 +8,9 @@ TOPASE_PAGES, GIPSE_PAGES, CONSOLE_PAGES = "/topase-web", "/gipse", "/console"
 
 
 def is_page(path: str) -> bool:
-    """For a person. Faults are for the software under test."""
-    return f"{path}/".startswith((f"{TOPASE_PAGES}/", f"{GIPSE_PAGES}/"))
+    """TOPASE's or GIPSE's, for a person. Faults and the journal are for the software under test."""
+    is_swagger = path.startswith(f"{TOPASE_PAGES}/ext/")
+    return f"{path}/".startswith((f"{TOPASE_PAGES}/", f"{GIPSE_PAGES}/")) and not is_swagger
 
 
 class Route(NamedTuple):

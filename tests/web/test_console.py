@@ -40,7 +40,7 @@ def test_the_clocks_buttons(sandbox):
     assert [now(do=each) for each in moves] == ["10:00", "11:00", "11:20", "11:30", "12:00"]
     assert [now(do="by", by="PT15M"), now(do="to", to="2027-03-10T15:00")] == ["12:15", "14:00"]
     assert (
-        "cannot go back"
+        "cannot go back to 2027-03-10 14:59:00 in Paris."
         in console(sandbox).post("/timeline", 409, do="to", to="2027-03-10T14:59").alert
     )
     for form, speed in (
@@ -50,6 +50,18 @@ def test_the_clocks_buttons(sandbox):
     ):
         now(**form)
         assert sandbox.get("/clock")["speed"] == speed
+
+
+def test_a_move_of_the_clock_says_what_it_did(sandbox):
+    sandbox.participant().file(document())
+    moves = (
+        console(sandbox).post("/timeline", do="by", by=by, back="/orders?eda=A")
+        for by in ("PT1H", "PT80M")
+    )
+    assert [page.texts("//*[@role='status']") for page in moves] == [
+        ["It is now 2027-03-10 11:00. Nothing happened on the way."],
+        ["It is now 2027-03-10 12:20. On the way: RR hour closed, RR hour sent."],
+    ]
 
 
 def test_the_timeline_has_every_gate_and_marks_those_that_documents_wait_for(sandbox):
@@ -96,8 +108,13 @@ def test_the_script_form_gives_back_what_it_was_given(sandbox):
         {"up": 300, "down": None},
     )
     assert script["restricted"] == [{"mrid": "A", "reason": "a; b"}, {"mrid": "B", "reason": None}]
-    (shown,) = page.root.xpath("//details/form[@method='post']")
-    console(sandbox).post(HOUR, **dict(shown.form_values()))
+    console(sandbox).post(HOUR, **typed(page))
+    assert sandbox.get(HOUR.replace("hours", "rr-hours")) == script
+    odd = {"select": [], "blocked": [{"mrid": "a;b", "reason": None}]}
+    script = ok(sandbox.call("PUT", HOUR.replace("hours", "rr-hours"), odd)).json()
+    assert "No bid" in console(sandbox).post(HOUR, **typed(console(sandbox).get(HOUR))).texts(
+        "//dd"
+    )
     assert sandbox.get(HOUR.replace("hours", "rr-hours")) == script
     refused = console(sandbox).post(HOUR, 422, need0="5", select="A")
     assert "not both" in refused.alert
@@ -168,40 +185,90 @@ def test_faults_go_on_and_off(sandbox):
     assert pages.post("/faults", do="clear").rows() == []
 
 
-def test_the_registry_survives_its_editor_and_an_edit_overwrites_nothing_unseen(one_server):
-    odd = [{"code": code, "provider": "NO"} for code in ("007", "NO", "1.0", " A ", "-", "NULL")]
-    for sandbox in (
-        one_server.sandbox(participants=[]),
-        one_server.sandbox(
-            participants=[{"name": "NO", "agreement": None}, {"name": "null"}],
-            balancing_entities=odd,
-        ),
-        lived_in(one_server),
-    ):
-        before = sandbox.get("/registry")
-        form = dict(
-            console(sandbox).get("/registry").root.xpath("//form[.//textarea]")[0].form_values()
-        )
-        console(sandbox).post("/registry", **form)
-        assert sandbox.get("/registry") == before
-    wrong = form | {"yaml": "participants:\n- name: A\n  role: bsp"}
-    assert (
-        "line 3: participants[0].role is not a known key"
-        in console(sandbox).post("/registry", 422, **wrong).alert
-    )
+def typed(page, **changes):
+    (form,) = page.root.xpath("//form[.//textarea]")
+    return dict(form.form_values()) | changes
+
+
+@pytest.mark.parametrize(
+    "registry",
+    [
+        REGISTRY,
+        {"participants": []},
+        {
+            "participants": [{"name": "NO", "agreement": None}, {"name": "null"}],
+            "balancing_entities": [
+                {"code": code, "provider": "NO"}
+                for code in ("007", "NO", "1.0", " A ", "-", "NULL")
+            ],
+        },
+    ],
+)
+def test_the_registry_survives_its_editor(one_server, registry):
+    sandbox = one_server.sandbox(**registry)
+    before = sandbox.get("/registry")
+    console(sandbox).post("/registry", **typed(console(sandbox).get("/registry")))
+    assert sandbox.get("/registry") == before
+
+
+def test_an_edit_overwrites_nothing_unseen_even_after_a_slip(sandbox):
+    pages = console(sandbox)
+    form = typed(pages.get("/registry"))
     Visitor(sandbox.participant().client, "/gipse").post(
         "/impacted-dsos", entity=["ACMEH1"], value=["RESEAU"]
     )
-    assert "has changed since" in console(sandbox).post("/registry", 409, **form).alert
+    assert "has no participants" in pages.post("/registry", 422, **form | {"yaml": ""}).alert
+    slip = pages.post("/registry", 422, **form | {"yaml": "participants:\n- name: A\n  role: bsp"})
+    assert "line 3: participants[0].role is not a known key" in slip.alert
+    warned = pages.post("/registry", 409, **typed(slip, yaml=form["yaml"]))
     assert sandbox.get("/registry")["balancing_entities"][0]["dso_changes"][0]["dsos"] == ["RESEAU"]
+    pages.post("/registry", **typed(warned))
+    assert sandbox.get("/registry")["balancing_entities"][0]["dso_changes"] == []
 
 
-def test_settings_are_edited_as_yaml(sandbox):
-    console(sandbox).post("/settings", yaml="pending_polls: 3")
-    assert sandbox.get("/settings")["pending_polls"] == 3
+def test_the_settings_are_replaced_by_what_is_typed(sandbox):
+    pages = console(sandbox)
+    stale = typed(pages.get("/settings"))
+    sandbox.set(strict=True)
+    warned = pages.post("/settings", 409, **stale)
     assert (
         "no rule has that id"
-        in console(sandbox).post("/settings", 422, yaml="disabled_rules: [x]").alert
+        in pages.post("/settings", 422, **typed(warned, yaml="disabled_rules: [x]")).alert
+    )
+    pages.post("/settings", **typed(warned, yaml="pending_polls: 3"))
+    assert [sandbox.get("/settings")[key] for key in ("pending_polls", "strict")] == [3, False]
+
+
+def test_every_change_is_news_to_an_open_page(one_server, sandbox):
+    for change in (
+        lambda: sandbox.call("POST", "/faults", {"effect": "drop"}),
+        lambda: sandbox.call("PUT", "/rr-hours/2027-03-10T12:00:00Z", {}),
+        lambda: sandbox.call("PUT", "/registry", REGISTRY),
+        lambda: sandbox.call("POST", "/reset"),
+        lambda: one_server.control.get(f"/as/{sandbox.id}/ACME/sim/v1/me"),
+        one_server.sandbox,
+    ):
+        (pulse,) = console(sandbox).get("/faults").root.xpath("//*[@id='clock']/@hx-get")
+        assert "hx-trigger" not in ok(one_server.control.get(pulse)).headers
+        change()
+        assert one_server.control.get(pulse).headers["hx-trigger"] == "news"
+
+
+def test_the_clocks_odd_times(one_server):
+    last = one_server.sandbox("2199-12-31T23:30:00Z")
+    for _ in range(2):
+        assert console(last).post("/timeline", do="gate").rows() == []
+    assert (
+        "where the clock ends"
+        in Visitor(last.participant().client, "/gipse")
+        .post("/rr-participation", 409, entity="ACMEH1", value="no")
+        .alert
+    )
+    assert (
+        "skip"
+        in console(one_server.sandbox())
+        .post("/timeline", 422, do="to", to="2027-03-28T02:30")
+        .alert
     )
 
 
@@ -222,6 +289,12 @@ def test_sandboxes_are_made_cloned_reset_and_deleted_down_to_none(tmp_path):
         assert made.texts("//*[@id='clock']") == [
             "Clock, paused 2027-07-01 12:00:00 Paris 10:00:00 UTC"
         ]
+        pages.post("/default/sandboxes", id="blank")
+        assert (
+            ok(server.control.get("/sim/v1/sandboxes/blank/settings")).json()["rr_unscripted"]
+            == "drawn"
+        )
+        pages.post("/blank/sandboxes", do="delete")
         assert "exists already" in pages.post("/mine/sandboxes", 409, id="mine").alert
         pages.post("/mine/timeline", do="gate")
         pages.post("/mine/sandboxes", do="clone", copy="twin")

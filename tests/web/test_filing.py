@@ -53,6 +53,11 @@ def test_a_file_that_needs_another_role_stops_them_all(one_server):
     assert agent.sandbox.get("/exchanges")["items"] == []
 
 
+def test_an_unreadable_file_is_taken_for_what_its_sender_can_send(one_server):
+    bsp = one_server.sandbox(participants=[{"name": "ACME", "roles": ["bsp"]}]).participant()
+    assert topase(bsp).post(files=[("PA_1.xml", b"<")]).column("Type") == ["Bid deposit"]
+
+
 def test_a_hundred_files_at_most(acme):
     assert len(topase(acme).post(files=[("a.txt", b"")] * 100).rows("Verdicts")) == 100
     assert "100 files at most" in topase(acme).post("/", 400, files=[("a.txt", b"")] * 101).alert
@@ -105,3 +110,12 @@ def test_a_document_on_one_line_is_cut(acme):
     page = topase(acme).get("/exchanges/1")
     assert page.texts("//*[@id='L1']")[0].endswith("The download has the whole line.")
     assert page.texts("//*[@class='finding']")[5].endswith("more on this line")
+
+
+@pytest.mark.parametrize("cut", [b"<sender_Market", b"<domain.mRID coding", b"</Bid_Time"])
+def test_a_file_that_was_cut_within_a_tag_is_said_to_be(acme, cut):
+    whole = document()
+    ack = acme.file(whole[: whole.index(cut) + len(cut)])
+    (finding,) = ack.findings
+    assert (ack.codes, finding["line"]) == (["B01"], line_of(whole, cut.decode()))
+    assert finding["message"].startswith("The XML is malformed")

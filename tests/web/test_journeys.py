@@ -61,6 +61,9 @@ def test_a_first_visit_leads_to_a_working_curl_line_and_a_verdict(one_server, op
     press(page, "File valid bids")
     expect(page.locator("#acting")).to_have_text("BOREAL")
     expect(page.locator("tbody tr")).to_contain_text(["OK sample-rr-bids.xml"])
+    follow(page, "the hour of these bids")
+    follow(page, "TOPASE")
+    expect(page.locator("#acting")).to_have_text("BOREAL")
     follow(page, "API")
     expect(page.locator("#sandbox")).to_have_value(sandbox.id)
 
@@ -119,6 +122,10 @@ def test_over_mutual_tls_files_are_dropped_explained_and_found(one_server, open_
     hour = "2027-03-12T12:00Z"
     later = document([bid(eda=eda, hour=hour) for eda in ("ACMEH1", "ACMEH2")], hour=hour)
     assert acme.file(later).rejected_codes == {mrid(hour=hour): ["A64"]}
+    page.get_by_label("ACMEH2", exact=True).check()
+    acme.sandbox.advance(by="P1D")
+    expect(page.get_by_role("button", name="Withdraw")).to_have_count(0)
+    expect(page.get_by_label("ACMEH2", exact=True)).to_be_checked()
 
 
 def test_an_hour_is_scripted_cleared_and_answered_from_the_console(one_server, open_page):
@@ -144,6 +151,12 @@ def test_an_hour_is_scripted_cleared_and_answered_from_the_console(one_server, o
 def test_the_feed_is_live_and_a_refusal_opens_its_explanation(one_server, open_page):
     acme = one_server.sandbox().participant()
     page = open_page(f"{one_server.control_url}/console/{acme.sandbox.id}/faults")
+    page.get_by_label("What goes wrong").select_option("delay")
+    page.get_by_label("Delay").fill("9")
+    page.get_by_label("What goes wrong").select_option("storage_failure")
+    expect(page.get_by_label("Delay")).to_be_hidden()
+    page.get_by_label("What goes wrong").select_option("error")
+    page.get_by_label("Delay").fill("")
     page.get_by_label("Path").fill("/offer-report")
     page.get_by_label("How many calls").fill("1")
     press(page, "Switch it on")
@@ -155,6 +168,19 @@ def test_the_feed_is_live_and_a_refusal_opens_its_explanation(one_server, open_p
     )
     follow(page, "Why")
     expect(page.locator(".marked")).to_have_text("<type>A24</type>")
+
+
+def test_a_refresh_leaves_the_reader_where_they_were(one_server, open_page):
+    acme = one_server.sandbox().participant()
+    acme.file(document([bid(str(n)) for n in range(50)]))
+    page = open_page(
+        f"{one_server.control_url}/as/{acme.sandbox.id}/ACME/topase-web/bids#live", width=760
+    )
+    page.evaluate("scrollTo(0, 40); document.querySelector('.scroll').scrollLeft = 90")
+    acme.sandbox.advance(by="PT2H")
+    expect(page.locator("tbody .badge").first).to_have_text("CLOSED")
+    expect(page.locator(".htmx-settling")).to_have_count(0)
+    assert page.evaluate("[scrollY, document.querySelector('.scroll').scrollLeft]") == [40, 90]
 
 
 def test_a_page_says_when_it_is_no_longer_live(one_server, open_page):
@@ -174,6 +200,11 @@ def test_the_keyboard_is_enough_and_the_switches_last(one_server, open_page):
     with page.expect_navigation():
         page.keyboard.press("Enter")
     assert sandbox.get("/clock")["now"] == "2027-03-10T10:00:00Z"
+    expect(page.get_by_role("button", name="Go to the next gate")).to_be_focused()
+    page.get_by_label("Speed").fill("2")
+    for button in ("Run at this speed", "Pause", "Run"):
+        press(page, button)
+    assert sandbox.get("/clock")["speed"] == 2
     first = page.locator("tbody time").first
     expect(first).to_have_text("2027-03-10 12:00", use_inner_text=True)
     for switch in ("UTC", "Dark"):

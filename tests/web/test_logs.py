@@ -66,6 +66,8 @@ def test_the_bid_log_has_the_guides_columns_and_a_filter_on_each(bids):
         "direction=A02": "3",
         "error=PRICE": "2",
         "error=nord": "",
+        "error=999 attention": "2",
+        "error=]": "",
         "status=A11": "1",
         'reason="nord" à 100%25': "1",
         "reason=price": "",
@@ -168,6 +170,7 @@ def test_the_exchange_log_says_what_the_acknowledgement_says(acme):
     searches = {
         "at-to=2027-03-10T10:00": ["KO in part"],
         "at-to=2027-03-10T10:01&process=Scheduling": ["OK"],
+        f"mrid={refused.ticket}": ["KO"],
         "error=a62": ["KO"],
         "version=1&type=rr-bids": ["KO in part"],
         "issuer=boreal": [],

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from topase_sim.errors import ConflictError, InvalidError
+from topase_sim.formats.values import LATEST
 from topase_sim.gipse.model import (
     BalancingEntity,
     Change,
@@ -85,6 +86,8 @@ class Subject:
 
     def require_possible(self, first: date, today: date) -> None:
         self.require_open(first, today)
+        if first > LATEST.date():
+            raise ConflictError(f"{first} is past {LATEST.date()}, where the clock ends.")
         if self.monthly and first.day != 1:
             raise InvalidError(
                 f"from is {first}: expected the first day of a month, such as {next_month(first)}"

@@ -53,8 +53,8 @@ def standing_of(sandbox: Sandbox, who: Participant, subject: Subject) -> Standin
     return Standing(subject=subject.name, earliest=earliest, due=due, entities=entities)
 
 
-def declare(sandbox: Sandbox, who: Participant, subject: Subject, declaration: Declaration) -> date:
-    """It replaces a change from the same day. Gives that day."""
+def declare(sandbox: Sandbox, who: Participant, subject: Subject, declaration: Declaration) -> None:
+    """It replaces a change from the same day."""
     today = paris_day(sandbox.now)
     first = declaration.first or subject.earliest(today)
     entities = _owned(sandbox, who, subject, declaration.entities)
@@ -74,7 +74,6 @@ def declare(sandbox: Sandbox, who: Participant, subject: Subject, declaration: D
         if len(histories[entity.code]) > MAX_CHANGES:
             raise ConflictError(f"{name} has {MAX_CHANGES} such declarations, which is the limit.")
     _store(sandbox, who, subject, histories, EventType.DECLARATION_MADE, first)
-    return first
 
 
 def withdraw(

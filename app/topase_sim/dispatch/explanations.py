@@ -33,10 +33,11 @@ def _obstacles(offer: Offer, demand: Demand) -> Iterator[Why]:
     for quarter in offer.quarters:
         need = demand.need[quarter] if demand.need else None
         if need is not None and need * offer.sign <= 0:
+            way = "" if not need else " upward" if need > 0 else " downward"
             yield Why(
                 "against_need" if need else "no_need",
                 f"It offers {offer.quantities[quarter]:f} MW {offer.direction}ward in quarter "
-                f"{quarter + 1}, where the need is {need:f} MW.",
+                f"{quarter + 1}, where the need is {abs(need):f} MW{way}.",
             )
     for quarter in offer.quarters:
         price = offer.prices[quarter]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
+from topase_sim.formats.values import LATEST
 from topase_sim.market_time import DAY, HOUR, floor_hour, paris_day, to_second
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.rr_bids.service import GATE as RR_GATE
@@ -27,10 +28,10 @@ class Gate(NamedTuple):
 
 
 def gates_ahead(sandbox: Sandbox) -> list[Gate]:
-    """Those within the horizon, in order. There is always one."""
+    """Those within the horizon, in order."""
     gates = (*_of_rr_bids(sandbox), *_of_days(sandbox))
     return sorted(
-        (gate for gate in gates if sandbox.now < gate.at <= sandbox.now + HORIZON),
+        (gate for gate in gates if sandbox.now < gate.at <= min(sandbox.now + HORIZON, LATEST)),
         key=lambda gate: gate.at,
     )
 

@@ -22,7 +22,7 @@ class Effect(StrEnum):
 ON_THE_WIRE = (Effect.ERROR, Effect.DELAY, Effect.DROP, Effect.LOSE_REPLY)
 ON_A_DOCUMENT = (Effect.STORAGE_FAILURE, Effect.REGISTRY_OUTAGE)
 
-_ONLY_FOR = {
+ONLY_FOR = {
     "status": (Effect.ERROR,),
     "retry_after": (Effect.ERROR,),
     "delay": ON_THE_WIRE,
@@ -68,7 +68,7 @@ class Fault(Shape):
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
-        for key, effects in _ONLY_FOR.items():
+        for key, effects in ONLY_FOR.items():
             if getattr(self, key) is not None and self.effect not in effects:
                 raise ValueError(f"`{key}` is for {', '.join(effects)}, not for {self.effect}")
         if self.effect is Effect.DELAY and self.delay is None:

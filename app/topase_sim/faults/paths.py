@@ -19,7 +19,7 @@ def _concerns(fault: Fault, route: Route, takes: Callable[[str, str], bool]) -> 
     if fault.method not in (None, route.method):
         return False
     if fault.path is None:
-        return not route.path.startswith("/sim/")
+        return not route.path.startswith(("/sim/", "/topase-web/"))
     wanted, given = segments(fault.path), segments(route.path)
     return any(
         all(

@@ -88,6 +88,10 @@ def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
         _well_formed(utf8, max_depth)
         line = utf8.count(b"\n", 0, scan.offset) + 1
         raise UnreadableError("A single tag, comment or value is too long to be read.", line)
+    if scan.offset == len(utf8) and utf8.rfind(b"<") > utf8.rfind(b">"):
+        # All was valid up to there, and the validator took half a tag for a whole one.
+        message = "The XML is malformed: it ends in the middle of a tag, so it was cut short."
+        raise UnreadableError(message, utf8.count(b"\n") + 1)
     root = _start_of(utf8, scan.offset + _CHUNK, max_depth)
     line = utf8.count(b"\n", 0, scan.offset) + 1
     raise InvalidXmlError(_wrong_root(root, schema) or _plain(scan.message), line, root)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from datetime import datetime
 from difflib import get_close_matches
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from topase_sim.errors import InvalidError
 from topase_sim.findings import shown
@@ -36,6 +36,13 @@ def store_news(sandbox: Sandbox) -> None:
         ((number, *event) for number, event in numbered),
     )
     sandbox.news.clear()
+
+
+def counted(sandbox: Sandbox, after: int) -> dict[str, int]:
+    """How many there are of each type, in the order in which the types first came."""
+    query = select(events.c.type, func.count()).where(sandbox.owns(events), events.c.id > after)
+    in_order = query.group_by(events.c.type).order_by(func.min(events.c.id))
+    return dict(sandbox.connection.execute(in_order).all())
 
 
 def types_named(names: Iterable[str]) -> set[str]:

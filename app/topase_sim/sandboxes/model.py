@@ -45,7 +45,9 @@ class Sandbox:
     """The id of the last one added, so that a removed one's is not used again."""
     expires_at: datetime | None = None
     """By the wall clock."""
-    news: list[tuple[object, ...]] = field(default_factory=list, compare=False)
+    writes: int = 0
+    """How many transactions may have changed it, so that a page can tell when to look again."""
+    news: list[tuple[object, ...]] = field(default_factory=list)
     """The events of this transaction, until they are stored."""
 
     def owns(self, table: Table) -> ColumnElement[bool]:

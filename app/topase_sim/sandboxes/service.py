@@ -67,11 +67,10 @@ class Sandboxes:
     def writing(self, ref: SandboxRef) -> Iterator[Sandbox]:
         """One transaction under the sandbox's lock, after its due entries have run."""
         with self.locked(ref) as sandbox:
-            before = replace(sandbox)
+            sandbox.writes += 1
             self.catch_up(sandbox)
             yield sandbox
-            if sandbox != before:
-                save(sandbox)
+            save(sandbox)
             if sandbox.news:
                 events.store_news(sandbox)
         self.waiting.wake(sandbox.id)
@@ -141,6 +140,7 @@ def load(connection: Connection, ref: SandboxRef, *, lock: bool = False) -> Sand
         has_faults=row.has_faults,
         last_fault=row.last_fault,
         expires_at=row.expires_at,
+        writes=row.writes,
     )
 
 
@@ -214,6 +214,7 @@ def _columns(sandbox: Sandbox) -> dict[str, Any]:
         "has_faults": sandbox.has_faults,
         "last_fault": sandbox.last_fault,
         "expires_at": sandbox.expires_at,
+        "writes": sandbox.writes,
         "next_due": sandbox.next_due,
         "wake_at": sandbox.next_due and sandbox.clock.reaches(sandbox.next_due),
     }

@@ -33,6 +33,7 @@ sandboxes = Table(
     Column("has_faults", Boolean, nullable=False, server_default=false()),
     Column("last_fault", BigInteger, nullable=False, server_default="0"),
     Column("expires_at", Moment, index=True),
+    Column("writes", BigInteger, nullable=False, server_default="0"),
     sqlite_autoincrement=True,
 )
 

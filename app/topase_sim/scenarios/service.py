@@ -22,12 +22,16 @@ from topase_sim.pki.certificates import fingerprint
 from topase_sim.route_names import Route
 from topase_sim.sandboxes import service as sandboxes
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.presets import PRESETS, PresetName
 from topase_sim.scenarios.read import read_scenario
 
 DEFAULT_SANDBOX = "default"
+
+FOR_A_NEWCOMER = Scenario(settings=Settings(rr_unscripted="drawn"))
+"""With a need in every hour, so that something happens to the first bids."""
 
 _MAX_CAUSES = 10
 

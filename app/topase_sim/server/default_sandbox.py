@@ -8,7 +8,6 @@ from topase_sim.errors import InvalidError, StartupError
 from topase_sim.routing.table import routes_of
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import UnknownSandboxError, load
-from topase_sim.sandboxes.settings import Settings
 from topase_sim.scenarios import service as scenarios
 from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.read import read_scenario
@@ -16,13 +15,10 @@ from topase_sim.scenarios.service import DEFAULT_SANDBOX
 from topase_sim.server.kinds import CATALOGUE
 from topase_sim.server.wiring import PARTICIPANT_ROUTES
 
-# With a need in every hour, so that something happens to the bids that a newcomer files.
-_DEMO = Scenario(settings=Settings(rr_unscripted="drawn"))
-
 
 def default_scenario(path: Path | None) -> Scenario:
     """Whatever id the file gives, it makes `default`."""
-    scenario = read_scenario(path) if path else _DEMO
+    scenario = read_scenario(path) if path else scenarios.FOR_A_NEWCOMER
     try:
         scenarios.check(scenario, CATALOGUE, routes_of(PARTICIPANT_ROUTES))
     except InvalidError as error:

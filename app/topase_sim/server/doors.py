@@ -91,7 +91,8 @@ class ParticipantDoor(_Door):
     async def _admit(self, scope: Scope) -> ASGIApp:
         state, path = scope["state"], scope["path"]
         is_rtes = not path.startswith("/sim/")
-        if is_page(path) and _is_a_browser(scope):
+        typed = path == "/" and Headers(scope=scope).get("sec-fetch-dest") == "document"
+        if typed or (is_page(path) and _is_a_browser(scope)):
             answer_as_page(scope, error_page)
         if "caller" not in state:  # a request through the mirror has one already
             if is_rtes:

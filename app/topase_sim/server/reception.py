@@ -13,6 +13,7 @@ from topase_sim.faults import service as faults
 from topase_sim.faults.model import ON_THE_WIRE, Effect, Fault
 from topase_sim.journal.model import Milestone, Visit
 from topase_sim.journal.writer import JournalWriter
+from topase_sim.route_names import is_page
 from topase_sim.routing.failures import DETAIL, NEAREST, failure
 from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.service import Sandboxes
@@ -108,8 +109,8 @@ class Reception:
             return
         self._recorded = True
         visit, state, route = self._visit, self._scope["state"], self._scope.get("route")
-        if route and not route.include_in_schema and NEAREST not in state:
-            return  # a page or one of its parts: the journal is about the software under test
+        if is_page(visit.path) and NEAREST not in state:  # a client's mistyped path is kept
+            return
         visit.status, visit.answered_at = status, wall_now()
         visit.duration_ms = round((time.perf_counter() - self._arrived) * 1000, 1)
         visit.nearest, visit.detail = state.get(NEAREST), _storable(state.get(DETAIL))

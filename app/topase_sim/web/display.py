@@ -1,12 +1,14 @@
 """How values read on a page. These are the templates' filters, and none returns markup."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any, Literal, get_args, get_origin
 
-from topase_sim.gipse.model import Role
+from topase_sim.gipse.model import Participant, Role
 from topase_sim.market_time import PARIS, bounded, to_text
 
 
@@ -67,6 +69,23 @@ def choices(annotation: object) -> str:
     return f"Values: {', '.join(values)}." if (values := listed(annotation)) else ""
 
 
+def first_provider(participants: Iterable[Participant]) -> Participant | None:
+    """Whom a page acts as until one is chosen."""
+    return min(participants, key=lambda each: Role.BSP not in each.roles, default=None)
+
+
+def for_a_person(message: object) -> str:
+    """The API's words, with its instants in Paris time and without its advice on routes."""
+
+    def in_paris(found: re.Match[str]) -> str:
+        with suppress(ValueError):
+            return f"{paris(datetime.fromisoformat(found[0]), 'seconds')} in Paris"
+        return found[0]
+
+    text = re.sub(r"(?<=\.) (GET|POST|DELETE) /sim/v1/.*", "", str(message)).replace("`", "")
+    return re.sub(r"(?<= )\d{4}-\d\d-\d\dT[0-9:.]{8,12}Z", in_paris, text)
+
+
 FILTERS: dict[str, Callable[..., Any]] = {
     "paris": paris,
     "utc": utc,
@@ -78,5 +97,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "counted": counted,
     "words": words,
     "role": role,
+    "first_provider": first_provider,
+    "for_a_person": for_a_person,
     "choices": choices,
 }

@@ -59,6 +59,8 @@ def paris_instant(label: str, text: str) -> datetime:
     with suppress(ValueError, OverflowError):
         given = datetime.fromisoformat(text)
         instant = given.replace(tzinfo=given.tzinfo or PARIS).astimezone(UTC)
+        if not given.tzinfo and instant.astimezone(PARIS).hour != given.hour:
+            raise InvalidError(f"{label} is {shown(text)}, which the clocks skip in Paris.")
         if EARLIEST <= instant <= LATEST:
             return instant
     raise InvalidError(

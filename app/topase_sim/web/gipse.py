@@ -65,7 +65,13 @@ def show_declarations(screen: Anyone, name: str) -> Response:
     subject = _subject(screen, name)
     with screen.reading() as sandbox:
         standing = service.standing_of(sandbox, screen.who, subject)
-        return screen.render("gipse/declarations.html", sandbox, subject=subject, standing=standing)
+        return screen.render(
+            "gipse/declarations.html",
+            sandbox,
+            subject=subject,
+            standing=standing,
+            ticked=set(screen.form.getlist("entity")),
+        )
 
 
 @participant.post("/{name}")

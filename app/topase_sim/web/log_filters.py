@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import JSON, ColumnElement, SQLColumnExpression, cast, func
+from sqlalchemy import JSON, ColumnElement, SQLColumnExpression, cast, func, type_coerce
 
 from topase_sim.errors import InvalidError
 from topase_sim.findings import shown
@@ -42,6 +42,12 @@ def containing(value: SQLColumnExpression[Any], *, when: Condition | None = None
         return found if when is None else when & found
 
     return [Filter("search", condition)]
+
+
+def spelled_out(pairs: Value) -> Value:
+    """Codes and texts that are stored as JSON lists, as a cell shows them. Escapes stay."""
+    joined = func.replace(func.replace(cast(pairs, Code), '"],["', " "), '","', " ")
+    return type_coerce(func.trim(joined, '[]"'), JSON)
 
 
 def one_of(value: Value, labels: Mapping[Any, str]) -> list[Filter]:

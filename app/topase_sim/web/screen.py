@@ -1,5 +1,6 @@
 """One request for a page: where it is, who is acting, and what its form sent."""
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from urllib.parse import urlencode
 
 from fastapi import Depends, Request, Response
 from fastapi.responses import RedirectResponse
+from sqlalchemy import func, select
 from starlette.datastructures import QueryParams
 
 from topase_sim.callers.model import Caller
@@ -19,9 +21,10 @@ from topase_sim.gipse.service import registry_of
 from topase_sim.journal.tables import journal
 from topase_sim.market_time import epoch_ms
 from topase_sim.route_names import CONSOLE_PAGES, TOPASE_PAGES
+from topase_sim.sandboxes import events
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes, SandboxRef
-from topase_sim.sandboxes.tables import events
+from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.web import assets
 from topase_sim.web.forms import form_of
 from topase_sim.web.pages import page
@@ -30,6 +33,7 @@ MIRRORED = "mirrored"
 """Set in the state of a participant's request that came through the control port."""
 
 _FIVE_MINUTES = 300_000
+_ALL_SANDBOXES = select(func.count(), func.max(sandbox_rows.c.key))
 
 
 class Tab(NamedTuple):
@@ -104,6 +108,11 @@ class Screen:
             **values,
         )
 
+    def happened(self, sandbox: Sandbox) -> dict[str, int] | None:
+        """The events of the move of the clock that led here, if one did."""
+        since = self.query.get("since", "")
+        return events.counted(sandbox, int(since)) if re.fullmatch("[0-9]{1,15}", since) else None
+
     def pulse(self) -> Response:
         """The clock, which a page asks for again and again, and whether there is news."""
         with self.reading() as sandbox:
@@ -131,16 +140,10 @@ class Screen:
 
     def _version(self, sandbox: Sandbox) -> str:
         """It changes whenever something that a page shows may have."""
-        marks = (
-            *(
-                sandbox.key,
-                sandbox.generation,
-                sandbox.clock,
-                epoch_ms(sandbox.now) // _FIVE_MINUTES,
-            ),
-            sandbox.last(events.c.id) + len(sandbox.news),
-            self.acting is None and sandbox.last(journal.c.id),
-        )
+        step = epoch_ms(sandbox.now) // _FIVE_MINUTES
+        marks: list[object] = [sandbox.key, sandbox.generation, sandbox.writes, step]
+        if self.acting is None:
+            marks += [sandbox.last(journal.c.id), *sandbox.connection.execute(_ALL_SANDBOXES).one()]
         return sha256(repr(marks).encode()).hexdigest()[:16]
 
 

@@ -3,7 +3,7 @@
 from fastapi import Response
 
 from topase_sim.faults import routes, service
-from topase_sim.faults.model import Effect, Fault
+from topase_sim.faults.model import ONLY_FOR, Effect, Fault
 from topase_sim.routing.table import ParticipantRoutes
 from topase_sim.scenarios.routes import apply_preset
 from topase_sim.web.console.site import Console, router
@@ -40,6 +40,7 @@ def show_faults(screen: Console, paths: ParticipantRoutes) -> Response:
             sandbox,
             faults=service.listed(sandbox, after=0),
             effects=EFFECTS,
+            only=lambda key: {"data-for": " ".join(ONLY_FOR[key])},
             paths=dict.fromkeys(route.path for route in paths),
         )
 

@@ -30,7 +30,7 @@ _REQUESTS = Log(
     columns=(
         Column("at", "Received", _J.at, during(_J.at)),
         Column("participant", "Caller", _J.participant, containing(_J.participant)),
-        Column("path", "Request", _J.path, containing(_J.method + " " + _J.path)),
+        Column("path", "Request", _J.path, containing(_J.method + " " + _J.path + "?" + _J.query)),
         Column(
             "status",
             "Status",

@@ -61,6 +61,17 @@ def _need(
     return demand_for(script, sandbox.settings.rr_unscripted, sandbox.seed, hour).need
 
 
+def _outright(script: Script) -> str:
+    """What is taken where there is no need."""
+    return (
+        "All that fits"
+        if script.select is None
+        else "The bids named"
+        if script.select
+        else "No bid"
+    )
+
+
 @control.get("/hours")
 def show_hours(screen: Console, before: Instant | None = None) -> Response:
     """Those that have bids or a script, and the next few, latest first."""
@@ -94,7 +105,7 @@ def show_hours(screen: Console, before: Instant | None = None) -> Response:
                     hour,
                     counted.get(hour, 0),
                     script != Script(),
-                    _need(sandbox, hour, script, result),
+                    _need(sandbox, hour, script, result) or _outright(script),
                     result,
                 )
             )
@@ -125,12 +136,14 @@ def show_hour(
             quarters=[start + each * HOUR / 4 for each in QUARTERS],
             quarter=quarter - 1,
             need=need,
+            outright=_outright(script),
             result=result,
             curves=[
                 merit_order(way, offers.values(), accepted, quarter - 1, wanted)
                 for way in ("up", "down")
             ],
             offers=offers,
+            unknown=sorted({*script.mrids()} - {mrid for _, mrid in offers}),
             accepted=accepted,
             left={
                 (n.participant, n.mrid): n.message for n in (result.not_selected if result else ())
@@ -158,7 +171,7 @@ def _script_in(form: QueryParams) -> Script:
         return [line.strip() for line in form.get(name, "").splitlines() if line.strip()]
 
     def exclusions(name: str) -> list[dict[str, str | None]]:
-        parts = (line.partition(";") for line in lines(name))
+        parts = (line.partition("; ") for line in lines(name))
         return [
             {"mrid": mrid.strip(), "reason": reason.strip() or None} for mrid, _, reason in parts
         ]
@@ -168,7 +181,7 @@ def _script_in(form: QueryParams) -> Script:
     values = {
         "need_mw": need if any(given) else None,
         "price_limit": filled(form, "up", "down"),
-        "select": lines("select") or None,
+        "select": lines("select") or ([] if "nothing" in form else None),
         "restricted": exclusions("restricted"),
         "blocked": exclusions("blocked"),
     }
@@ -182,6 +195,7 @@ def _as_form(script: Script) -> dict[str, object]:
     return {
         **{f"need{each}": mw for each, mw in enumerate(script.need_mw or ())},
         **dict(script.price_limit),
+        "nothing": script.select == [],
         "select": "\n".join(script.select or ()),
         "restricted": lines(script.restricted),
         "blocked": lines(script.blocked),

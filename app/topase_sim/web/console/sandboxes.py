@@ -11,6 +11,7 @@ from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.scenarios import routes
 from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.read import read_yaml
+from topase_sim.scenarios.service import FOR_A_NEWCOMER
 from topase_sim.web.console.site import Console, router
 from topase_sim.web.forms import filled, paris_instant, validated
 from topase_sim.web.log_filters import containing
@@ -52,9 +53,9 @@ def change_sandboxes(
     form, sandbox_id, sandboxes = screen.form, screen.sandbox_id, screen.sandboxes
 
     def create() -> str:
-        keys = read_yaml(form.get("yaml", ""), Scenario, "The scenario").model_dump(
-            mode="json", exclude_unset=True
-        )
+        text = form.get("yaml", "")
+        given = read_yaml(text, Scenario, "The scenario") if text.strip() else FOR_A_NEWCOMER
+        keys = given.model_dump(mode="json", exclude_unset=True)
         if now := form.get("now"):
             keys["clock"] = {**keys.get("clock", {}), "now": paris_instant("The time", now)}
         scenario = validated(Scenario, keys | filled(form, "id"))

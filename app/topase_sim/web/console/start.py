@@ -19,9 +19,9 @@ from topase_sim.routing.bodies import Download
 from topase_sim.sandboxes.routes import TheSandboxes
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
-from topase_sim.scenarios.model import Scenario
-from topase_sim.scenarios.service import DEFAULT_SANDBOX, create
+from topase_sim.scenarios.service import DEFAULT_SANDBOX, FOR_A_NEWCOMER, create
 from topase_sim.web.console.site import Console, console_of, router
+from topase_sim.web.display import first_provider
 from topase_sim.web.pages import bare_page
 
 front = APIRouter(include_in_schema=False)
@@ -40,7 +40,7 @@ async def show_front_page(request: Request, sandboxes: TheSandboxes) -> Response
 @front.post("/")
 def make_the_default_sandbox(sandboxes: TheSandboxes) -> Response:
     with sandboxes.database.writing() as connection:
-        create(connection, Scenario(id=DEFAULT_SANDBOX))
+        create(connection, FOR_A_NEWCOMER.model_copy(update={"id": DEFAULT_SANDBOX}))
     return RedirectResponse("/", 303)
 
 
@@ -59,7 +59,8 @@ def show_start(screen: Console) -> Response:
     tls_url = f"https://{f'[{host}]' if ':' in host else host}:{screen.request.app.state.port}"
     with screen.reading() as sandbox:
         name, everyone = screen.query.get("as"), registry_of(sandbox).participants
-        who = participant_named(sandbox, name) if name else next(iter(everyone), None)
+        first = first_provider(everyone)
+        who = participant_named(sandbox, name) if name else first
         files = ["--cacert", "ca.pem", "--cert", f"{who.name if who else 'NAME'}.pem"]
         return screen.render(
             "console/start.html",

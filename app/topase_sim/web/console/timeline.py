@@ -9,9 +9,11 @@ from fastapi import Response
 from topase_sim.dispatch import answers, hours, timeline
 from topase_sim.dispatch.specific import answers as specific
 from topase_sim.dispatch.upcoming import Gate, gates_ahead
+from topase_sim.formats.values import LATEST
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import Advance, SpeedChange, advance_clock, set_clock_speed
+from topase_sim.sandboxes.tables import events
 from topase_sim.topase.rr_bids.service import GATE as RR_GATE
 from topase_sim.topase.schedules.gates import GATE as SCHEDULE_GATE
 from topase_sim.topase.specific_bids.gates import GATE as SPECIFIC_GATE
@@ -86,12 +88,17 @@ def move_the_clock(screen: Console) -> Response:
         return back
 
     def advance(**move: object) -> str:
+        with screen.reading() as sandbox:
+            since = sandbox.last(events.c.id)
         advance_clock(screen.sandbox_id, validated(Advance, move), screen.sandboxes)
-        return back
+        return f"{back}{'&' if '?' in back else '?'}done={form['do']}&since={since}"
 
     def to_the_next(*, step: bool) -> str:
         with screen.reading() as sandbox:
-            gate, due = gates_ahead(sandbox)[0].at, _next_step(sandbox)
+            gate, due = (
+                next((each.at for each in gates_ahead(sandbox)), LATEST),
+                _next_step(sandbox),
+            )
         return advance(to=min(gate, due) if step and due else gate)
 
     return screen.submit(

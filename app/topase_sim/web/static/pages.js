@@ -37,15 +37,25 @@
 
   // Live lists. The clock's answer says when there is news. One that the keyboard is in waits.
   const stale = new Set();
-  const opened = new Set();
   document.addEventListener("news", () => all("[data-list]").forEach((list) => stale.add(list.id)));
   on("htmx:beforeRequest", "#clock", (_, event) => document.hidden && event.preventDefault());
-  on("htmx:beforeSwap", "[data-list]", (list) => {
-    for (const each of all("details[id]", list)) opened[each.open ? "add" : "delete"](each.id);
+  on("htmx:configRequest", "[data-list]", (_, { detail }) => {
+    detail.path = location.pathname + location.search; // htmx would scroll to a fragment
   });
-  document.addEventListener("htmx:afterSwap", () => {
-    for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
-    opened.clear();
+  const left = {};
+  on("htmx:beforeSwap", "[data-list]", (list) => {
+    left[list.id] = {
+      open: all("details[id][open]", list).map((each) => each.id),
+      ticked: new Set(all("[name]:checked", list).map((each) => each.value)),
+      scrolled: all(".scroll", list).map((each) => each.scrollLeft),
+    };
+  });
+  on("htmx:afterSwap", "[data-list]", (list) => {
+    const { open, ticked, scrolled } = left[list.id];
+    for (const box of all("[name][type=checkbox]", list)) box.checked = ticked.has(box.value);
+    fitTables();
+    for (const id of open) document.getElementById(id)?.setAttribute("open", "");
+    all(".scroll", list).forEach((each, n) => (each.scrollLeft = scrolled[n] ?? 0));
   });
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
     document.getElementById("lost").hidden = detail.successful === true;
@@ -70,7 +80,6 @@
     }
   }
   narrow.addEventListener("change", fitTables);
-  on("htmx:afterSwap", "[data-list]", fitTables);
 
   // A search's URL holds only what was filled in.
   on("formdata", "form[method=get]", (_, { formData }) => {
@@ -105,13 +114,42 @@
     input.form.requestSubmit();
   });
 
+  // A fault's form has only the fields that its effect takes.
+  function showFieldsOf(effect) {
+    for (const field of all("[data-for]", effect.form)) {
+      field.disabled = field.parentElement.hidden = !field.dataset.for.split(" ").includes(effect.value);
+    }
+    effect.form.elements.delay.required = effect.value === "delay";
+  }
+  on("change", "[name=effect]", showFieldsOf);
+
+  // The console runs the clock at its last speed, and leads back to who was last acting.
+  function remember() {
+    const [sandbox, acting] = ["sandbox", "acting"].map((id) => document.getElementById(id).textContent);
+    const clock = document.querySelector("[data-speed]");
+    const last = JSON.parse(stored("last") ?? "{}");
+    const now = last.sandbox === sandbox ? last : { sandbox };
+    if (!clock) now.acting = acting;
+    else {
+      now.speed = Number(clock.dataset.speed) || now.speed;
+      clock.elements.speed.value = now.speed ?? 1;
+      const sites = document.querySelector("[data-names]");
+      for (const link of sites.dataset.names.split(" ").includes(now.acting) ? all("[href^='/as/']", sites) : []) {
+        link.pathname = link.pathname.split("/").with(3, now.acting).join("/");
+      }
+    }
+    stored("last", JSON.stringify(now));
+  }
+
   document.addEventListener("DOMContentLoaded", () => {
     showSwitches();
     fitTables();
     if (narrow.matches) all("[data-idle]").forEach((it) => (it.open = false));
+    remember();
+    all("[name=effect]").forEach(showFieldsOf);
     const url = new URL(location); // a reload must not say "saved" again
     if (url.searchParams.has("done")) {
-      url.searchParams.delete("done");
+      for (const name of ["done", "since"]) url.searchParams.delete(name);
       history.replaceState(null, "", url);
     }
   });

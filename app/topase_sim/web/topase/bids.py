@@ -17,7 +17,7 @@ from topase_sim.topase.rr_bids.lifecycle import REASONS, State, Status
 from topase_sim.topase.rr_bids.model import DOWN, UP
 from topase_sim.topase.rr_bids.tables import bid_from, rr_bids
 from topase_sim.web.display import words
-from topase_sim.web.log_filters import Condition, containing, during, one_of
+from topase_sim.web.log_filters import Condition, containing, during, one_of, spelled_out
 from topase_sim.web.logs import Column, Log
 from topase_sim.web.topase.site import Provider, router
 
@@ -50,14 +50,14 @@ _LOG = Log(
             "error",
             "Error",
             case((_REFUSED, cast(_B.reasons, Code))),
-            containing(_B.reasons, when=_REFUSED),
+            containing(spelled_out(_B.reasons), when=_REFUSED),
         ),
         Column("status", "Status", _B.status, one_of(_B.status, STATUSES)),
         Column(
             "reason",
             "Reason",
             case((_MARKED, cast(_B.reasons, Code))),
-            containing(_B.reasons, when=_MARKED),
+            containing(spelled_out(_B.reasons), when=_MARKED),
         ),
         Column("actions", "See"),
     ),

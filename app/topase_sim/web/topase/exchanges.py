@@ -43,13 +43,20 @@ _E = exchanges.c
 _PROCESS = cast(case(_PROCESSES, value=_E.kind, else_=_SPECIFIC), Code)
 _TYPE = cast(case({str(k): v for k, v in TYPES.items()}, value=_E.kind, else_=_E.kind), Code)
 _DOCUMENT = cast(func.coalesce(_E.mrid, _E.file_name), Code)
+_KNOWN_AS = (
+    func.coalesce(_E.mrid, "")
+    + " "
+    + func.coalesce(_E.file_name, "")
+    + " "
+    + func.coalesce(_E.ticket, "")
+)
 _ADDRESSEE = cast(literal("RTE"), Code)
 
 LOG = Log(
     noun="exchange",
     rows=select(
         *(_E.id, _E.at, _E.delivery_start, _E.participant, _E.ticket),
-        *(_E.revision, _E.outcome, _E.errors, _E.file_name),
+        *(_E.revision, _E.outcome, _E.errors, _E.file_name, _E.kind),
         *(_PROCESS.label("process"), _TYPE.label("type"), _DOCUMENT.label("document")),
     ),
     columns=(
@@ -64,7 +71,7 @@ LOG = Log(
         Column("issuer", "Issuer", _E.participant, containing(_E.participant)),
         Column("addressee", "Addressee", _ADDRESSEE, containing(_ADDRESSEE)),
         Column("type", "Type", _TYPE, one_of(_E.kind, TYPES)),
-        Column("mrid", "mRID or file", _DOCUMENT, containing(_DOCUMENT)),
+        Column("mrid", "mRID or file", _DOCUMENT, containing(_KNOWN_AS)),
         Column("version", "Version", _E.revision, equal_to(_E.revision), numeric=True),
         Column("status", "Status", _E.outcome, one_of(_E.outcome, _STATUSES)),
         Column("error", "Error", cast(_E.errors, Code), containing(_E.errors)),

@@ -23,7 +23,7 @@ from topase_sim.topase.specific_bids import service as specific_bids
 from topase_sim.topase.submissions.filing import Arrival, Intake, file_document
 from topase_sim.web.forms import whole_number
 from topase_sim.web.screen import ParticipantScreen
-from topase_sim.web.topase.exchanges import LOG, own
+from topase_sim.web.topase.exchanges import LOG, TYPES, own
 from topase_sim.web.topase.site import Sender, router
 
 participant = router()
@@ -46,7 +46,12 @@ class _Desk:
         with screen.reading() as sandbox:
             verdicts = LOG.page(sandbox, in_order, *own(screen, sandbox), filed).rows
             return screen.render(
-                "topase/filing.html", sandbox, verdicts=verdicts, kinds=kinds, most=MAX_FILES
+                "topase/filing.html",
+                sandbox,
+                verdicts=verdicts,
+                kinds=kinds,
+                labels={kind.name: TYPES[kind.name] for kind in kinds},
+                most=MAX_FILES,
             )
 
     def file(self, files: Sequence[NamedFile]) -> str:
@@ -97,11 +102,13 @@ class _Desk:
                 return kind if kind.name in _INTAKES else None
         if not file.name.lower().endswith(".xml"):
             return None
-        bids = kinds[rr_bids.INTAKE.kind]
-        is_bids = bids.is_for(self.screen.who) and not file.name.lower().startswith(
-            ("pa", "schedule")
+        bids, plans = kinds[rr_bids.INTAKE.kind], kinds[schedules.INTAKE.kind]
+        named_so = file.name.lower().startswith(("pa_", "schedule"))
+        return next(
+            each
+            for each in ((plans, bids) if named_so else (bids, plans))
+            if each.is_for(self.screen.who)
         )
-        return bids if is_bids else kinds[schedules.INTAKE.kind]
 
 
 async def _body(request: Request) -> bytes:

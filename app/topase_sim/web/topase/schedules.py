@@ -23,7 +23,15 @@ from topase_sim.topase.schedules.model import Curve, Schedule, megawatts
 from topase_sim.topase.schedules.selection import Selection
 from topase_sim.topase.schedules.tables import schedule_from, schedule_terms, schedules
 from topase_sim.web.charts import Axis, Chart, Step
-from topase_sim.web.log_filters import Condition, containing, equal_to, on_days, one_of, reaching
+from topase_sim.web.log_filters import (
+    Condition,
+    containing,
+    equal_to,
+    on_days,
+    one_of,
+    reaching,
+    spelled_out,
+)
 from topase_sim.web.logs import Column, Log
 from topase_sim.web.topase.site import Agent, router
 
@@ -72,7 +80,7 @@ def _log(sandbox: Sandbox) -> Log:
             Column("version", "Version", _S.version, equal_to(_S.version), numeric=True),
             Column("gate", "Gate", _GATE, reaching(partial(_gate_from, sandbox))),
             Column("state", "State", _S.state, one_of(_S.state, {each: each for each in State})),
-            Column("error", "Error", cast(_S.reasons, Code), containing(_S.reasons)),
+            Column("error", "Error", cast(_S.reasons, Code), containing(spelled_out(_S.reasons))),
         ),
         key=[_S.number],
         sort="-day",

@@ -15,7 +15,15 @@ from topase_sim.topase.specific_bids.calendar import SEGMENTS, WHOLE_DAY
 from topase_sim.topase.specific_bids.model import Action, State
 from topase_sim.topase.specific_bids.tables import specific_bids, specific_files, specific_messages
 from topase_sim.web.display import words
-from topase_sim.web.log_filters import cases, containing, during, equal_to, on_days, one_of
+from topase_sim.web.log_filters import (
+    cases,
+    containing,
+    during,
+    equal_to,
+    on_days,
+    one_of,
+    spelled_out,
+)
 from topase_sim.web.logs import Column, Log
 from topase_sim.web.topase.exchanges import TYPES
 from topase_sim.web.topase.site import Provider, Sender, router
@@ -58,7 +66,7 @@ _LINES = Log(
         ),
         Column("price", "Price", cast(_L.price, Float), containing(_L.price), numeric=True),
         Column("state", "State", _STATE, one_of(_STATE, {each: words(each) for each in _STATES})),
-        Column("error", "Error", cast(_L.rejection, Code), containing(_L.rejection)),
+        Column("error", "Error", cast(_L.rejection, Code), containing(spelled_out(_L.rejection))),
         Column("comment", "Comment", cast(_L.comment, Code), containing(_L.comment)),
     ),
     key=[_L.file, _L.line],

@@ -1,4 +1,4 @@
-"""What each exchange's answer says is wrong, for the exchange log."""
+"""What each exchange's answer says is wrong, and a count of each sandbox's writes."""
 
 import zlib
 from collections import Counter
@@ -15,6 +15,9 @@ _THIS_ONE = "WHERE sandbox_key = :sandbox_key AND id = :id"
 
 
 def upgrade() -> None:
+    op.add_column(
+        "sandboxes", sa.Column("writes", sa.BigInteger(), nullable=False, server_default="0")
+    )
     op.add_column("exchanges", sa.Column("errors", sa.Text(), nullable=False, server_default=""))
     connection = op.get_bind()
     failed = sa.text("SELECT sandbox_key, id, ticket FROM exchanges WHERE outcome != 'accepted'")
