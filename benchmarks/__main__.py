@@ -7,12 +7,22 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import dispatch, pages, plugin, rr_bids, sandboxes, schedules, specific_bids
+from benchmarks import (
+    dispatch,
+    pages,
+    plugin,
+    rr_bids,
+    sandboxes,
+    schedules,
+    specific_bids,
+    throughput,
+)
 from tests.support.postgres import running_postgres
 from tests.support.simulator import serving
 from topase_sim.storage.database import Database, database_url
 
 BENCHMARKS = {
+    "throughput": throughput.run,
     "rr_bids": rr_bids.run,
     "schedules": schedules.run,
     "specific_bids": specific_bids.run,

@@ -14,6 +14,8 @@ class Row(NamedTuple):
     result: float
     target: float | None
     unit: str
+    at_least: bool = False
+    """The target is a floor, and not a ceiling."""
 
     @classmethod
     def ratio(
@@ -25,13 +27,13 @@ class Row(NamedTuple):
         return cls(work, f"{milliseconds(times):.0f} ms", against, result, target, "x")
 
     def __str__(self) -> str:
-        target = "" if self.target is None else f"{self.target:g} {self.unit}"
-        missed = " MISSED" if self.target is not None and self.result > self.target else ""
-        figures = (
-            f"{self.result:.{1 if self.result >= 1 else 2}f} {self.unit}",
-            target + missed,
-        )
-        return f"| {' | '.join((self.work, self.measured, self.yardstick, *figures))} |"
+        target = ""
+        if self.target is not None:
+            held = self.result >= self.target if self.at_least else self.result <= self.target
+            target = f"{'≥ ' * self.at_least}{self.target:g} {self.unit}{'' if held else ' MISSED'}"
+        decimals = 0 if self.result >= 100 else 1 if self.result >= 10 else 2
+        result = f"{self.result:.{decimals}f} {self.unit}"
+        return f"| {' | '.join((self.work, self.measured, self.yardstick, result, target))} |"
 
 
 def timed(rounds: int, *trials: Trial) -> list[list[float]]:

@@ -15,6 +15,8 @@ class Caller:
     now: datetime
     generation: int
     has_faults: bool
+    is_up_to_date: bool
+    """Nothing was due on the sandbox's agenda."""
 
     def require(self, *roles: Role) -> None:
         """Any one of `roles` will do."""

@@ -1,5 +1,8 @@
 """Which certificate stands for whom. It is looked up at every request, not every connection."""
 
+from typing import Any
+
+from anyio.to_thread import run_sync
 from sqlalchemy import bindparam, delete, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
@@ -7,17 +10,48 @@ from topase_sim.callers.model import Caller
 from topase_sim.callers.tables import certificates
 from topase_sim.errors import ConflictError, UnauthenticatedError
 from topase_sim.gipse.model import Participant
-from topase_sim.gipse.service import participant_named, registry_of
+from topase_sim.gipse.service import parsed_registry, participant_named, registry_of
+from topase_sim.gipse.tables import registries
+from topase_sim.market_time import epoch_ms, from_epoch_ms
 from topase_sim.pki.certificates import Flaw, KeyPair, client_certificate, fingerprint
+from topase_sim.sandboxes.clock import Clock, wall_now
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes, load
+from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 
 _HOLDER = select(certificates).where(certificates.c.fingerprint == bindparam("fingerprint"))
+_STANDING = (
+    select(
+        *(certificates.c.participant, registries.c.digest),
+        *sandbox_rows.c["key", "id", "generation", "has_faults", "next_due"],
+        *sandbox_rows.c["clock_reading", "clock_set_at", "clock_speed"],
+    )
+    .join_from(certificates, sandbox_rows)
+    .join(registries, registries.c.sandbox_key == sandbox_rows.c.key)
+    .where(certificates.c.fingerprint == bindparam("fingerprint"))
+)
 
 
-def by_certificate(sandboxes: Sandboxes, presented: str | None) -> Caller:
+async def by_certificate(sandboxes: Sandboxes, presented: str | None) -> Caller:
     if presented is None:
         raise UnauthenticatedError("No client certificate was presented.")
+    row = await sandboxes.database.glances.row(_STANDING, fingerprint=presented)
+    return (row and _at_a_glance(row)) or await run_sync(_looked_up, sandboxes, presented)
+
+
+def _at_a_glance(row: tuple[Any, ...]) -> Caller | None:
+    """None if the registry has to be read, or a refusal explained."""
+    name, digest, key, sandbox_id, generation, has_faults, next_due, reading, set_at, speed = row
+    registry = parsed_registry(digest)
+    who = registry.participant(name) if registry else None
+    if who is None:
+        return None
+    now = Clock(from_epoch_ms(reading), from_epoch_ms(set_at), speed).at(wall_now())
+    is_up_to_date = next_due is None or next_due > epoch_ms(now)
+    return Caller(key, sandbox_id, who, now, generation, bool(has_faults), is_up_to_date)
+
+
+def _looked_up(sandboxes: Sandboxes, presented: str) -> Caller:
     with sandboxes.database.reading() as connection:
         holder = connection.execute(_HOLDER, {"fingerprint": presented}).first()
         if holder is None:
@@ -42,7 +76,15 @@ def by_name(sandboxes: Sandboxes, sandbox_id: str, name: str) -> Caller:
 
 
 def _caller(sandbox: Sandbox, who: Participant) -> Caller:
-    return Caller(sandbox.key, sandbox.id, who, sandbox.now, sandbox.generation, sandbox.has_faults)
+    return Caller(
+        sandbox.key,
+        sandbox.id,
+        who,
+        sandbox.now,
+        sandbox.generation,
+        sandbox.has_faults,
+        sandbox.is_up_to_date,
+    )
 
 
 def issue(

@@ -1,11 +1,10 @@
 import gc
-import logging
 import os
 import signal
 import threading
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from topase_sim.cli.options import LIMITS, AsJson, ControlToken, MaxLines, SchemaDir, listed, option
 from topase_sim.limits import Limits
@@ -44,6 +43,12 @@ def serve(
     reset: Annotated[
         bool, option("reset", "Make `default` anew, from --scenario or the demo registry.")
     ] = False,
+    workers: Annotated[
+        int,
+        option(
+            "workers", "How many processes answer. More than 1 needs PostgreSQL.", min=1, max=64
+        ),
+    ] = 1,
     hostname: Annotated[
         list[str] | None,
         option("hostname", "Another name or address of the server. Repeatable.", metavar="NAME"),
@@ -97,6 +102,10 @@ def serve(
     max_xml_depth: Annotated[
         int, option("max-xml-depth", "The deepest nesting of XML elements.", min=1, max=250)
     ] = LIMITS.xml_depth,
+    log_format: Annotated[
+        Literal["text", "json"], option("log-format", "`json` logs one object on each line.")
+    ] = "text",
+    log_requests: Annotated[bool, option("log-requests", "Log a line for each request.")] = False,
     stop_with_stdin: Annotated[
         bool, option("stop-with-stdin", "Stop when standard input closes, as a parent's pipe does.")
     ] = False,
@@ -108,7 +117,6 @@ def serve(
     from topase_sim.server.serve import serve as run
     from topase_sim.server.settings import ServerSettings
 
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
     settings = ServerSettings(
         host=host,
         port=port,
@@ -127,6 +135,9 @@ def serve(
         proxy_header=proxy_header,
         proxy_addresses=listed(proxy_address),
         proxy_port=proxy_port,
+        workers=workers,
+        log_format=log_format,
+        log_requests=log_requests,
         limits=Limits(
             body_bytes=max_body_bytes,
             bids=max_bids,

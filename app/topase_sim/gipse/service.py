@@ -8,7 +8,7 @@ from topase_sim.gipse.model import Participant, Registry
 from topase_sim.gipse.tables import registries
 from topase_sim.sandboxes.model import Sandbox
 
-_MAX_PARSED = 128
+_MAX_PARSED = 256
 _DIGEST = select(registries.c.digest).where(registries.c.sandbox_key == bindparam("key"))
 
 # By digest of the content, so an entry is never stale, whichever server wrote the row.
@@ -25,6 +25,11 @@ def registry_of(sandbox: Sandbox) -> Registry:
             _parsed.clear()
         _parsed[digest] = registry
     return registry
+
+
+def parsed_registry(digest: str) -> Registry | None:
+    """If this process has read it lately."""
+    return _parsed.get(digest)
 
 
 def store_registry(sandbox: Sandbox, registry: Registry) -> None:

@@ -15,6 +15,7 @@ from topase_sim.callers.model import Caller
 from topase_sim.journal import service
 from topase_sim.journal.model import Visit
 from topase_sim.sandboxes.service import Sandboxes, UnknownSandboxError
+from topase_sim.storage.database import OUTAGES, cause_of
 
 _SECONDS_BETWEEN_BATCHES = 0.25
 _MAX_WAITING = 50_000
@@ -86,8 +87,10 @@ class JournalWriter:
             try:
                 self.flush(sandbox_id)
             except Exception as error:
-                cause = str(error).partition("\n")[0]
+                cause = cause_of(error)
                 _log.warning("The journal of %s cannot be stored yet: %s", sandbox_id, cause)
+                if isinstance(error, OUTAGES):
+                    return  # each of the others would wait as long to learn the same
 
     def _store(self, sandbox_id: str, batch: deque[tuple[Caller, Visit]]) -> None:
         if not batch:

@@ -1,7 +1,7 @@
 """Making certificates that strict clients accept. They age by the wall clock."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from ipaddress import ip_address, ip_network
@@ -41,6 +41,10 @@ class KeyPair:
         if not isinstance(key, ec.EllipticCurvePrivateKey):
             raise ValueError("the key is not an elliptic-curve key")
         return cls(x509.load_pem_x509_certificate(pem.encode()), key)
+
+    def __reduce__(self) -> tuple[Callable[[str], Self], tuple[str]]:
+        """For a worker process."""
+        return type(self).from_pem, (self.certificate_pem + self.key_pem,)
 
     @property
     def certificate_pem(self) -> str:

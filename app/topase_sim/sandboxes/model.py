@@ -50,6 +50,11 @@ class Sandbox:
     news: list[tuple[object, ...]] = field(default_factory=list)
     """The events of this transaction, until they are stored."""
 
+    @property
+    def is_up_to_date(self) -> bool:
+        """Nothing is due on its agenda."""
+        return self.next_due is None or self.next_due > self.now
+
     def owns(self, table: Table) -> ColumnElement[bool]:
         """The condition that keeps a query within this sandbox."""
         return table.c.sandbox_key == self.key

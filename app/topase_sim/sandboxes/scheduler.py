@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from topase_sim.sandboxes.service import Sandboxes, UnknownSandboxError
+from topase_sim.storage.database import OUTAGES, cause_of
 
 # Looking is one indexed query, and it also sees what other servers have scheduled.
 _SECONDS_BETWEEN_LOOKS = 0.2
@@ -40,13 +41,16 @@ def _run_overdue(sandboxes: Sandboxes) -> bool:
         sandboxes.remove_expired()
         keys = sandboxes.overdue()
     except Exception as error:
-        _log.warning("The scheduler cannot read the database: %s", str(error).splitlines()[0])
+        _log.warning("The scheduler cannot read the database: %s", cause_of(error))
         return False
     succeeded = True
     for key in keys:
         try:
             with suppress(UnknownSandboxError), sandboxes.writing(key):
                 pass  # entering is what runs the entries
+        except OUTAGES as error:
+            _log.warning("The scheduler cannot write to the database: %s", cause_of(error))
+            return False
         except Exception:
             _log.exception("The agenda of sandbox %d failed, and will be tried again", key)
             succeeded = False

@@ -80,7 +80,7 @@ class Sandboxes:
         """A snapshot. It takes the lock only if something has fallen due."""
         with self.database.reading() as connection:
             sandbox = load(connection, ref)
-            if sandbox.next_due is None or sandbox.next_due > sandbox.now:
+            if sandbox.is_up_to_date:
                 yield sandbox
                 return
         with self.writing(ref) as sandbox:

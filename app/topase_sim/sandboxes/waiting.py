@@ -11,12 +11,12 @@ from anyio.to_thread import run_sync
 
 Item = TypeVar("Item")
 
-# Another server on the same database cannot wake this one's readers, so they also look again.
+# No bell rings for a deleted sandbox, or another server's journal, so readers look again.
 _SECONDS_BETWEEN_LOOKS = 0.5
 
 
 class WaitingRoom:
-    """`wake` may be called from any thread, and the rest from the event loop alone."""
+    """`wake` and `subjects` may be called from any thread, and the rest from the event loop alone."""
 
     def __init__(self) -> None:
         self._bells: defaultdict[str | None, set[asyncio.Event]] = defaultdict(set)
@@ -45,6 +45,9 @@ class WaitingRoom:
         if not self._closed:
             with self._bell(None) as bell:
                 await _until_rung(bell, duration.total_seconds())
+
+    def subjects(self) -> list[str]:
+        return [subject for subject in self._bells.copy() if subject]
 
     def wake(self, subject: str) -> None:
         if self._loop and subject in self._bells:

@@ -3,6 +3,7 @@
 Both doors refuse by default, so a new route cannot forget to ask who is calling.
 """
 
+import logging
 import re
 from abc import ABC, abstractmethod
 
@@ -24,6 +25,7 @@ from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.server.guards import ControlGuard, refuse_foreign_origin
 from topase_sim.server.proxies import Proxies
 from topase_sim.server.reception import Reception
+from topase_sim.storage.database import OUTAGES, cause_of
 from topase_sim.web.pages import error_page
 from topase_sim.web.screen import MIRRORED
 from topase_sim.web.sign_in import to_sign_in
@@ -35,6 +37,8 @@ _MIRROR = re.compile("/as/([^/]+)/([^/]+)(/.*)", re.DOTALL)
 _CONSOLE = re.compile(f"/|{CONSOLE_PAGES}(/.*)?", re.DOTALL)
 # What `curl -d` and `fetch` send when no type is given.
 _UNTYPED = ("", "application/x-www-form-urlencoded", "text/plain")
+
+_log = logging.getLogger(__name__)
 
 
 class _Door(ABC):
@@ -59,10 +63,15 @@ class _Door(ABC):
             await destination(scope, receive, send_noting_the_start)
         except SimulatorError as error:
             await failure(scope, error.status, str(error))(scope, receive, send)
-        except Exception:
+        except Exception as error:
             if started:
                 raise
-            await internal_failure(scope)(scope, receive, send)
+            if isinstance(error, OUTAGES):
+                _log.error("The database failed: %s", cause_of(error))
+                answer = failure(scope, 500, "The simulator's database is away or full.")
+            else:
+                answer = internal_failure(scope)
+            await answer(scope, receive, send)
 
     @abstractmethod
     async def _admit(self, scope: Scope) -> ASGIApp:
@@ -100,15 +109,15 @@ class ParticipantDoor(_Door):
             scope["scheme"] = "https"  # on the port for proxies too, as their clients see it
             request = HTTPConnection(scope)
             refuse_foreign_origin(request)
-            state["caller"] = await run_in_threadpool(self._identify, request)
+            state["caller"] = await self._identify(request)
         if is_rtes:
             answer_as_rte(scope, path, state["caller"].now)
         return self._app
 
-    def _identify(self, request: HTTPConnection) -> Caller:
+    async def _identify(self, request: HTTPConnection) -> Caller:
         forwarded = self._proxies.presented(request) if self._proxies else None
         presented = forwarded or request.scope["state"].get(FINGERPRINT)
-        return callers.by_certificate(self._sandboxes, presented)
+        return await callers.by_certificate(self._sandboxes, presented)
 
 
 class ControlDoor(_Door):

@@ -1,12 +1,18 @@
+from secrets import token_hex
+
 from fastapi import APIRouter, Request
-from sqlalchemy import select
+from sqlalchemy import delete, insert, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from topase_sim import __version__
 from topase_sim.errors import UnavailableError
 from topase_sim.formats.values import Shape
+from topase_sim.pki.tables import server_secrets
 from topase_sim.sandboxes.routes import TheSandboxes
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
+from topase_sim.storage.database import Database
+
+_PROBE = "write-probe"
 
 control = APIRouter(tags=["Server"])
 
@@ -29,13 +35,29 @@ async def check_liveness() -> Health:
 
 @control.get("/readyz")
 def check_readiness(sandboxes: TheSandboxes) -> Health:
-    """The database answers too, or else 503. It needs no token."""
+    """The database answers and takes writes, or else 503. It needs no token."""
     try:
         with sandboxes.database.reading() as connection:
             connection.execute(select(sandbox_rows.c.key).limit(1))
     except SQLAlchemyError:
         raise UnavailableError("The database does not answer.") from None
+    if sandboxes.database.is_suspect:
+        try:
+            _try_writing(sandboxes.database)
+        except SQLAlchemyError:
+            raise UnavailableError("The database takes no writes. Its disk may be full.") from None
     return Health(status="ok")
+
+
+def _try_writing(database: Database) -> None:
+    """More than would fit in the gaps of a full disk, in the one table that is the server's own."""
+    removal = delete(server_secrets).where(server_secrets.c.name == _PROBE)
+    with database.starting() as connection:
+        connection.execute(removal)
+        connection.execute(insert(server_secrets), {"name": _PROBE, "value": token_hex(2**17)})
+    with database.starting() as connection:
+        connection.execute(removal)
+    database.is_suspect = False
 
 
 @control.get("/sim/v1/server")

@@ -162,9 +162,10 @@ def run(
     with asyncio.Runner(loop_factory=secure.config.get_loop_factory()) as runner:
         loop = runner.get_loop()
 
-        def stop(*_: object) -> None:
+        def stop(number: int, _: object) -> None:
             for listener in sockets:
-                listener.force_exit = listener.should_exit  # a second signal does not wait
+                # A second Ctrl-C does not wait. SIGTERM may well come from two sides.
+                listener.force_exit |= listener.should_exit and number == signal.SIGINT
                 listener.should_exit = True
             if not loop.is_closed():
                 loop.call_soon_threadsafe(stopping)

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from topase_sim.errors import StartupError
 from topase_sim.findings import shown
 from topase_sim.limits import Limits
+from topase_sim.server.logs import LogFormat
 
 COMPOSE_SERVICE = "topase-sim"
 
@@ -37,6 +38,9 @@ class ServerSettings:
     proxy_header: str | None = None
     proxy_addresses: tuple[str, ...] = ()
     proxy_port: int | None = None
+    workers: int = 1
+    log_format: LogFormat = "text"
+    log_requests: bool = False
 
     def __post_init__(self) -> None:
         if self.control_token and not self.control_auth:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from fastapi import APIRouter, FastAPI
@@ -29,7 +30,7 @@ from topase_sim.routing.table import routes_of
 from topase_sim.sandboxes import routes as clock
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.scenarios import routes as scenarios
-from topase_sim.server import health
+from topase_sim.server import health, metrics
 from topase_sim.server.doors import ControlDoor, ParticipantDoor
 from topase_sim.server.guards import ControlGuard
 from topase_sim.server.kinds import CATALOGUE
@@ -78,6 +79,7 @@ CONTROL_ROUTES = (
     callers.control,
     pki.control,
     health.control,
+    metrics.control,
     swagger.control,
     sign_in.control,
     assets.control,
@@ -123,18 +125,30 @@ def wire(
 
 def _application(routers: Sequence[APIRouter], errors: dict[int | str, dict[str, Any]]) -> FastAPI:
     app = FastAPI(
-        title="topase-sim",
-        version=__version__,
         openapi_url=None,
         redirect_slashes=False,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+    )
+    # `include_router` would build each route a second time, and match it twice for each request.
+    app.router.routes.extend(route for router in routers for route in router.routes)
+    app.state.routes = routes_of(routers)
+    app.state.describe = cache(lambda: _description(routers, errors))
+    handle_failures(app)
+    return app
+
+
+def _description(
+    routers: Sequence[APIRouter], errors: dict[int | str, dict[str, Any]]
+) -> dict[str, Any]:
+    described = FastAPI(
+        title="topase-sim",
+        version=__version__,
         separate_input_output_schemas=False,
         generate_unique_id_function=_operation_id,
     )
-    app.state.routes = routes_of(routers)
-    handle_failures(app)
     for router in routers:
-        app.include_router(router, responses=errors)
-    return app
+        described.include_router(router, responses=errors)
+    return described.openapi()
 
 
 def _operation_id(route: APIRoute) -> str:

@@ -9,28 +9,50 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from topase_sim.errors import StartupError
+from topase_sim.storage import glances
 from topase_sim.storage.columns import as_json
 
 _STARTUP_LOCK = 0x70BA5E
 _URL_FORMS = "Expected postgresql://USER:PASSWORD@HOST/NAME or sqlite:///PATH."
+_CONNECTIONS, _KEPT_OPEN = 40, 8
+"""For a server, whose workers share them out. There is one for each request thread."""
+# Each end gives up on the other after about 25 s of silence, so a lost machine holds no lock.
+_KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
+_AUTOCOMMIT = {"isolation_level": "AUTOCOMMIT"}
 _ENGINE_OPTIONS: dict[str, Any] = {
-    # Together, one connection for each of the 40 request threads and one for the scheduler.
-    "pool_size": 8,
-    "max_overflow": 33,
     "pool_use_lifo": True,
     "hide_parameters": True,  # an error would otherwise log documents and private keys
     "json_serializer": as_json,
 }
 
+OUTAGES = (OperationalError, PoolTimeoutError)
+"""What is raised while the database is away, full or out of connections."""
+
 
 class Database:
-    def __init__(self, url: URL) -> None:
+    def __init__(self, url: URL, workers: int = 1) -> None:
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        self.engine = _sqlite(url) if self.is_sqlite else _postgresql(url)
+        make = _sqlite if self.is_sqlite else _postgresql
+        overflow = max(_CONNECTIONS // workers - _KEPT_OPEN, 0) + 1
+        self.engine = make(
+            url, pool_size=_KEPT_OPEN, max_overflow=overflow, pool_pre_ping=not self.is_sqlite
+        )
+        without_transactions = {"paramstyle": "named"} if self.is_sqlite else _AUTOCOMMIT
+        self.glances = glances.Glances(
+            make(
+                url,
+                pool_size=glances.CONNECTIONS,
+                pool_reset_on_return=None,
+                **without_transactions,
+            )
+        )
         self.name = _display_name(url)
+        self.is_suspect = False
+        """A write has failed. Reading may still work, as it does on a full disk."""
         # SQLite has one writer. Queueing here is prompt, where its own busy handler polls.
         self._writer = threading.Lock()
 
@@ -47,13 +69,17 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """Committed on leaving, rolled back on an exception."""
-        if self.is_sqlite:
-            with self._writer, self.engine.begin() as connection:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-                yield connection
-        else:
-            with self.engine.begin() as connection:
-                yield connection
+        try:
+            if self.is_sqlite:
+                with self._writer, self.engine.begin() as connection:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                    yield connection
+            else:
+                with self.engine.begin() as connection:
+                    yield connection
+        except OperationalError:
+            self.is_suspect = True
+            raise
 
     @contextmanager
     def starting(self) -> Iterator[Connection]:
@@ -64,7 +90,14 @@ class Database:
             yield connection
 
     def close(self) -> None:
+        self.glances.close()
         self.engine.dispose()
+
+
+def cause_of(error: Exception) -> str:
+    """In one line, without the statement."""
+    said = error.orig if isinstance(error, DBAPIError) else error
+    return " ".join(str(said).strip().partition("\n")[0].split())
 
 
 def database_url(given: str | None, data_dir: Path) -> URL:
@@ -89,7 +122,7 @@ def _display_name(url: URL) -> str:
     return url.set(drivername=url.get_backend_name(), query={}).render_as_string()
 
 
-def _sqlite(url: URL) -> Engine:
+def _sqlite(url: URL, **options: Any) -> Engine:
     path = Path(str(url.database))
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -103,7 +136,7 @@ def _sqlite(url: URL) -> Engine:
         raise StartupError(f"Cannot write to {path}: Permission denied. Choose another --data-dir.")
     # With no isolation level, the driver leaves BEGIN to `Database`.
     connect_args = {"isolation_level": None, "check_same_thread": False, "timeout": 30}
-    engine = create_engine(url, connect_args=connect_args, **_ENGINE_OPTIONS)
+    engine = create_engine(url, connect_args=connect_args, **_ENGINE_OPTIONS, **options)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
@@ -114,6 +147,14 @@ def _sqlite(url: URL) -> Engine:
     return engine
 
 
-def _postgresql(url: URL) -> Engine:
-    connect_args = {} if "connect_timeout" in url.query else {"connect_timeout": 5}
-    return create_engine(url, connect_args=connect_args, pool_pre_ping=True, **_ENGINE_OPTIONS)
+def _postgresql(url: URL, **options: Any) -> Engine:
+    defaults = {"connect_timeout": 5, "tcp_user_timeout": 25_000, **_KEEPALIVES}
+    connect_args = {name: value for name, value in defaults.items() if name not in url.query}
+    engine = create_engine(url, connect_args=connect_args, **_ENGINE_OPTIONS, **options)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: object) -> None:
+        connection.execute("; ".join(f"SET tcp_{name} = {n}" for name, n in _KEEPALIVES.items()))
+        connection.commit()
+
+    return engine

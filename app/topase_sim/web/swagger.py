@@ -57,7 +57,7 @@ async def read_asset(name: str) -> Response:
 
 @control.get("/openapi.json")
 def describe_both_ports(request: Request) -> dict[str, Any]:
-    own, mirrored = request.app.openapi(), request.app.state.participant_app.openapi()
+    own, mirrored = request.app.state.describe(), request.app.state.participant_app.state.describe()
     paths = {path: {"servers": [_MIRROR], **item} for path, item in mirrored["paths"].items()}
     schemas = mirrored["components"]["schemas"] | own["components"]["schemas"]
     return _described(own | {"paths": paths | own["paths"], "components": {"schemas": schemas}})
@@ -65,7 +65,7 @@ def describe_both_ports(request: Request) -> dict[str, Any]:
 
 @participant.get("/openapi.json")
 def describe_this_port(request: Request) -> dict[str, Any]:
-    return _described(request.app.openapi())
+    return _described(request.app.state.describe())
 
 
 def _page(**values: str) -> Response:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, Self
 
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import DBAPIError, OperationalError
 
 from topase_sim.exchanges.model import Exchange
 from topase_sim.faults import service as faults
@@ -86,6 +86,8 @@ def _stored(sandbox: Sandbox, assessment: Assessment, failure: Rule) -> Verdict:
     savepoint = sandbox.connection.begin_nested()
     try:
         assessment.store()
+    except OperationalError:
+        raise  # an outage is no verdict on the document
     except DBAPIError as error:
         savepoint.rollback()  # raises in turn if the whole transaction is lost
         _log.error("A document of sandbox %s could not be stored: %s", sandbox.id, error.orig)

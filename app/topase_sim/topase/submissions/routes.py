@@ -104,11 +104,11 @@ def report_response(request: Request, query: RteQuery, report: Report, total: st
 
 
 @participant.get("/status/{ticket}", response_class=XmlResponse)
-def read_status(
+async def read_status(
     caller: Sender, number: TicketNumber, request: Request, sandboxes: TheSandboxes
 ) -> Response:
     """PENDING, then DONE once the acknowledgement can be read (TOPASE guide §4.3.3)."""
-    status, visit = service.poll(sandboxes, caller, number), visit_of(request)
+    status, visit = await service.poll(sandboxes, caller, number), visit_of(request)
     visit.facts = {"ticket": str(number), "ticket_status": status.word}
     visit.met.add(Milestone("ticket", status.word))
     return XmlResponse(write_status(status))

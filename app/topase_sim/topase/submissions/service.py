@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from sqlalchemy import Row, bindparam, insert, select, update
+from anyio.to_thread import run_sync
+from sqlalchemy import Row, bindparam, insert, select, text, update
 
 from topase_sim.callers.model import Caller
 from topase_sim.errors import NotFoundError
@@ -22,6 +23,7 @@ _TICKET = select(tickets).where(
     tickets.c.number == bindparam("ticket"),
     tickets.c.participant == bindparam("holder"),
 )
+_READY_AT = _TICKET.with_only_columns(tickets.c.ready_at).where(text("polls_left = 0"))
 
 
 class PendingError(NotFoundError):
@@ -63,8 +65,16 @@ def acknowledge(
     return ticket, exchange
 
 
-def poll(sandboxes: Sandboxes, caller: Caller, number: int) -> Status:
-    """Only a poll that spends one of `pending_polls` takes the lock."""
+async def poll(sandboxes: Sandboxes, caller: Caller, number: int) -> Status:
+    """Only a poll that spends one of `pending_polls`, or finds something due, takes the lock."""
+    if caller.is_up_to_date:
+        found = await sandboxes.database.glances.row(_READY_AT, **_criteria(caller, number))
+        if found:
+            return Status(number, caller.now, found[0] <= epoch_ms(caller.now))
+    return await run_sync(_poll, sandboxes, caller, number)
+
+
+def _poll(sandboxes: Sandboxes, caller: Caller, number: int) -> Status:
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         ticket = _ticket(sandbox, caller, number)
         if not ticket.polls_left:
@@ -95,8 +105,11 @@ def _is_done(sandbox: Sandbox, ticket: Row[*tuple[Any, ...]]) -> bool:
 
 
 def _ticket(sandbox: Sandbox, caller: Caller, number: int) -> Row[*tuple[Any, ...]]:
-    criteria = {"key": sandbox.key, "ticket": number, "holder": caller.participant.key}
-    ticket = sandbox.connection.execute(_TICKET, criteria).first()
+    ticket = sandbox.connection.execute(_TICKET, _criteria(caller, number)).first()
     if ticket is None:
         raise NotFoundError(f"{caller.participant.name} has no ticket {number}.")
     return ticket
+
+
+def _criteria(caller: Caller, number: int) -> dict[str, object]:
+    return {"key": caller.sandbox_key, "ticket": number, "holder": caller.participant.key}

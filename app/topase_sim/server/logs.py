@@ -1,0 +1,47 @@
+"""The server's log, on standard error: lines for a person, or JSON for a collector."""
+
+import json
+import logging
+from contextvars import ContextVar
+from typing import Literal
+
+from topase_sim.market_time import from_epoch_ms, to_millisecond
+
+LogFormat = Literal["text", "json"]
+
+request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+requests = logging.getLogger("topase_sim.requests")
+"""It has a line for each request. A record's `fields` are keys of their own in JSON."""
+
+
+def configure(form: LogFormat, *, with_requests: bool) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Json() if form == "json" else _Text())
+    logging.basicConfig(handlers=[handler], level=logging.WARNING)
+    logging.captureWarnings(form == "json")
+    requests.setLevel(logging.INFO if with_requests else logging.WARNING)
+
+
+def _time(record: logging.LogRecord) -> str:
+    return to_millisecond(from_epoch_ms(int(record.created * 1000)))
+
+
+class _Text(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        whose = f" [{request_id.get()}]" if request_id.get() else ""
+        return f"{_time(record)} {record.levelname}{whose} {super().format(record)}"
+
+
+class _Json(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": _time(record),
+            "level": record.levelname,
+            "message": record.getMessage(),
+            "process": record.process,
+            "request_id": request_id.get(),
+            **getattr(record, "fields", {}),
+        }
+        if record.exc_info:
+            entry["traceback"] = self.formatException(record.exc_info)
+        return json.dumps(entry)

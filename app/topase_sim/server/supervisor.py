@@ -1,0 +1,85 @@
+"""Several worker processes on the same ports. One that dies is replaced."""
+
+import logging
+import multiprocessing
+import signal
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+
+from topase_sim.errors import StartupError
+
+Work = Callable[[Callable[[], None]], None]
+"""It can be pickled. It calls its argument once it answers, and returns on SIGTERM."""
+
+_SECONDS_BEFORE_REPLACING = 0.5
+_SECONDS_TO_STOP = 14
+
+_log = logging.getLogger(__name__)
+
+
+class _Worker:
+    def __init__(self, work: Work) -> None:
+        # Not fork, which neither libpq on macOS nor a process with threads survives for certain.
+        processes = multiprocessing.get_context("spawn")
+        self.line, theirs = processes.Pipe()
+        self.process = processes.Process(target=_run, args=(work, theirs))
+        self.process.start()
+        theirs.close()
+
+    def await_start(self) -> None:
+        try:
+            self.line.recv_bytes()
+        except EOFError:
+            raise StartupError("A worker stopped while it was starting.") from None
+
+
+def supervise(count: int, work: Work, ready: Callable[[], None]) -> None:
+    """Until SIGINT or SIGTERM, after which the workers finish their requests in flight."""
+    told_to_stop, tell = multiprocessing.Pipe(duplex=False)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: tell.send_bytes(b""))
+    workers: list[_Worker] = []
+    try:
+        workers.extend(_Worker(work) for _ in range(count))
+        for worker in workers:
+            worker.await_start()
+        ready()
+        while True:
+            wait([told_to_stop, *(each.process.sentinel for each in workers)])
+            if told_to_stop.poll(_SECONDS_BEFORE_REPLACING):
+                return
+            workers = [
+                each if each.process.is_alive() else _replaced(each, work) for each in workers
+            ]
+    finally:
+        _stop(workers)
+
+
+def _replaced(dead: _Worker, work: Work) -> _Worker:
+    _log.error("Worker %s ended with %s, and is replaced", dead.process.pid, dead.process.exitcode)
+    dead.line.close()
+    return _Worker(work)
+
+
+def _stop(workers: list[_Worker]) -> None:
+    deadline = time.monotonic() + _SECONDS_TO_STOP
+    for worker in workers:
+        worker.line.close()
+    for worker in workers:
+        worker.process.join(max(deadline - time.monotonic(), 0))
+        worker.process.kill()
+
+
+def _run(work: Work, line: Connection) -> None:
+    """The line closes when the supervisor stops, and also when it is killed."""
+
+    def follow() -> None:
+        with suppress(EOFError, OSError):
+            line.recv_bytes()
+        signal.raise_signal(signal.SIGTERM)
+
+    threading.Thread(target=follow, daemon=True).start()
+    work(lambda: line.send_bytes(b""))

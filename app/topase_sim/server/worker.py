@@ -1,0 +1,74 @@
+"""One process's part of a server that has been set up: it answers until it is told to stop."""
+
+import gc
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from socket import socket
+from typing import NamedTuple
+
+from topase_sim.pki.certificates import server_certificate
+from topase_sim.pki.service import Authorities
+from topase_sim.sandboxes.scheduler import scheduler
+from topase_sim.sandboxes.watcher import watcher
+from topase_sim.server import listeners
+from topase_sim.server.guards import ControlGuard
+from topase_sim.server.kinds import users_schemas
+from topase_sim.server.observer import Observer
+from topase_sim.server.proxies import Proxies
+from topase_sim.server.settings import ServerSettings
+from topase_sim.server.wiring import wire
+from topase_sim.storage.database import Database
+from topase_sim.web.sign_in import Token
+
+
+class Ports(NamedTuple):
+    secure: socket
+    control: socket
+    for_proxies: socket | None
+
+
+def number_of(port: socket) -> int:
+    number: int = port.getsockname()[1]
+    return number
+
+
+def work(
+    settings: ServerSettings,
+    ports: Ports,
+    database: Database,
+    authorities: Authorities,
+    token: str | None,
+    ready: Callable[[], None],
+) -> None:
+    schemas, _ = users_schemas(settings.schema_dir)
+    context = listeners.trusting(settings.trust_cas)
+    identity = server_certificate(authorities.server, settings.names)
+    listeners.identify(context, identity, authorities.clients)
+    guard = ControlGuard(settings.names, settings.public_origin, Token(token) if token else None)
+    proxies = None
+    if settings.proxy_header:
+        trusted = listeners.trusted(context, settings.trust_cas)
+        proxies = Proxies(settings.proxy_header, settings.proxy_networks, trusted)
+    simulator = wire(
+        database, authorities, settings.limits, schemas, guard, proxies, number_of(ports.secure)
+    )
+    plain = [(Observer(simulator.control_app, "control"), ports.control)]
+    if ports.for_proxies:
+        plain.append((Observer(simulator.participant_app, "proxy"), ports.for_proxies))
+    with ExitStack() as stack:
+        stack.enter_context(scheduler(simulator.sandboxes))
+        stack.enter_context(simulator.journal.running())
+        if not database.is_sqlite:
+            stack.enter_context(watcher(simulator.sandboxes))
+        gc.freeze()
+        # A poll needs the interpreter a dozen times, and waits this long each time for a thread
+        # that is judging a large document.
+        sys.setswitchinterval(0.001)
+        listeners.run(
+            (Observer(simulator.participant_app, "participant"), ports.secure),
+            plain,
+            context,
+            ready,
+            simulator.sandboxes.waiting.close,
+        )
