@@ -3,7 +3,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
-from sqlalchemy import and_, bindparam, insert, select, update
+from sqlalchemy import and_, bindparam, select, update
 
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges.model import Answer, Exchange, FindingView, Outcome
@@ -39,14 +39,11 @@ def record(
     reasons: Iterable[Reason] | None = None,
 ) -> None:
     """`reasons` are its acknowledgement's refusals. Without one, its findings say what is wrong."""
-    owner, row = {"sandbox_key": sandbox.key}, exchange.model_dump()
+    row = exchange.model_dump()
     errors = _errors(_refusals(row["findings"]) if reasons is None else reasons)
-    sandbox.connection.execute(insert(exchanges), {**owner, **row, "errors": errors})
-    sandbox.connection.execute(
-        insert(exchange_bodies),
-        {**owner, "id": exchange.id, "document": document, "answer": answer},
-    )
-    facts = exchange.model_dump(include=set(EventType.DOCUMENT_RECEIVED.keys))
+    sandbox.add(exchanges, **row, errors=errors)
+    sandbox.add(exchange_bodies, id=exchange.id, document=document, answer=answer)
+    facts = {key: row[key] for key in EventType.DOCUMENT_RECEIVED.keys if key in row}
     emit(sandbox, EventType.DOCUMENT_RECEIVED, exchange.participant, exchange=exchange.id, **facts)
 
 

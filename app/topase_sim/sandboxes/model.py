@@ -63,6 +63,10 @@ class Sandbox:
         """The highest value of a column in this sandbox, or 0."""
         return self.connection.scalar(_highest(number), {"key": self.key}) or 0
 
+    def add(self, table: Table, /, **values: object) -> None:
+        """Store one more row of this sandbox."""
+        self.connection.execute(_adding(table), {**values, "sandbox_key": self.key})
+
     def put(self, table: Table, **values: object) -> None:
         """Store one row of this sandbox, in place of any that has the same primary key."""
         row = {**values, "sandbox_key": self.key}
@@ -77,6 +81,11 @@ def _highest(number: Column[int]) -> Select[int]:
 
 
 @cache
+def _adding(table: Table) -> Insert:
+    return insert(table)
+
+
+@cache
 def _replacing(table: Table) -> tuple[Delete, Insert]:
     same_key = (column == bindparam(column.name) for column in table.primary_key)
-    return delete(table).where(*same_key), insert(table)
+    return delete(table).where(*same_key), _adding(table)

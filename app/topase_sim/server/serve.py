@@ -71,7 +71,7 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
             counts = stack.enter_context(tempfile.TemporaryDirectory(prefix="topase-sim-"))
             os.environ[metrics.SHARED_FOLDER] = counts
             each = partial(_work_apart, settings, ports, url, authorities, token)
-            supervise(settings.workers, each, lambda: ready(welcome))
+            supervise(settings.workers, each, lambda: ready(welcome), ports.close)
 
 
 def _listening(settings: ServerSettings, stack: ExitStack) -> Ports:

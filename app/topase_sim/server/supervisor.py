@@ -36,7 +36,9 @@ class _Worker:
             raise StartupError("A worker stopped while it was starting.") from None
 
 
-def supervise(count: int, work: Work, ready: Callable[[], None]) -> None:
+def supervise(
+    count: int, work: Work, ready: Callable[[], None], stopping: Callable[[], None]
+) -> None:
     """Until SIGINT or SIGTERM, after which the workers finish their requests in flight."""
     told_to_stop, tell = multiprocessing.Pipe(duplex=False)
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -55,6 +57,7 @@ def supervise(count: int, work: Work, ready: Callable[[], None]) -> None:
                 each if each.process.is_alive() else _replaced(each, work) for each in workers
             ]
     finally:
+        stopping()
         _stop(workers)
 
 

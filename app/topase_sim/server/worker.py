@@ -27,6 +27,10 @@ class Ports(NamedTuple):
     control: socket
     for_proxies: socket | None
 
+    def close(self) -> None:
+        for port in filter(None, self):
+            port.close()
+
 
 def number_of(port: socket) -> int:
     number: int = port.getsockname()[1]

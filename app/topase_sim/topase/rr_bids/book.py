@@ -29,6 +29,8 @@ _OWNED = rr_bids.c.participant == bindparam("owner")
 _NAMED = _OWNED & rr_bids.c.mrid.in_(bindparam("mrids", expanding=True))
 _IN_STATES = rr_bids.c.state.in_(bindparam("states", expanding=True))
 _STANDINGS = select(*(rr_bids.c[name] for name in _STANDING)).where(_HERE)
+_OWNERS_STANDINGS = _STANDINGS.where(_OWNED)
+_REMOVAL = delete(rr_bids).where(_HERE, _NAMED)
 
 
 @cache
@@ -93,7 +95,7 @@ class Book:
         self, participant: str, judged: Iterable[tuple[Bid, Sequence[Reason]]], cause: str
     ) -> None:
         """Cancel and replace (§4.1.4): the new values wipe out the old, and the history stays."""
-        stored = self._run(_STANDINGS.where(_OWNED), owner=participant)
+        stored = self._run(_OWNERS_STANDINGS, owner=participant)
         before = {row.mrid: row for row in stored}
         held = {
             bid.mrid: (bid, reasons)
@@ -113,7 +115,7 @@ class Book:
             why = as_json(reasons) if reasons else "[]"
             rows.append((*standing, bid.resource_code, bid.direction, why, as_json(terms_of(bid))))
         for mrids in batches([mrid for mrid in held if mrid in before]):
-            self._run(delete(rr_bids).where(_HERE, _NAMED), owner=participant, mrids=mrids)
+            self._run(_REMOVAL, owner=participant, mrids=mrids)
         connection = self.sandbox.connection
         shared = {"sandbox_key": self.sandbox.key, "delivery_hour": self.hour}
         columns = (*_STANDING, "resource", "direction", "reasons", "terms")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from sqlalchemy import ColumnElement, Table, bindparam, func, insert, select
+from sqlalchemy import ColumnElement, Table, bindparam, func, select
 
 from topase_sim.findings import Finding
 from topase_sim.formats.esmp import RESOURCE_PROVIDER
@@ -103,8 +103,6 @@ def _fixed_gate(sandbox: Sandbox, hour: datetime) -> datetime | None:
 def _fix_gate(sandbox: Sandbox, hour: datetime, gate: datetime) -> None:
     """An hour enters the agenda with its first document, so that empty time costs nothing."""
     if _fixed_gate(sandbox, hour) is None:
-        sandbox.connection.execute(
-            insert(rr_hours), {"sandbox_key": sandbox.key, "delivery_hour": hour, "gate": gate}
-        )
+        sandbox.add(rr_hours, delivery_hour=hour, gate=gate)
         if gate > sandbox.now:
             agenda.schedule(sandbox, gate, GATE, to_second(hour))

@@ -115,14 +115,13 @@ async def read_status(
 
 
 @participant.get("/ack/{ticket}", response_class=XmlResponse)
-def read_acknowledgement(
+async def read_acknowledgement(
     caller: Sender, number: TicketNumber, request: Request, sandboxes: TheSandboxes
 ) -> Response:
     """The result of the controls, or 404 while the ticket is PENDING (TOPASE guide §4.3.4)."""
     visit = visit_of(request)
     try:
-        with sandboxes.reading(caller.sandbox_key) as sandbox:
-            kind, outcome, answer = service.acknowledgement(sandbox, caller, number)
+        kind, outcome, answer = await service.acknowledgement(sandboxes, caller, number)
     except service.PendingError:
         visit.facts = {"ticket": str(number), "ticket_status": PENDING}
         raise

@@ -1,14 +1,17 @@
 """A document is judged and stored at receipt. Its ticket only holds back the news."""
 
+import zlib
 from typing import Any
 
 from anyio.to_thread import run_sync
-from sqlalchemy import Row, bindparam, insert, select, text, update
+from sqlalchemy import Row, bindparam, select, text, update
 
 from topase_sim.callers.model import Caller
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges import service as exchanges
 from topase_sim.exchanges.model import Answer, Exchange, FindingView, kept_name
+from topase_sim.exchanges.tables import exchange_bodies as bodies
+from topase_sim.exchanges.tables import exchanges as exchange_rows
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Participant
 from topase_sim.market_time import epoch_ms, to_text
@@ -24,6 +27,12 @@ _TICKET = select(tickets).where(
     tickets.c.participant == bindparam("holder"),
 )
 _READY_AT = _TICKET.with_only_columns(tickets.c.ready_at).where(text("polls_left = 0"))
+_SHORT_ANSWER = (  # a long one would hold up the event loop
+    _READY_AT.with_only_columns(exchange_rows.c.kind, exchange_rows.c.outcome, bodies.c.answer)
+    .where(*(each.c.sandbox_key == tickets.c.sandbox_key for each in (exchange_rows, bodies)))
+    .where(*(each.c.id == tickets.c.exchange_id for each in (exchange_rows, bodies)))
+    .where(tickets.c.ready_at <= bindparam("now"), text("length(answer) < 8192"))
+)
 
 
 class PendingError(NotFoundError):
@@ -53,15 +62,14 @@ def acknowledge(
     )
     answer = write_acknowledgement(submission, ticket, sender.eic, ready_at)
     exchanges.record(sandbox, exchange, submission.body, answer, verdict.refusals)
-    row = {
-        "sandbox_key": sandbox.key,
-        "number": ticket.number,
-        "participant": sender.key,
-        "exchange_id": exchange.id,
-        "ready_at": ready_at,
-        "polls_left": sandbox.settings.pending_polls,
-    }
-    sandbox.connection.execute(insert(tickets), row)
+    sandbox.add(
+        tickets,
+        number=ticket.number,
+        participant=sender.key,
+        exchange_id=exchange.id,
+        ready_at=ready_at,
+        polls_left=sandbox.settings.pending_polls,
+    )
     return ticket, exchange
 
 
@@ -88,7 +96,21 @@ def _poll(sandboxes: Sandboxes, caller: Caller, number: int) -> Status:
         return Status(number, sandbox.now, _is_done(sandbox, ticket))
 
 
-def acknowledgement(sandbox: Sandbox, caller: Caller, number: int) -> Answer:
+async def acknowledgement(sandboxes: Sandboxes, caller: Caller, number: int) -> Answer:
+    if caller.is_up_to_date:
+        criteria = {**_criteria(caller, number), "now": epoch_ms(caller.now)}
+        if found := await sandboxes.database.glances.row(_SHORT_ANSWER, **criteria):
+            kind, outcome, stored = found
+            return Answer(kind, outcome, zlib.decompress(stored))
+
+    def read() -> Answer:
+        with sandboxes.reading(caller.sandbox_key) as sandbox:
+            return _acknowledgement(sandbox, caller, number)
+
+    return await run_sync(read)
+
+
+def _acknowledgement(sandbox: Sandbox, caller: Caller, number: int) -> Answer:
     ticket = _ticket(sandbox, caller, number)
     if ticket.polls_left:
         raise PendingError(f"The ticket is PENDING for {ticket.polls_left} more status requests.")
