@@ -5,7 +5,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run demo test lint format docs screenshot bench
+.PHONY: run demo test lint format docs screenshot bench soak
 
 run: .venv/.run
 	$(BIN)/topase-sim serve $(ARGS)
@@ -27,15 +27,19 @@ format: .venv/.lint
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-docs: .venv/.run
+docs: .venv/.test
 	$(BIN)/python -m docs.generate
 	$(BIN)/python -m fixtures.generate
+	$(BIN)/python -m tests.promises.record
 
 screenshot: .venv/.test
 	$(BIN)/python -m docs.screenshot
 
 bench: .venv/.test
 	$(BIN)/python -m benchmarks $(ARGS)
+
+soak: .venv/.test
+	SOAK=1 $(BIN)/python -m pytest tests/server/test_outages.py tests/robustness/test_openapi.py $(ARGS)
 
 .venv/.made:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("topase-sim needs Python 3.11 or later. Name one with PYTHON=...")'

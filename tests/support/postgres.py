@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
+import psutil
 import psycopg
 
 
@@ -19,8 +20,29 @@ def free_port():
 
 
 class Postgres:
-    def __init__(self, port):
-        self.port = port
+    def __init__(self, install, folder, user):
+        self._install, self._folder, self._user = install, folder, user
+        self.port = free_port()
+
+    def run(self, program, *arguments, check=True):
+        command = [self._install / "bin" / program, f"--pgdata={self._folder / 'data'}", *arguments]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": None if check else subprocess.DEVNULL}
+        subprocess.run(command, check=check, user=self._user, cwd=self._folder, **quiet)
+
+    def start(self):
+        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+        self.run("pg_ctl", "start", f"--log={self._folder / 'log'}", f"--options={options}")
+
+    def crash(self):
+        """With no checkpoint, so that the next start has to recover. It may be down already."""
+        self.run("pg_ctl", "stop", "--mode=immediate", check=False)
+
+    def refuse_writes(self):
+        """Until its next start, no file of its processes takes a byte more, as on a full disk."""
+        pid = int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+        for each in (psutil.Process(pid), *psutil.Process(pid).children()):
+            limit = ["prlimit", f"--pid={each.pid}", "--fsize=0"]
+            subprocess.run(limit, user=self._user, stderr=subprocess.DEVNULL)
 
     def new_database(self):
         name = f"test_{uuid.uuid4().hex}"
@@ -48,15 +70,11 @@ def running_postgres():
             install = folder / "package" / "pginstall"
             shutil.chown(folder, user)
 
-        def run(program, *arguments):
-            command = [install / "bin" / program, f"--pgdata={folder / 'data'}", *arguments]
-            subprocess.run(command, check=True, user=user, cwd=folder, stdout=subprocess.DEVNULL)
-
-        port = free_port()
-        options = f"-p {port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
-        run("initdb", "--username=topase", "--auth=trust", "--encoding=UTF8", "--no-locale", "-N")
-        run("pg_ctl", "start", f"--log={folder / 'log'}", f"--options={options}")
+        postgres = Postgres(install, folder, user)
+        plain = ("--encoding=UTF8", "--no-locale", "--no-sync")
+        postgres.run("initdb", "--username=topase", "--auth=trust", *plain)
+        postgres.start()
         try:
-            yield Postgres(port)
+            yield postgres
         finally:
-            run("pg_ctl", "stop", "--mode=immediate")
+            postgres.crash()
