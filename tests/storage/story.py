@@ -1,0 +1,124 @@
+"""What is done to a sandbox before its rows are recorded, and what is then asked of it.
+
+It leaves a row in every table, and gates and deadlines on the agenda. The fixtures of earlier
+formats were made by its earlier steps and pass the same test, so add steps and change none.
+"""
+
+from tests.support.simulator import API, NOW, ok
+
+SANDBOX = "/sim/v1/sandboxes/kept"
+ACME = "/as/kept/ACME"
+TODAY, TOMORROW = "2027-03-11", "2027-03-12"
+"""When it ends."""
+
+_ANSWERS_ITSELF = {"order_recipient": "manual", "returns_dispatch_schedule": True}
+SCENARIO = {
+    "id": "kept",
+    "clock": {"now": NOW},
+    "seed": 7,
+    "settings": {"rr_solver_nodes": 400},
+    "participants": [{"name": "ACME"}],
+    "balancing_entities": [
+        {"code": "ACMEH1", "provider": "ACME", "scheduling_entities": ["ACMEP1"]} | _ANSWERS_ITSELF,
+        {"code": "ACMED1", "provider": "ACME", "kind": "remotely_read", "rr": False},
+    ],
+    "scheduling_entities": [{"code": "ACMEP1", "agent": "ACME"}],
+}
+
+_SPECIFIC_BIDS = """\
+SOUM;ACMED1;NOON;;;1;;0;0;;;J;11:00;;J;14:00;;85,50;;;;;;;;;
+SOUM;ACMED1;EVENING;;;1;;0;0;;;J;17:00;;J;20:00;;99,00;;;;;;;;;
+<EOF>
+"""
+
+QUESTIONS = [
+    *(SANDBOX + each for each in ("", "/registry", "/agenda", "/certificates", "/faults")),
+    *(SANDBOX + each for each in ("/events", "/journal", "/exchanges", "/rr-bids", "/orders")),
+    f"{SANDBOX}/rr-hours/{TODAY}T11:00Z",
+    f"{SANDBOX}/scheduling-days/{TOMORROW}",
+    f"{SANDBOX}/specific-bids?day={TODAY}",
+    f"{SANDBOX}/specific-bids?day={TOMORROW}",
+    f"{SANDBOX}/usage-conditions?day={TODAY}",
+    f"{SANDBOX}/specific-calls",
+    f"{ACME}/sim/v1/me/orders/1/dispatch-schedule",
+    f"{ACME}/sim/v1/me/orders/2/dispatch-schedule",
+    f"{ACME}/sim/v1/me/declarations/schedule-resolution",
+    f"{ACME}{API}/offer-report?startTime={TODAY}T00:00Z&endTime={TOMORROW}T00:00Z",
+    f"{ACME}{API}/pa-report?businessType=Z83&schedulePeriod={TODAY}",
+    f"{ACME}{API}/documents/specific-offers/messageLogs/2027-03-10",
+]
+
+
+class Story:
+    def __init__(self, control):
+        self._control = control
+
+    def tell(self):
+        self._send("POST", "/sim/v1/sandboxes", SCENARIO)
+        self._send("POST", f"{SANDBOX}/participants/ACME/certificates", {})
+        self.file("schedules", "pa")
+        self.offer_specific_bids(TODAY)
+        self._advance(f"{TODAY}T09:00Z")
+        self.follow_an_rr_order()
+        self.call_specific_bids()
+        self.leave_gates_to_come()
+        self.declare()
+        self.add_a_fault()
+
+    def file(self, kind, service, **query):
+        self._post(service, self._sample(kind, **query).content)
+
+    def offer_specific_bids(self, day):
+        self._upload(f"ACME{day.replace('-', '')}.offre", _SPECIFIC_BIDS)
+        conditions = self._sample("ct-ce")
+        self._upload(conditions.headers["content-disposition"].split('"')[1], conditions.content)
+
+    def follow_an_rr_order(self):
+        self._post("offers", b"<unreadable")
+        self.file("rr-bids", "offers")
+        self._send("PUT", f"{SANDBOX}/rr-hours/{TODAY}T11:00Z", {"need_mw": [-8] * 4})
+        self._advance(f"{TODAY}T10:30Z")
+        self._send("POST", f"{ACME}/sim/v1/me/orders/1/answer", {"accept": True})
+        schedule = {"entity": "ACMEP1", "start": f"{TODAY}T10:30Z", "mw": [20] * 19}
+        self._send(
+            "POST", f"{ACME}/sim/v1/me/orders/1/dispatch-schedule", {"schedules": [schedule]}
+        )
+
+    def call_specific_bids(self):
+        """The second call is so far ahead that it waits."""
+        for start, end in (("11:30", "13:00"), ("16:00", "18:00")):
+            call = {"start": f"{TODAY}T{start}Z", "end": f"{TODAY}T{end}Z", "need_mw": 15}
+            self._send("POST", f"{SANDBOX}/specific-calls", call)
+        self._upload("unknown.csv", "<EOF>\n")
+
+    def leave_gates_to_come(self):
+        self.file("rr-bids", "offers", **{"break": "rr.bid.all-zero"})
+        self.file("schedules", "pa")
+        self.offer_specific_bids(TOMORROW)
+        self._send("PATCH", f"{SANDBOX}/scheduling-days/{TOMORROW}", {"market_results_at": "14:15"})
+
+    def declare(self):
+        declaration = {"entities": ["ACMEP1"], "resolution": 15}
+        self._send("POST", f"{ACME}/sim/v1/me/declarations/schedule-resolution", declaration)
+
+    def add_a_fault(self):
+        fault = {"effect": "lose_reply", "path": "/documents/offers", "from": "2027-04-01T00:00Z"}
+        self._send("POST", f"{SANDBOX}/faults", fault)
+
+    def _advance(self, instant):
+        self._send("POST", f"{SANDBOX}/clock/advance", {"to": instant})
+
+    def _sample(self, kind, **query):
+        return ok(self._control.get(f"{SANDBOX}/samples/{kind}", params=query))
+
+    def _post(self, service, document):
+        xml = {"Content-Type": "application/xml"}
+        ok(self._control.post(f"{ACME}{API}/documents/{service}", content=document, headers=xml))
+
+    def _upload(self, name, content):
+        path = f"{ACME}{API}/documents/specific-offers"
+        ok(self._control.post(path, files={"file": (name, content)}))
+
+    def _send(self, method, path, body):
+        response = self._control.request(method, path, json=body)
+        assert response.is_success, response.text
