@@ -1,7 +1,5 @@
 """The commands of `topase-sim`, with their arguments, options and variables."""
 
-from typing import get_args
-
 import typer
 from pydantic_core import to_jsonable_python
 
@@ -31,8 +29,8 @@ def _commands(name, command):
 
 
 def _parameter(parameter):
-    annotation = parameter.type_descriptor.annotation
-    schema = schema_of((*get_args(annotation), annotation)[0], {})
+    schema = schema_of(parameter.type_descriptor.annotation, {})
+    schema = schema.get("items", schema)
     is_any_text = schema["type"] in ("string", "Path") and "enum" not in schema
     facts = {
         "minimum": parameter.min,

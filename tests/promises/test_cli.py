@@ -1,6 +1,6 @@
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import pytest
 import typer
@@ -29,6 +29,7 @@ CHANGES = {
     "a short flag too": (described(), described(int, 1, "--value", "-v"), None),
     "a first variable": (described(), described(envvar="A"), None),
     "a choice more": (described(Two, "up"), described(Three, "up"), None),
+    "choices as literals": (described(Two, "up"), described(Literal["up", "down"], "up"), None),
     "any text": (described(Two, "up"), described(str, "up"), None),
     "text is a path": (described(str, None), described(Path, None), None),
     "repeatable": (described(int, None), described(list[int], None), None),
