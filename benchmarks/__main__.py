@@ -8,7 +8,10 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks import (
+    crowds,
     dispatch,
+    launch,
+    neighbours,
     pages,
     plugin,
     rr_bids,
@@ -22,7 +25,10 @@ from tests.support.simulator import serving
 from topase_sim.storage.database import Database, database_url
 
 BENCHMARKS = {
+    "launch": launch.run,
     "throughput": throughput.run,
+    "neighbours": neighbours.run,
+    "crowds": crowds.run,
     "rr_bids": rr_bids.run,
     "schedules": schedules.run,
     "specific_bids": specific_bids.run,

@@ -12,7 +12,7 @@ from topase_sim.testing.tls import client_context
 Client = tuple[ssl.SSLContext, Step]
 
 MAX_CYCLES = 900
-"""For each client between two resets, since a revision has three digits."""
+"""For each client, since a revision has three digits."""
 
 
 def port_of(server: Server) -> int:
@@ -41,12 +41,14 @@ def cycling(server: Server) -> Client:
     revisions = count(1)
     draft = document([bid(str(n)) for n in range(10)], revision="%d")
 
-    async def cycle(connection: Connection) -> None:
-        answer = await connection.ask(f"{API}/documents/offers", draft % next(revisions))
-        ticket = re.search(rb"<ticketNumber>(\d+)", answer)[1].decode()
-        await connection.ask(f"{API}/submission/status/{ticket}")
-        verdict = await connection.ask(f"{API}/submission/ack/{ticket}")
-        if b"<code>A01<" not in verdict or b"Rejected" in verdict:
-            raise RuntimeError("the benchmark's document was refused")
+    context = _context(server.sandbox().participant())
+    return context, lambda connection: cycle_of(draft % next(revisions), connection)
 
-    return _context(server.sandbox().participant()), cycle
+
+async def cycle_of(content: bytes, connection: Connection) -> None:
+    answer = await connection.ask(f"{API}/documents/offers", content)
+    ticket = re.search(rb"<ticketNumber>(\d+)", answer)[1].decode()
+    await connection.ask(f"{API}/submission/status/{ticket}")
+    verdict = await connection.ask(f"{API}/submission/ack/{ticket}")
+    if b"<code>A01<" not in verdict or b"Rejected" in verdict:
+        raise RuntimeError("the benchmark's document was refused")

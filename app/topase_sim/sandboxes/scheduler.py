@@ -38,6 +38,8 @@ def scheduler(sandboxes: Sandboxes) -> Iterator[None]:
 
 def _run_overdue(sandboxes: Sandboxes) -> bool:
     try:
+        if not sandboxes.need_attention():
+            return True
         sandboxes.remove_expired()
         keys = sandboxes.overdue()
     except Exception as error:

@@ -15,6 +15,7 @@ from sqlalchemy import (
     Select,
     bindparam,
     delete,
+    func,
     insert,
     literal,
     select,
@@ -24,7 +25,7 @@ from sqlalchemy.exc import IntegrityError
 
 from topase_sim.errors import ConflictError, NotFoundError
 from topase_sim.findings import shown
-from topase_sim.market_time import to_text
+from topase_sim.market_time import epoch_ms, to_text
 from topase_sim.sandboxes import agenda, events
 from topase_sim.sandboxes.clock import Clock, wall_now
 from topase_sim.sandboxes.model import Sandbox
@@ -40,6 +41,9 @@ SandboxRef = int | str
 
 _ROW = select(*(column for column in sandboxes.c if column.name != "scenario"))
 _SAVE = update(sandboxes).where(sandboxes.c.key == bindparam("ref"))
+_FIRSTS = select(
+    *(select(func.min(each)).scalar_subquery() for each in sandboxes.c["wake_at", "expires_at"])
+)
 
 
 class UnknownSandboxError(NotFoundError):
@@ -98,6 +102,11 @@ class Sandboxes:
             )
         agenda.run_until(sandbox, to, self._handlers)
         sandbox.clock = Clock(to, sandbox.wall, sandbox.clock.speed)
+
+    def need_attention(self) -> bool:
+        """Whether any is overdue or has expired. An idle server asks five times a second."""
+        firsts = self.database.glances.row_in_thread(_FIRSTS) or ()
+        return any(each is not None and each <= epoch_ms(wall_now()) for each in firsts)
 
     def overdue(self) -> list[int]:
         """The keys of the sandboxes whose running clock has reached an agenda entry."""

@@ -12,11 +12,12 @@ from anyio.to_thread import run_sync
 Item = TypeVar("Item")
 
 # No bell rings for a deleted sandbox or another server's journal, so readers also look again.
-# No bell rings for a deleted sandbox or another server's journal, so readers also look again.
 _SECONDS_BETWEEN_LOOKS = 0.5
 
 
 class WaitingRoom:
+    """Any thread may call `wake` and `subjects`, and the event loop alone the rest."""
+
     def __init__(self) -> None:
         self._bells: defaultdict[str | None, set[asyncio.Event]] = defaultdict(set)
         self._loop: asyncio.AbstractEventLoop | None = None

@@ -4,8 +4,9 @@ Every request looks up its caller, and most are status polls. A transaction, SQL
 objects and a worker thread each cost more than such a query.
 """
 
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from functools import cache, partial
 from typing import Any
 
 from anyio import CapacityLimiter
@@ -14,6 +15,7 @@ from sqlalchemy import Dialect, Engine, PoolProxiedConnection, Select
 from sqlalchemy.exc import DBAPIError
 
 Query = Select[*tuple[Any, ...]]
+Row = tuple[Any, ...]
 
 CONNECTIONS = 4
 """To PostgreSQL. They wait for no lock, so that a few are enough."""
@@ -26,50 +28,50 @@ class Glances:
         self._own: PoolProxiedConnection | None = None
         self._threads = CapacityLimiter(CONNECTIONS)
 
-    async def row(self, query: Query, **values: object) -> tuple[Any, ...] | None:
+    async def row(self, query: Query, **values: object) -> Row | None:
         """Values go in and come out as the database has them: an instant is a number."""
-        dialect = self._engine.dialect
-        statement = _text(query, dialect)
-        try:
-            if dialect.name == "sqlite":
-                return self._in_the_loop(statement, values)
-            return await run_sync(self._over_the_network, statement, values, limiter=self._threads)
-        except dialect.loaded_dbapi.Error as error:
-            raise DBAPIError.instance(statement, None, error, dialect.loaded_dbapi.Error) from error
+        if self._engine.dialect.name != "sqlite":
+            return await run_sync(
+                partial(self.row_in_thread, query, **values), limiter=self._threads
+            )
+        # With a write-ahead log a reader waits for nobody, so the event loop reads by itself.
+        with self._as_sqlalchemys():
+            self._own = self._own or self._engine.raw_connection()
+            return _first(self._own, _text(query, self._engine.dialect), values)
+
+    def row_in_thread(self, query: Query, **values: object) -> Row | None:
+        with self._as_sqlalchemys():
+            try:
+                return self._pooled(query, values)
+            except self._engine.dialect.loaded_dbapi.OperationalError:
+                self._engine.dispose()  # after the database's restart, the others are dead too
+                return self._pooled(query, values)
 
     def close(self) -> None:
         if self._own:
             self._own.close()
         self._engine.dispose()
 
-    def _in_the_loop(self, statement: str, values: Mapping[str, object]) -> tuple[Any, ...] | None:
-        """With a write-ahead log, a reader waits for nobody."""
-        self._own = self._own or self._engine.raw_connection()
-        return _first(self._own, statement, values)
+    def _pooled(self, query: Query, values: Mapping[str, object]) -> Row | None:
+        with closing(self._engine.raw_connection()) as connection:
+            try:
+                return _first(connection, _text(query, self._engine.dialect), values)
+            except BaseException:
+                connection.invalidate()
+                raise
 
-    def _over_the_network(
-        self, statement: str, values: Mapping[str, object]
-    ) -> tuple[Any, ...] | None:
+    @contextmanager
+    def _as_sqlalchemys(self) -> Iterator[None]:
+        drivers = self._engine.dialect.loaded_dbapi.Error
         try:
-            return self._pooled(statement, values)
-        except self._engine.dialect.loaded_dbapi.OperationalError:
-            self._engine.dispose()  # after a restart of the database, all its connections are dead
-            return self._pooled(statement, values)
-
-    def _pooled(self, statement: str, values: Mapping[str, object]) -> tuple[Any, ...] | None:
-        connection = self._engine.raw_connection()
-        try:
-            return _first(connection, statement, values)
-        except BaseException:
-            connection.invalidate()
-            raise
-        finally:
-            connection.close()
+            yield
+        except drivers as error:
+            raise DBAPIError.instance(None, None, error, drivers) from error
 
 
 def _first(
     connection: PoolProxiedConnection, statement: str, values: Mapping[str, object]
-) -> tuple[Any, ...] | None:
+) -> Row | None:
     driver: Any = connection.dbapi_connection
     rows = driver.execute(statement, values).fetchall()
     return rows[0] if rows else None
