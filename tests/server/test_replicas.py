@@ -111,15 +111,16 @@ def test_it_is_woken_and_does_not_have_to_look_again_by_itself(acme, monkeypatch
     async def still_there():
         return False
 
-    async def wait(room):
+    async def wait(sandboxes):
+        room, watching = sandboxes.waiting, asyncio.create_task(watcher(sandboxes))
         async with asyncio.timeout(20):
-            return await room.until_found(here.sandbox.id, look, timedelta(hours=1), still_there)
+            found = await room.until_found(here.sandbox.id, look, timedelta(hours=1), still_there)
+        watching.cancel()
+        return found
 
     url = here.sandbox.server.engine.url.render_as_string(hide_password=False)
     with closing(Database(database_url(url, None))) as database:
-        sandboxes = Sandboxes(database, {})
-        with watcher(sandboxes):
-            assert asyncio.run(wait(sandboxes.waiting)) == [2]
+        assert asyncio.run(wait(Sandboxes(database, {}))) == [2]
 
 
 def test_each_gate_fires_once_though_both_schedulers_and_requests_race_for_it(replicas):

@@ -3,10 +3,9 @@
 It also deletes the sandboxes whose time to live is over.
 """
 
+import asyncio
 import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 from topase_sim.sandboxes.service import Sandboxes, UnknownSandboxError
 from topase_sim.storage.database import OUTAGES, cause_of
@@ -18,41 +17,27 @@ _SECONDS_AFTER_A_FAILURE = 2.0
 _log = logging.getLogger(__name__)
 
 
-@contextmanager
-def scheduler(sandboxes: Sandboxes) -> Iterator[None]:
-    stop = threading.Event()
-
-    def run() -> None:
-        while not stop.is_set():
-            succeeded = _run_overdue(sandboxes)
-            stop.wait(_SECONDS_BETWEEN_LOOKS if succeeded else _SECONDS_AFTER_A_FAILURE)
-
-    thread = threading.Thread(target=run, name="scheduler")
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+async def scheduler(sandboxes: Sandboxes) -> None:
+    """Until it is cancelled. Its thread is not one of those that requests may all be using."""
+    while True:
+        try:
+            is_idle = not await sandboxes.need_attention()
+            succeeded = is_idle or await asyncio.to_thread(_run_overdue, sandboxes)
+        except Exception as error:
+            _log.warning("The scheduler cannot use the database: %s", cause_of(error))
+            succeeded = False
+        await asyncio.sleep(_SECONDS_BETWEEN_LOOKS if succeeded else _SECONDS_AFTER_A_FAILURE)
 
 
 def _run_overdue(sandboxes: Sandboxes) -> bool:
-    try:
-        if not sandboxes.need_attention():
-            return True
-        sandboxes.remove_expired()
-        keys = sandboxes.overdue()
-    except Exception as error:
-        _log.warning("The scheduler cannot read the database: %s", cause_of(error))
-        return False
+    sandboxes.remove_expired()
     succeeded = True
-    for key in keys:
+    for key in sandboxes.overdue():
         try:
             with suppress(UnknownSandboxError), sandboxes.writing(key):
                 pass  # entering is what runs the entries
-        except OUTAGES as error:
-            _log.warning("The scheduler cannot write to the database: %s", cause_of(error))
-            return False
+        except OUTAGES:
+            raise
         except Exception:
             _log.exception("The agenda of sandbox %d failed, and will be tried again", key)
             succeeded = False

@@ -103,9 +103,9 @@ class Sandboxes:
         agenda.run_until(sandbox, to, self._handlers)
         sandbox.clock = Clock(to, sandbox.wall, sandbox.clock.speed)
 
-    def need_attention(self) -> bool:
+    async def need_attention(self) -> bool:
         """Whether any is overdue or has expired. An idle server asks five times a second."""
-        firsts = self.database.glances.row_in_thread(_FIRSTS) or ()
+        firsts = await self.database.glances.row(_FIRSTS) or ()
         return any(each is not None and each <= epoch_ms(wall_now()) for each in firsts)
 
     def overdue(self) -> list[int]:

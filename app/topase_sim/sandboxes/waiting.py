@@ -16,11 +16,12 @@ _SECONDS_BETWEEN_LOOKS = 0.5
 
 
 class WaitingRoom:
-    """Any thread may call `wake` and `subjects`, and the event loop alone the rest."""
+    """`wake` may be called from any thread, and the rest from the event loop alone."""
 
     def __init__(self) -> None:
         self._bells: defaultdict[str | None, set[asyncio.Event]] = defaultdict(set)
         self._loop: asyncio.AbstractEventLoop | None = None
+        self._arrival = asyncio.Event()
         self._closed = False
 
     async def until_found(
@@ -35,6 +36,7 @@ class WaitingRoom:
         deadline = clock() + wait.total_seconds()
         with self._bell(subject) as bell:
             while not (found := await run_sync(look)) and clock() < deadline and not self._closed:
+                self._arrival.set()
                 await _until_rung(bell, min(deadline - clock(), _SECONDS_BETWEEN_LOOKS))
                 bell.clear()
                 if await is_abandoned():
@@ -46,8 +48,12 @@ class WaitingRoom:
             with self._bell(None) as bell:
                 await _until_rung(bell, duration.total_seconds())
 
-    def subjects(self) -> list[str]:
-        return [subject for subject in self._bells.copy() if subject]
+    async def subjects(self) -> list[str]:
+        """What is waited for, once anything is."""
+        while not (subjects := [subject for subject in self._bells if subject]):
+            self._arrival.clear()
+            await self._arrival.wait()
+        return subjects
 
     def wake(self, subject: str) -> None:
         if self._loop and subject in self._bells:

@@ -1,8 +1,7 @@
 """Wakes this server's waiting readers when another one changes their sandbox."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import asyncio
+from contextlib import suppress
 
 from sqlalchemy import bindparam, select
 
@@ -17,33 +16,21 @@ _VERSIONS = select(rows.c.id, rows.c.key, rows.c.writes).where(
 )
 
 
-@contextmanager
-def watcher(sandboxes: Sandboxes) -> Iterator[None]:
-    stop = threading.Event()
-
-    def run() -> None:
-        seen: dict[str, object] = {}
-        while not stop.wait(_SECONDS_BETWEEN_LOOKS):
-            with suppress(*OUTAGES):  # the readers meet it by themselves
-                latest = _versions(sandboxes)
-                for sandbox_id, version in latest.items():
-                    if seen.get(sandbox_id) != version:
-                        sandboxes.waiting.wake(sandbox_id)
-                seen = latest
-
-    thread = threading.Thread(target=run, name="watcher")
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+async def watcher(sandboxes: Sandboxes) -> None:
+    """Until it is cancelled."""
+    seen: dict[str, object] = {}
+    while True:
+        awaited, latest = await sandboxes.waiting.subjects(), seen
+        with suppress(*OUTAGES):  # the readers meet it by themselves
+            latest = await asyncio.to_thread(_versions, sandboxes, awaited)
+        for sandbox_id, version in latest.items():
+            if seen.get(sandbox_id) != version:
+                sandboxes.waiting.wake(sandbox_id)
+        seen = latest
+        await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
 
 
-def _versions(sandboxes: Sandboxes) -> dict[str, object]:
-    awaited = sandboxes.waiting.subjects()
-    if not awaited:
-        return {}
+def _versions(sandboxes: Sandboxes, ids: list[str]) -> dict[str, object]:
     with sandboxes.database.reading() as connection:
-        found = connection.execute(_VERSIONS, {"ids": awaited})
+        found = connection.execute(_VERSIONS, {"ids": ids})
         return {sandbox_id: version for sandbox_id, *version in found}

@@ -3,11 +3,12 @@
 import asyncio
 import errno
 import logging
+import os
 import signal
 import socket
 import ssl
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -148,6 +149,7 @@ def run(
     participants: tuple[ASGIApp, socket.socket],
     plain: Sequence[tuple[ASGIApp, socket.socket]],
     context: ssl.SSLContext,
+    chores: Sequence[Callable[[], Coroutine[None, None, None]]],
     ready: Callable[[], None],
     stopping: Callable[[], None],
 ) -> None:
@@ -157,9 +159,15 @@ def run(
     logging.getLogger("uvicorn.error").addFilter(_is_not_about_upgrades)
 
     async def serve() -> None:
-        await asyncio.gather(*(listener.serve([on]) for listener, on in sockets.items()))
+        async with asyncio.TaskGroup() as group:
+            meanwhile = [group.create_task(chore()) for chore in chores]
+            await asyncio.gather(*(listener.serve([on]) for listener, on in sockets.items()))
+            for task in meanwhile:
+                task.cancel()
 
-    with asyncio.Runner(loop_factory=secure.config.get_loop_factory()) as runner:
+    # psycopg cannot wait on Windows' default loop.
+    loops = asyncio.SelectorEventLoop if os.name == "nt" else secure.config.get_loop_factory()
+    with asyncio.Runner(loop_factory=loops) as runner:
         loop = runner.get_loop()
 
         def stop(number: int, _: object) -> None:

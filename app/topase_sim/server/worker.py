@@ -3,7 +3,7 @@
 import gc
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from functools import partial
 from socket import socket
 from typing import NamedTuple
 
@@ -60,11 +60,8 @@ def work(
     plain = [(Observer(simulator.control_app, "control"), ports.control)]
     if ports.for_proxies:
         plain.append((Observer(simulator.participant_app, "proxy"), ports.for_proxies))
-    with ExitStack() as stack:
-        stack.enter_context(scheduler(simulator.sandboxes))
-        stack.enter_context(simulator.journal.running())
-        if not database.is_sqlite:
-            stack.enter_context(watcher(simulator.sandboxes))
+    chores = (scheduler,) if database.is_sqlite else (scheduler, watcher)
+    with simulator.journal.running():
         gc.freeze()
         # A poll needs the interpreter a dozen times, and waits this long each time for a thread
         # that is judging a large document.
@@ -73,6 +70,7 @@ def work(
             (Observer(simulator.participant_app, "participant"), ports.secure),
             plain,
             context,
+            [partial(chore, simulator.sandboxes) for chore in chores],
             ready,
             simulator.sandboxes.waiting.close,
         )

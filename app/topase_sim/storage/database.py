@@ -13,8 +13,8 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from topase_sim.errors import StartupError
-from topase_sim.storage import glances
 from topase_sim.storage.columns import as_json
+from topase_sim.storage.glances import Glances, PostgresGlances, SqliteGlances
 
 _STARTUP_LOCK = 0x70BA5E
 _URL_FORMS = "Expected postgresql://USER:PASSWORD@HOST/NAME or sqlite:///PATH."
@@ -22,8 +22,8 @@ _CONNECTIONS, _KEPT_OPEN = 40, 8
 """For a server, whose workers share them out. There is one for each request thread."""
 # Each end gives up on the other after about 25 s of silence, so a lost machine holds no lock.
 _KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
-_AUTOCOMMIT = {"isolation_level": "AUTOCOMMIT"}
 _ENGINE_OPTIONS: dict[str, Any] = {
+    "pool_size": _KEPT_OPEN,
     "pool_use_lifo": True,
     "hide_parameters": True,  # an error would otherwise log documents and private keys
     "json_serializer": as_json,
@@ -36,20 +36,14 @@ OUTAGES = (OperationalError, PoolTimeoutError)
 class Database:
     def __init__(self, url: URL, workers: int = 1) -> None:
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        make = _sqlite if self.is_sqlite else _postgresql
-        overflow = max(_CONNECTIONS // workers - _KEPT_OPEN, 0) + 1
-        self.engine = make(
-            url, pool_size=_KEPT_OPEN, max_overflow=overflow, pool_pre_ping=not self.is_sqlite
-        )
-        without_transactions = {"paramstyle": "named"} if self.is_sqlite else _AUTOCOMMIT
-        self.glances = glances.Glances(
-            make(
-                url,
-                pool_size=glances.CONNECTIONS,
-                pool_reset_on_return=None,
-                **without_transactions,
-            )
-        )
+        self.glances: Glances
+        overflow = max(_CONNECTIONS // workers - _KEPT_OPEN, 0) + 1  # and one for the scheduler
+        if self.is_sqlite:
+            self.engine = _sqlite(url, overflow)
+            self.glances = SqliteGlances(str(url.database))
+        else:
+            self.engine = _postgresql(url, overflow)
+            self.glances = PostgresGlances(self.engine, _connect_args(url))
         self.name = _display_name(url)
         self.is_suspect = False
         """A write has failed. Reading may still work, as it does on a full disk."""
@@ -122,7 +116,7 @@ def _display_name(url: URL) -> str:
     return url.set(drivername=url.get_backend_name(), query={}).render_as_string()
 
 
-def _sqlite(url: URL, **options: Any) -> Engine:
+def _sqlite(url: URL, overflow: int) -> Engine:
     path = Path(str(url.database))
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -136,7 +130,7 @@ def _sqlite(url: URL, **options: Any) -> Engine:
         raise StartupError(f"Cannot write to {path}: Permission denied. Choose another --data-dir.")
     # With no isolation level, the driver leaves BEGIN to `Database`.
     connect_args = {"isolation_level": None, "check_same_thread": False, "timeout": 30}
-    engine = create_engine(url, connect_args=connect_args, **_ENGINE_OPTIONS, **options)
+    engine = create_engine(url, connect_args=connect_args, max_overflow=overflow, **_ENGINE_OPTIONS)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
@@ -147,10 +141,19 @@ def _sqlite(url: URL, **options: Any) -> Engine:
     return engine
 
 
-def _postgresql(url: URL, **options: Any) -> Engine:
+def _connect_args(url: URL) -> dict[str, int]:
     defaults = {"connect_timeout": 5, "tcp_user_timeout": 25_000, **_KEEPALIVES}
-    connect_args = {name: value for name, value in defaults.items() if name not in url.query}
-    engine = create_engine(url, connect_args=connect_args, **_ENGINE_OPTIONS, **options)
+    return {name: value for name, value in defaults.items() if name not in url.query}
+
+
+def _postgresql(url: URL, overflow: int) -> Engine:
+    engine = create_engine(
+        url,
+        connect_args=_connect_args(url),
+        max_overflow=overflow,
+        pool_pre_ping=True,
+        **_ENGINE_OPTIONS,
+    )
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:

@@ -1,80 +1,94 @@
-"""Reading one row by its key, at the driver's own speed.
+"""Reading one row by its key, from the event loop and at the driver's own speed.
 
 Every request looks up its caller, and most are status polls. A transaction, SQLAlchemy's result
 objects and a worker thread each cost more than such a query.
 """
 
+import asyncio
+import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
-from functools import cache, partial
-from typing import Any
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import TYPE_CHECKING, Any, Protocol
 
-from anyio import CapacityLimiter
-from anyio.to_thread import run_sync
-from sqlalchemy import Dialect, Engine, PoolProxiedConnection, Select
+from sqlalchemy import Dialect, Engine, Select
+from sqlalchemy.dialects import sqlite
 from sqlalchemy.exc import DBAPIError
+
+if TYPE_CHECKING:
+    from psycopg import AsyncConnection
 
 Query = Select[*tuple[Any, ...]]
 Row = tuple[Any, ...]
 
-CONNECTIONS = 4
-"""To PostgreSQL. They wait for no lock, so that a few are enough."""
+_CONNECTIONS = 4
+"""To PostgreSQL. They wait for no lock, so a few are enough."""
 
 
-class Glances:
-    def __init__(self, engine: Engine) -> None:
-        """`engine` begins no transaction."""
-        self._engine = engine
-        self._own: PoolProxiedConnection | None = None
-        self._threads = CapacityLimiter(CONNECTIONS)
-
+class Glances(Protocol):
     async def row(self, query: Query, **values: object) -> Row | None:
         """Values go in and come out as the database has them: an instant is a number."""
-        if self._engine.dialect.name != "sqlite":
-            return await run_sync(
-                partial(self.row_in_thread, query, **values), limiter=self._threads
-            )
-        # With a write-ahead log a reader waits for nobody, so the event loop reads by itself.
-        with self._as_sqlalchemys():
-            self._own = self._own or self._engine.raw_connection()
-            return _first(self._own, _text(query, self._engine.dialect), values)
 
-    def row_in_thread(self, query: Query, **values: object) -> Row | None:
-        with self._as_sqlalchemys():
-            try:
-                return self._pooled(query, values)
-            except self._engine.dialect.loaded_dbapi.OperationalError:
-                self._engine.dispose()  # after the database's restart, the others are dead too
-                return self._pooled(query, values)
+    def close(self) -> None: ...
+
+
+class SqliteGlances:
+    """With a write-ahead log a reader waits for nobody, so the loop can read by itself."""
+
+    def __init__(self, path: str) -> None:
+        self._path, self._dialect = path, sqlite.dialect(paramstyle="named")
+        self._connection: sqlite3.Connection | None = None
+
+    async def row(self, query: Query, **values: object) -> Row | None:
+        with _as_sqlalchemys(sqlite3.Error):
+            self._connection = self._connection or sqlite3.connect(self._path, isolation_level=None)
+            rows = self._connection.execute(_text(query, self._dialect), values).fetchall()
+        return rows[0] if rows else None
 
     def close(self) -> None:
-        if self._own:
-            self._own.close()
-        self._engine.dispose()
+        if self._connection:
+            self._connection.close()
 
-    def _pooled(self, query: Query, values: Mapping[str, object]) -> Row | None:
-        with closing(self._engine.raw_connection()) as connection:
-            try:
-                return _first(connection, _text(query, self._engine.dialect), values)
-            except BaseException:
-                connection.invalidate()
-                raise
 
-    @contextmanager
-    def _as_sqlalchemys(self) -> Iterator[None]:
-        drivers = self._engine.dialect.loaded_dbapi.Error
+class PostgresGlances:
+    def __init__(self, engine: Engine, connect_args: Mapping[str, Any]) -> None:
+        self._dialect = engine.dialect
+        self._parameters = {**engine.dialect.create_connect_args(engine.url)[1], **connect_args}
+        self._idle: list[AsyncConnection] = []
+        self._turns = asyncio.Semaphore(_CONNECTIONS)
+
+    async def row(self, query: Query, **values: object) -> Row | None:
+        driver, statement = self._dialect.loaded_dbapi, _text(query, self._dialect)
+        with _as_sqlalchemys(driver.Error):
+            async with self._turns:
+                while self._idle:
+                    with suppress(driver.OperationalError):  # the database may have restarted
+                        return await self._on(self._idle.pop(), statement, values)
+                fresh = await driver.AsyncConnection.connect(autocommit=True, **self._parameters)
+                return await self._on(fresh, statement, values)
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().pgconn.finish()
+
+    async def _on(
+        self, connection: "AsyncConnection", statement: str, values: Mapping[str, object]
+    ) -> Row | None:
         try:
-            yield
-        except drivers as error:
-            raise DBAPIError.instance(None, None, error, drivers) from error
+            row = await (await connection.execute(statement.encode(), values)).fetchone()
+        except BaseException:
+            connection.pgconn.finish()
+            raise
+        self._idle.append(connection)
+        return row
 
 
-def _first(
-    connection: PoolProxiedConnection, statement: str, values: Mapping[str, object]
-) -> Row | None:
-    driver: Any = connection.dbapi_connection
-    rows = driver.execute(statement, values).fetchall()
-    return rows[0] if rows else None
+@contextmanager
+def _as_sqlalchemys(drivers: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except drivers as error:
+        raise DBAPIError.instance(None, None, error, drivers) from error
 
 
 @cache
