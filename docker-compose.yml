@@ -1,5 +1,5 @@
 services:
-  topase-sim:
+  topase-sim: &simulator
     build: .
     # The control port is published on 127.0.0.1 alone, so it asks for no token.
     command: [serve, --control-auth, "off"]
@@ -23,6 +23,18 @@ services:
     depends_on:
       postgres:
         condition: service_healthy
+
+  # `docker compose --profile replicas up` adds a second server, with two workers.
+  replica:
+    <<: *simulator
+    profiles: [replicas]
+    command: [serve, --control-auth, "off", --workers, "2"]
+    ports:
+      - 127.0.0.1:8444:8443
+      - 127.0.0.1:8081:8080
+    networks:
+      default:
+        aliases: [topase-sim] # the name then leads to both, and both certificates hold it
 
   postgres:
     image: postgres:17

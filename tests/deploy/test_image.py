@@ -6,12 +6,12 @@ IMAGE_BASE names a local image with Python, which `.ci/run` makes with debootstr
 import json
 import os
 import shutil
-import signal
 import subprocess
 import uuid
 from contextlib import contextmanager
 
 import httpx
+import psutil
 import pytest
 import yaml
 
@@ -54,15 +54,11 @@ def started(image, command, *options):
             try:
                 yield json.loads(process.stdout.readline()), lambda *more: buildah(*run, *more)
             finally:
-                for child in descendants(process.pid)[-1:]:
-                    os.kill(child, signal.SIGTERM)
+                for child in psutil.Process(process.pid).children(recursive=True):
+                    if any(word.endswith("/topase-sim") for word in child.cmdline()[:2]):
+                        child.terminate()
     finally:
         buildah("rm", container)
-
-
-def descendants(parent):
-    listing = subprocess.run(["pgrep", "-P", str(parent)], capture_output=True, text=True).stdout
-    return [each for child in map(int, listing.split()) for each in (child, *descendants(child))]
 
 
 def test_the_image_runs_alone_on_sqlite_without_root(image):
@@ -83,8 +79,9 @@ def test_the_image_holds_no_key(image):
         buildah("rm", container)
 
 
-def test_as_compose_runs_it_the_keys_are_the_host_users(image, postgres, tmp_path):
-    service = SERVICES["topase-sim"]
+@pytest.mark.parametrize("name", ["topase-sim", "replica"])
+def test_as_compose_runs_it_the_keys_are_the_host_users(image, postgres, tmp_path, name):
+    service = SERVICES[name]
     certs = tmp_path / "certs"
     certs.mkdir(mode=0o755)
     os.chown(certs, HOST_UID, HOST_UID)
@@ -111,7 +108,9 @@ def test_as_compose_runs_it_the_keys_are_the_host_users(image, postgres, tmp_pat
 
 
 def test_the_compose_file_is_valid_and_publishes_on_loopback_alone():
-    subprocess.run([program("docker-compose"), "config", "--quiet"], cwd=ROOT, check=True)
+    check = [program("docker-compose"), "--profile=replicas", "config", "--quiet"]
+    subprocess.run(check, cwd=ROOT, check=True)
     published = [port for service in SERVICES.values() for port in service.get("ports", [])]
-    assert published == ["127.0.0.1:8443:8443", "127.0.0.1:8080:8080"]
+    assert published[:2] == ["127.0.0.1:8443:8443", "127.0.0.1:8080:8080"]
+    assert all(port.startswith("127.0.0.1:") for port in published)
     assert all("healthcheck" in service for service in SERVICES.values())

@@ -49,6 +49,13 @@ class Postgres:
         self.execute(f"CREATE DATABASE {name}")
         return self.url(name)
 
+    def restored_from(self, url):
+        """A new database, through a dump of that one."""
+        programs, copy = self._install / "bin", self.new_database()
+        dump = subprocess.check_output([programs / "pg_dump", "--format=custom", url])
+        subprocess.run([programs / "pg_restore", f"--dbname={copy}"], input=dump, check=True)
+        return copy
+
     def url(self, name):
         return f"postgresql://topase:topase@127.0.0.1:{self.port}/{name}"
 
