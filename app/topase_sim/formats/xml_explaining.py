@@ -13,13 +13,26 @@ from topase_sim.formats.xml_reading import Element, instead_of, line_of
 from topase_sim.formats.xml_schema import Schema
 
 _NAMESPACE = re.compile(r"\{[^}]*\}")
+_XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
+_LONG_NUMBER = re.compile(r"\d{9}")
 
 
 def schema_errors(root: Element, schema: Schema) -> Iterator[UnreadableError]:
     from xmlschema import XMLSchemaChildrenValidationError
 
     said: set[tuple[Element, str]] = set()
-    for error in _validator(schema).iter_errors(root, use_location_hints=False):
+    too_large: list[Element] = []
+
+    def is_set_aside(element: Element, declaration: Any) -> bool:
+        if overflows := _overflows(element, declaration):
+            too_large.append(element)
+        return overflows
+
+    validator = _validator(schema)
+    yield from _take_out_unknown_types(root, validator)
+    for error in validator.iter_errors(
+        root, use_location_hints=False, validation_hook=is_set_aside
+    ):
         element: Element = root if error.elem is None else error.elem
         if isinstance(error, XMLSchemaChildrenValidationError):
             element, subject, message = _misplaced(error, element)
@@ -28,6 +41,36 @@ def schema_errors(root: Element, schema: Schema) -> Iterator[UnreadableError]:
         if (element, subject) not in said:  # one value can fail several facets
             said.add((element, subject))
             yield UnreadableError(message, line_of(element))
+    for element in too_large:
+        message = f"{_name(element)} is {shown(element.text)}, which is out of range."
+        yield UnreadableError(message, line_of(element))
+
+
+def _take_out_unknown_types(root: Element, validator: Any) -> Iterator[UnreadableError]:
+    """xmlschema raises on an `xsi:type` that it lacks, instead of reporting it."""
+    for element in root.iter():
+        if (given := element.get(_XSI_TYPE)) is None:
+            continue
+        prefix, colon, name = given.strip().rpartition(":")
+        namespace = element.nsmap.get(prefix if colon else None)
+        if f"{{{namespace}}}{name}" not in validator.maps.types:
+            del element.attrib[_XSI_TYPE]
+            message = f"The xsi:type of {_name(element)} is {shown(given)}, which is no known type."
+            yield UnreadableError(message, line_of(element))
+
+
+def _overflows(element: Element, declaration: Any) -> bool:
+    """xmlschema raises on a year or a duration that it cannot hold, instead of reporting it."""
+    if _LONG_NUMBER.search(element.text or ""):
+        try:
+            declaration.is_valid(element, max_depth=1, namespaces=_prefixes(element))
+        except ArithmeticError:
+            return True
+    return False
+
+
+def _prefixes(element: Element) -> dict[str, str]:
+    return {prefix or "": uri for prefix, uri in element.nsmap.items()}
 
 
 @cache
