@@ -1,0 +1,50 @@
+"""The fuzzer's changes to the fixtures, from a fixed seed: offline, and then through a server."""
+
+import os
+from random import Random
+
+import pytest
+
+from fuzz.mutations import mutated
+from fuzz.readers import READERS, examine, file_in, seeds
+from tests.support.pages import HTML
+from tests.support.simulator import API, ok
+from topase_sim.offline.samples import BREACHES
+from topase_sim.scenarios.read import read_scenario
+
+SOAK = int(os.environ.get("SOAK") or 0)
+SERVICES = {"rr-bids": "offers", "schedules": "pa"}
+
+
+def mutants(reader, count, purpose):
+    random = Random(f"{SOAK} {purpose}")
+    for _ in range(count * (20 if SOAK else 1)):
+        yield mutated(random.choice(seeds(reader)), random)
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_check_has_findings_and_never_raises(reader):
+    broken = {rule for data in mutants(reader, 60, "check") for rule in examine(reader, data)}
+    assert len(broken) > 10, "the changes stop at the syntax"
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_the_server_stores_answers_and_shows_them_and_their_gates_pass(server, reader):
+    registry = read_scenario(BREACHES).model_dump(mode="json", exclude_unset=True)
+    sandbox = server.sandbox(**registry)
+    acme = sandbox.participant()
+    for number, data in enumerate(mutants(reader, 10, server.engine.name), 1):
+        file = file_in(data)
+        if reader in SERVICES:
+            acme.file(bytes(file), SERVICES[reader])
+        else:
+            sent = {"file": (file.name or "-", bytes(file))}
+            assert (
+                acme.client.post(f"{API}/documents/specific-offers", files=sent).status_code < 500
+            )
+            ok(acme.client.get(f"{API}/documents/specific-offers/messageLogs/2027-03-10"))
+        if number % 10 == 0:
+            sandbox.advance(by="P2D")
+            for exchange in sandbox.get("/exchanges")["items"][-3:]:
+                ok(acme.client.get(f"/topase-web/exchanges/{exchange['id']}", headers=HTML))
+            ok(sandbox.call("POST", "/reset"))
