@@ -114,8 +114,11 @@ def root_name(utf8: bytes) -> str | None:
 
 
 def refuse_dense_markup(utf8: bytes) -> None:
-    """For a schema that takes unknown elements: millions of tiny ones would fill the memory."""
-    if utf8.count(b"<") > len(utf8) // 8 + 10_000:
+    """For a schema that takes unknown elements: millions of tiny ones would fill the memory.
+
+    An attribute takes twice the room of a tag, so each of its quotes counts as one.
+    """
+    if sum(map(utf8.count, b"<\"'")) > len(utf8) // 8 + 10_000:
         raise UnreadableError("The body is made of tags too short to be a market document's.")
 
 

@@ -15,6 +15,9 @@ from topase_sim.limits import Limits
 
 NO_SNIFFING = {"X-Content-Type-Options": "nosniff"}
 
+_MAX_JSON_VALUES = 500_000
+_BYTES_PER_JSON_VALUE = Limits().body_bytes // _MAX_JSON_VALUES
+
 
 class XmlResponse(Response):
     media_type = "application/xml"
@@ -37,17 +40,30 @@ class Download(Response):
 
 
 def limited(scope: Scope, receive: Receive, limit: int) -> Receive:
-    """Reading a body past the limit is a 413, before its first byte if it declares its length."""
-    received = 0
+    """Reading a body past the limit is a 413, before its first byte if it declares its length.
+
+    JSON is limited in values too. Two bytes make one, and its error takes over a kilobyte.
+    """
+    received = values = 0
+    is_json = "json" in Headers(scope=scope).get("content-type", "").partition(";")[0].lower()
+    most_values = max(_MAX_JSON_VALUES, limit // _BYTES_PER_JSON_VALUE)
 
     async def receive_within_limit() -> Message:
-        nonlocal received
+        nonlocal received, values
         if not received and int(Headers(scope=scope).get("content-length", 0)) > limit:
             raise _too_large(limit)
         message = await receive()
-        received += len(message.get("body", b""))
+        chunk = message.get("body", b"")
+        received += len(chunk)
         if received > limit:
             raise _too_large(limit)
+        values += sum(map(chunk.count, b",[{")) if is_json else 0
+        if values > most_values:
+            raise HTTPException(
+                413,
+                f"The body is over the limit of {most_values} JSON values, counted as commas and "
+                "opening brackets. The limit grows with --max-body-bytes.",
+            )
         return message
 
     return receive_within_limit

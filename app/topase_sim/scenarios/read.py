@@ -1,6 +1,7 @@
 """A scenario from a YAML or JSON file, with errors that name the line, the key and the value."""
 
 import json
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, ClassVar, TypeVar
 import yaml
 from pydantic import ValidationError
 
-from topase_sim.errors import InvalidError
+from topase_sim.errors import InvalidError, TooLargeError
 from topase_sim.formats.text import decode_text
 from topase_sim.formats.values import Shape, explain
 from topase_sim.scenarios.model import Scenario
@@ -27,12 +28,31 @@ class _Loader(yaml.SafeLoader):
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
 
+    def __init__(self, text: str, path: Path | str, most_values: float) -> None:
+        super().__init__(text)
+        self._path, self._most_values = path, most_values
+        self._values = 0
+        self._values_by_anchor: dict[str, int] = {}
+
     def compose_node(self, parent: Any, index: Any) -> yaml.Node | None:
         event = self.peek_event()  # type: ignore[no-untyped-call]
         if getattr(event, "tag", None):
             problem = "a scenario has no use for YAML tags"
             raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
-        return super().compose_node(parent, index)
+        before = self._values
+        node = super().compose_node(parent, index)
+        if isinstance(event, yaml.AliasEvent):
+            self._values += self._values_by_anchor.get(str(event.anchor), 1)
+        else:
+            self._values += 1
+            if event.anchor:
+                self._values_by_anchor[event.anchor] = self._values - before
+        if self._values > self._most_values:
+            raise TooLargeError(
+                f"{self._path} is over the limit of {self._most_values} keys and values, "
+                "with its aliases written out. Send it through the control API."
+            )
+        return node
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)
@@ -58,9 +78,11 @@ def read_scenario(path: Path) -> Scenario:
     return read_yaml(text, Scenario, path)
 
 
-def read_yaml(text: str, shape: type[_Shape], path: Path | str) -> _Shape:
+def read_yaml(
+    text: str, shape: type[_Shape], path: Path | str, most_values: float = math.inf
+) -> _Shape:
     """A scenario or a part of one. Errors call it `path`."""
-    tree, data = _parse(path, text)
+    tree, data = _parse(path, text, most_values)
     try:
         return shape.model_validate({} if data is None else data)
     except ValidationError as error:
@@ -71,10 +93,10 @@ def read_yaml(text: str, shape: type[_Shape], path: Path | str) -> _Shape:
         raise InvalidError(f"{path}, {'; '.join(causes)}") from None
 
 
-def _parse(path: Path | str, text: str) -> tuple[yaml.Node | None, object]:
+def _parse(path: Path | str, text: str, most_values: float) -> tuple[yaml.Node | None, object]:
     try:
         # JSON is YAML, except that it may be indented with tabs.
-        loader = _Loader(text.replace("\t", " ") if _is_json(text) else text)
+        loader = _Loader(text.replace("\t", " ") if _is_json(text) else text, path, most_values)
         tree = loader.get_single_node()
         return tree, None if tree is None else loader.construct_document(tree)
     except yaml.MarkedYAMLError as error:

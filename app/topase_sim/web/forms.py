@@ -17,6 +17,8 @@ from topase_sim.formats.values import EARLIEST, LATEST, explain
 from topase_sim.market_time import PARIS
 
 MAX_FIELDS = 100_000
+MAX_BYTES = 5_000_000
+"""Decoding percent signs takes up to 80 times their size in memory."""
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -26,7 +28,10 @@ async def form_of(request: Request) -> QueryParams:
     kind = request.headers.get("content-type", "").partition(";")[0]
     if request.method != "POST" or kind != "application/x-www-form-urlencoded":
         return QueryParams()
-    text = (await request.body()).decode(errors="replace")
+    body = await request.body()
+    if len(body) > MAX_BYTES:
+        raise TooLargeError(f"The form is over the limit of {MAX_BYTES} bytes.")
+    text = body.decode(errors="replace")
     if "\0" in text or "%00" in text:
         raise BadRequestError("The form holds a NUL character.")
     try:

@@ -21,6 +21,7 @@ from topase_sim.web.screen import Screen
 control = router()
 
 _Shape = TypeVar("_Shape", bound=Shape)
+_MAX_VALUES = 100_000
 
 
 class _ChangedError(ConflictError):
@@ -42,7 +43,8 @@ def _editor(screen: Screen, stored: Shape, keys: object) -> dict[str, str]:
 
 
 def _typed(screen: Screen, shape: type[_Shape]) -> _Shape:
-    return read_yaml(screen.form.get("yaml", ""), shape, f"The {shape.__name__.lower()}")
+    text = screen.form.get("yaml", "")
+    return read_yaml(text, shape, f"The {shape.__name__.lower()}", _MAX_VALUES)
 
 
 def _require_unchanged(screen: Screen, stored: Shape) -> None:
