@@ -5,7 +5,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run demo test lint format docs screenshot bench soak
+.PHONY: run demo test lint format docs screenshot bench soak fuzz
 
 run: .venv/.run
 	$(BIN)/topase-sim serve $(ARGS)
@@ -39,7 +39,10 @@ bench: .venv/.test
 	$(BIN)/python -m benchmarks $(ARGS)
 
 soak: .venv/.test
-	SOAK=1 $(BIN)/python -m pytest tests/server/test_outages.py tests/robustness/test_openapi.py $(ARGS)
+	SOAK=1 $(BIN)/python -m pytest tests/server/test_outages.py tests/robustness $(ARGS)
+
+fuzz: .venv/.fuzz
+	for reader in rr-bids schedules specific; do $(BIN)/python -m fuzz $$reader $(or $(ARGS),60) || exit; done
 
 .venv/.made:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("topase-sim needs Python 3.11 or later. Name one with PYTHON=...")'
@@ -50,6 +53,6 @@ soak: .venv/.test
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: .venv/.made pyproject.toml constraints.txt
+.venv/.test .venv/.lint .venv/.fuzz: .venv/.%: .venv/.made pyproject.toml constraints.txt
 	$(INSTALL) --editable '.[$*]'
 	@touch $@ .venv/.run
