@@ -62,7 +62,7 @@ def wiremock(folder: Path, *options: str) -> Iterator[Peer]:
 
 
 @contextmanager
-def bare_fastapi(server: Server) -> Iterator[Peer]:
+def bare_fastapi(server: Server, *, tls: bool) -> Iterator[Peer]:
     """On uvicorn, with the CAs of `server`, so that its participants' clients work on both."""
     pairs = dict(server.sql("SELECT name, value FROM server_secrets"))
     identity = server_certificate(KeyPair.from_pem(pairs["server-ca-000000"]), ["127.0.0.1"])
@@ -72,8 +72,10 @@ def bare_fastapi(server: Server) -> Iterator[Peer]:
         clients.write_text(KeyPair.from_pem(pairs["client-ca"]).certificate_pem)
         port = free_port()
         command = [sys.executable, "-m", "uvicorn", "benchmarks.bare:app", f"--port={port}"]
-        command += [f"--ssl-certfile={chain}", f"--ssl-ca-certs={clients}", "--no-access-log"]
-        with _listening([*command, f"--ssl-cert-reqs={ssl.CERT_REQUIRED.value}"], port) as peer:
+        if tls:
+            command += [f"--ssl-certfile={chain}", f"--ssl-ca-certs={clients}"]
+            command.append(f"--ssl-cert-reqs={ssl.CERT_REQUIRED.value}")
+        with _listening([*command, "--no-access-log"], port) as peer:
             yield peer
 
 

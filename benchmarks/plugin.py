@@ -54,7 +54,7 @@ def run(_: Server, scratch: Database) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         loaded, without = timed(
-            21, _pytest(folder, _UNRELATED), _pytest(folder, _UNRELATED, "-p", "no:topase_sim")
+            11, _pytest(folder, _UNRELATED), _pytest(folder, _UNRELATED, "-p", "no:topase_sim")
         )
         (flow,) = timed(5, _pytest(folder, _FLOW, *database))
     ours, yardstick = milliseconds(flow), f"as many empty ones: {milliseconds(loaded):.0f} ms"

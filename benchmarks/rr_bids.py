@@ -3,6 +3,7 @@ from collections.abc import Callable, Iterator
 from benchmarks.filing import filing
 from benchmarks.floor import floor
 from benchmarks.measure import Row, timed
+from benchmarks.memory import tenfold
 from tests.support.bids import LINK, bid, document
 from tests.support.simulator import Server
 from topase_sim.storage.database import Database
@@ -32,6 +33,7 @@ def _filing(server: Server, content: bytes) -> Callable[[], Callable[[], None]]:
 def run(server: Server, scratch: Database) -> Iterator[Row]:
     thousand = _document(1000)
     ours, least = timed(25, _filing(server, thousand), floor(scratch, SCHEMA.path, thousand))
-    yield Row.ratio("1,000 bids, POST to ACK", ours, "floor", least, target=3)
+    yield Row.ratio("1,000 bids, POST to ACK", ours, "floor", least, target=2)
     large, small = timed(5, _filing(server, _document(10_000)), _filing(server, thousand))
     yield Row.ratio("10,000 bids, POST to ACK", large, "1,000 bids", small, target=12)
+    yield from tenfold("bids", 10_000, lambda on, count: _filing(on, _document(count))(), scratch)

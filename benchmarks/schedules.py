@@ -1,14 +1,12 @@
-import re
-import tempfile
 from collections.abc import Callable, Iterator
 from datetime import timedelta
-from pathlib import Path
 
 from benchmarks.filing import file_and_read, filing
 from benchmarks.floor import floor
 from benchmarks.measure import Row, timed
+from benchmarks.memory import tenfold
 from tests.support.schedules import CURVES, DAY, document, paris, schedule, utc
-from tests.support.simulator import Participant, Server, ok, serving
+from tests.support.simulator import Participant, Server, ok
 from topase_sim.storage.database import Database
 from topase_sim.topase.schedules.read import SCHEMA
 
@@ -58,15 +56,8 @@ def _through_the_gates(agent: Participant, content: bytes) -> Callable[[], Calla
     return prepare
 
 
-def _memory(count: int, url: str | None) -> int:
-    """How far one filing raises a new server's peak resident memory, in kB."""
-    with tempfile.TemporaryDirectory() as folder, serving(Path(folder), url) as server:
-        status = Path(f"/proc/{server.running.process.pid}/status")
-        file_and_read(_agent(server, 5), _document(5), "pa")
-        agent = _agent(server, count)
-        before = int(re.search(r"VmRSS:\s*(\d+)", status.read_text())[1])
-        file_and_read(agent, _document(count), "pa")
-        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) - before
+def _filing_of(server: Server, count: int) -> Callable[[], None]:
+    return filing(_agent(server, count), _document(count), "pa")()
 
 
 def run(server: Server, scratch: Database) -> Iterator[Row]:
@@ -81,8 +72,4 @@ def run(server: Server, scratch: Database) -> Iterator[Row]:
     yield Row.ratio("500 schedules, POST to ACK", ours, "floor", least, target=3)
     yield Row.ratio("500 schedules, POST to ACK", ours, "50 schedules", small, target=12)
     yield Row.ratio("Their day, advancing gate by gate", gates, "filing them", ours, target=1)
-    if Path("/proc/self/status").exists():
-        url = None if scratch.is_sqlite else scratch.engine.url.render_as_string(False)
-        more, less = _memory(500, url), _memory(50, url)
-        yardstick = f"50 schedules: {less // 1024} MB"
-        yield Row("500 schedules, memory", f"{more // 1024} MB", yardstick, more / less, 12, "x")
+    yield from tenfold("schedules", 500, _filing_of, scratch)

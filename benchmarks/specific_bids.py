@@ -1,6 +1,7 @@
 from collections.abc import Callable, Iterator
 
 from benchmarks.measure import Row, milliseconds, timed
+from benchmarks.memory import tenfold
 from tests.support.simulator import Participant, Server, ok
 from tests.support.specific import DEADLINE, SEGMENTS, UPLOAD, bid, edas, explicit, text
 from topase_sim.storage.database import Database
@@ -41,10 +42,11 @@ def _trials(server: Server, count: int) -> tuple[Callable[[], Callable[[], None]
     return upload, gate
 
 
-def run(server: Server, _: Database) -> Iterator[Row]:
+def run(server: Server, scratch: Database) -> Iterator[Row]:
     (upload, gate), (larger, _) = _trials(server, 1000), _trials(server, 10_000)
     small, large, passing = timed(5, upload, larger, gate)
     took = milliseconds(small)
     yield Row("A .offre file of 12,000 lines", f"{took:.0f} ms", "", took, 1000, "ms")
     yield Row.ratio("One of 120,000 lines", large, "12,000 lines", small, target=12)
     yield Row.ratio("The gate of 12,000 lines", passing, "their upload", small, target=None)
+    yield from tenfold("lines", 120_000, lambda on, n: _trials(on, n // 12)[0](), scratch)

@@ -12,10 +12,14 @@ FREE_PORTS = ["--port=0", "--control-port=0"]
 
 
 def environment(**variables):
-    """With `topase-sim` on the path, and no proxy between a client and loopback."""
+    """With `topase-sim` on the path, and no proxy between a client and loopback.
+
+    Its pytest leaves out the slow plugins that only this project's own tests need.
+    """
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("TOPASE_SIM_")}
     path = os.pathsep.join((str(Path(sys.executable).parent), os.environ.get("PATH", "")))
-    return inherited | {"PATH": path, "NO_PROXY": "*", "no_proxy": "*"} | variables
+    lean = {"PYTEST_ADDOPTS": "-p no:schemathesis -p no:hypothesispytest"}
+    return inherited | {"PATH": path, "NO_PROXY": "*", "no_proxy": "*"} | lean | variables
 
 
 def topase_sim(folder, *arguments, **variables):
