@@ -28,10 +28,23 @@ def _polls_beside_a_filing(server: Server) -> Row:
             filed = pool.submit(prepare())
             beside = load(port, pollers, count=100_000, seconds=60, until=filed.done)
             filed.result()
-            rounds.append((beside.percentile_ms(0.99), alone.percentile_ms(0.99)))
-    ours, least = map(statistics.median, zip(*rounds[1:], strict=True))
+            rounds.append(
+                (
+                    beside.percentile_ms(0.99),
+                    alone.percentile_ms(0.99),
+                    max(beside.latencies) * 1000,
+                )
+            )
+    ours, least, worst = map(statistics.median, zip(*rounds[1:], strict=True))
     work = "p99 of polls while another sandbox files 10,000 bids, two workers"
-    return Row(work, f"{ours:.0f} ms", f"with no filing: {least:.0f} ms", ours, 100, "ms")
+    return Row(
+        work,
+        f"{ours:.0f} ms, slowest {worst:.0f}",
+        f"with no filing: {least:.0f} ms",
+        ours,
+        100,
+        "ms",
+    )
 
 
 def _waking(writer: Server, reader: Server) -> list[float]:

@@ -139,3 +139,12 @@ def test_the_gauges_follow_the_database(server):
     lag = samples(server, "topase_sim_agenda_lag_seconds")[()]
     server.sql(f"DELETE FROM sandboxes WHERE id = '{sandbox.id}'")
     assert lag >= 60
+
+
+def test_the_users_own_metrics_folder_is_left_alone(tmp_path, monkeypatch):
+    monkeypatch.setenv("PROMETHEUS_MULTIPROC_DIR", str(tmp_path / "theirs"))
+    (tmp_path / "theirs").mkdir()
+    with serving(tmp_path) as server:
+        ok(server.control.get("/healthz"))
+        assert samples(server, "topase_sim_request_seconds_count")
+    assert list((tmp_path / "theirs").iterdir()) == []

@@ -3,6 +3,7 @@
 import os
 import socket
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 import psutil
@@ -11,7 +12,7 @@ import pytest
 from tests.support.bids import document
 from tests.support.needs import need, program
 from tests.support.postgres import running_postgres
-from tests.support.simulator import API, Sandbox, eventually, ok, problem, serving
+from tests.support.simulator import API, Sandbox, eventually, ok, problem, rte_error, serving
 from tests.support.traffic import Traffic
 from topase_sim.testing.tls import client_context
 
@@ -33,7 +34,7 @@ def test_kill_9_at_random_moments_loses_no_ticket(tmp_path, empty_database):
     for _ in range(KILLS):
         with serving(tmp_path, empty_database) as server:
             traffic = traffic or Traffic(server)
-            with traffic.against(server):
+            with traffic.against(server, may_be_cut=True):
                 traffic.await_tickets(chance.randint(4, 20))
                 server.running.process.kill()
     with serving(tmp_path, empty_database) as server:
@@ -70,6 +71,44 @@ def test_after_a_restart_of_postgresql_the_very_first_request_works(tmp_path, ow
         own_postgres.crash()
         own_postgres.start()
         assert acme.status(ticket) == "DONE"
+        assert acme.file(document(revision=2)).codes == ["A01"]
+
+
+def test_a_silent_postgresql_holds_up_neither_callers_nor_a_stop(tmp_path, own_postgres):
+    url = own_postgres.new_database()
+    with serving(tmp_path / "a", url) as server, serving(tmp_path / "b", url) as leaving:
+        acme = server.sandbox().participant()
+        status = f"{API}/submission/status/{acme.ticket(document())}"
+        with own_postgres.paused(), ThreadPoolExecutor(100) as pool:
+            leaving.running.process.terminate()
+            ready = pool.submit(server.control.get, "/readyz")
+            for answer in pool.map(acme.client.get, [status] * 80):  # in turns, it would time out
+                rte_error(answer, 500)
+            problem(ready.result(), 503)
+            leaving.running.process.wait(30)
+        ok(acme.client.get(status))
+
+
+def test_a_read_only_postgresql_is_still_read_and_is_not_ready(tmp_path, own_postgres):
+    def become(read_only):
+        own_postgres.execute(
+            f"ALTER DATABASE {name} SET default_transaction_read_only = {read_only}"
+        )
+        own_postgres.execute(
+            f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'"
+        )
+
+    url = own_postgres.new_database()
+    name = url.rpartition("/")[2]
+    with serving(tmp_path, url) as server:
+        acme = server.sandbox().participant()
+        ticket = acme.ticket(document())
+        become("on")
+        rte_error(acme.post(document(revision=2)), 500)
+        assert "takes no writes" in problem(server.control.get("/readyz"), 503)
+        assert acme.status(ticket) == "DONE"
+        become("off")
+        ok(server.control.get("/readyz"))
         assert acme.file(document(revision=2)).codes == ["A01"]
 
 

@@ -4,6 +4,7 @@ import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from datetime import timedelta
+from itertools import count
 
 import httpx
 import pytest
@@ -121,6 +122,22 @@ def test_it_is_woken_and_does_not_have_to_look_again_by_itself(acme, monkeypatch
     url = here.sandbox.server.engine.url.render_as_string(hide_password=False)
     with closing(Database(database_url(url, None))) as database:
         assert asyncio.run(wait(Sandboxes(database, {}))) == [2]
+
+
+def test_the_watcher_outlives_any_error_of_the_database(postgres):
+    async def watch(sandboxes):
+        async def one_subject():
+            if next(rounds) == 2:
+                raise asyncio.CancelledError
+            return ["default"]
+
+        sandboxes.waiting.subjects = one_subject
+        await watcher(sandboxes)
+
+    rounds = count()
+    without_tables = Database(database_url(postgres.new_database(), None))
+    with closing(without_tables), pytest.raises(asyncio.CancelledError):
+        asyncio.run(watch(Sandboxes(without_tables, {})))
 
 
 def test_each_gate_fires_once_though_both_schedulers_and_requests_race_for_it(replicas):

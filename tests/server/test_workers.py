@@ -74,6 +74,12 @@ def test_a_dead_one_is_replaced_and_none_outlives_the_server(server):
     eventually(lambda: not command_of(new) and not command_of(second))
 
 
+def test_they_stop_with_standard_input_too(server):
+    server.running.process.stdin.close()
+    assert server.running.process.wait(30) == 0
+    assert logged(server) == []
+
+
 def test_sqlite_serves_one_process(tmp_path):
     said = one_line(topase_sim(tmp_path, "serve", *FREE_PORTS, "--workers=2"))
     assert said.startswith("--workers 2 needs PostgreSQL")

@@ -6,7 +6,7 @@ import socket
 import subprocess
 import tempfile
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -39,10 +39,27 @@ class Postgres:
 
     def refuse_writes(self):
         """Until its next start, no file of its processes takes a byte more, as on a full disk."""
-        pid = int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
-        for each in (psutil.Process(pid), *psutil.Process(pid).children()):
+        for each in self._processes():
             limit = ["prlimit", f"--pid={each.pid}", "--fsize=0"]
             subprocess.run(limit, user=self._user, stderr=subprocess.DEVNULL)
+
+    @contextmanager
+    def paused(self):
+        """Connected but silent, as a paused container is."""
+        processes = self._processes()
+        try:
+            for each in processes:
+                with suppress(psutil.NoSuchProcess):
+                    each.suspend()
+            yield
+        finally:
+            for each in processes:
+                with suppress(psutil.NoSuchProcess):
+                    each.resume()
+
+    def _processes(self):
+        pid = int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+        return [psutil.Process(pid), *psutil.Process(pid).children()]
 
     def new_database(self):
         name = f"test_{uuid.uuid4().hex}"

@@ -21,7 +21,8 @@ class Sender:
     def __init__(self, server):
         who = server.sandbox().participant()
         self.sandbox_id, self.certificate = who.sandbox.id, who.certificate
-        self.numbers, self.received, self.failures = islice(count(), _MOST_DOCUMENTS), {}, 0
+        self.numbers, self.received = islice(count(), _MOST_DOCUMENTS), {}
+        self.failures = self.cuts = 0
 
     def at(self, server):
         return Sandbox(server, self.sandbox_id).holding(self.certificate)
@@ -36,6 +37,7 @@ class Sender:
             try:
                 answer = who.post(content)
             except httpx.TransportError:
+                self.cuts += 1
                 return
             if answer.is_success:
                 ticket = etree.fromstring(answer.content).findtext("ticketNumber")
@@ -82,7 +84,7 @@ class Traffic:
         return sum(each.failures for each in self._senders)
 
     @contextmanager
-    def against(self, server):
+    def against(self, server, *, may_be_cut=False):
         stop = threading.Event()
         with ThreadPoolExecutor(len(self._senders)) as pool:
             running = [
@@ -94,6 +96,7 @@ class Traffic:
                 stop.set()
                 for each in running:
                     each.result()
+        assert may_be_cut or not any(each.cuts for each in self._senders)
 
     def await_tickets(self, more):
         wanted = self.tickets + more

@@ -114,6 +114,8 @@ def serve(
     """Start the simulator."""
     # Imports and large documents make objects by the ten thousand, and next to no cycles.
     gc.set_threshold(100_000)
+    for name in ("PROMETHEUS_MULTIPROC_DIR", "prometheus_multiproc_dir"):
+        os.environ.pop(name, None)  # it is for the metrics of the user's own software
     from topase_sim.server.serve import serve as run
     from topase_sim.server.settings import ServerSettings
 

@@ -13,6 +13,8 @@ from topase_sim.storage.database import OUTAGES, cause_of
 # Looking is one indexed query, and it also sees what other servers have scheduled.
 _SECONDS_BETWEEN_LOOKS = 0.2
 _SECONDS_AFTER_A_FAILURE = 2.0
+_REFUSALS_IN_A_ROUND = 5
+"""A few may be those sandboxes' own. More are an outage, which the others would meet too."""
 
 _log = logging.getLogger(__name__)
 
@@ -31,13 +33,16 @@ async def scheduler(sandboxes: Sandboxes) -> None:
 
 def _run_overdue(sandboxes: Sandboxes) -> bool:
     sandboxes.remove_expired()
-    succeeded = True
+    succeeded, refusals = True, 0
     for key in sandboxes.overdue():
         try:
             with suppress(UnknownSandboxError), sandboxes.writing(key):
                 pass  # entering is what runs the entries
-        except OUTAGES:
-            raise
+        except OUTAGES as error:
+            if (refusals := refusals + 1) > _REFUSALS_IN_A_ROUND:
+                raise
+            _log.warning("The agenda of sandbox %d cannot be stored yet: %s", key, cause_of(error))
+            succeeded = False
         except Exception:
             _log.exception("The agenda of sandbox %d failed, and will be tried again", key)
             succeeded = False

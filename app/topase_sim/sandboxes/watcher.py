@@ -4,10 +4,10 @@ import asyncio
 from contextlib import suppress
 
 from sqlalchemy import bindparam, select
+from sqlalchemy.exc import SQLAlchemyError
 
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.sandboxes.tables import sandboxes as rows
-from topase_sim.storage.database import OUTAGES
 
 # One query for all readers, and none without any. NOTIFY would put every commit in one queue.
 _SECONDS_BETWEEN_LOOKS = 0.025
@@ -21,7 +21,7 @@ async def watcher(sandboxes: Sandboxes) -> None:
     seen: dict[str, object] = {}
     while True:
         awaited, latest = await sandboxes.waiting.subjects(), seen
-        with suppress(*OUTAGES):  # the readers meet it by themselves
+        with suppress(SQLAlchemyError):  # the readers meet it by themselves, and report it
             latest = await asyncio.to_thread(_versions, sandboxes, awaited)
         for sandbox_id, version in latest.items():
             if seen.get(sandbox_id) != version:

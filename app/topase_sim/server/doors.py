@@ -68,7 +68,9 @@ class _Door(ABC):
                 raise
             if isinstance(error, OUTAGES):
                 _log.error("The database failed: %s", cause_of(error))
-                answer = failure(scope, 500, "The simulator's database is away or full.")
+                answer = failure(
+                    scope, 500, "The simulator's database failed. Its log has the cause."
+                )
             else:
                 answer = internal_failure(scope)
             await answer(scope, receive, send)

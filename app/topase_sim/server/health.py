@@ -1,7 +1,8 @@
 from secrets import token_hex
 
+from anyio.to_thread import run_sync
 from fastapi import APIRouter, Request
-from sqlalchemy import delete, insert, select
+from sqlalchemy import delete, func, insert, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from topase_sim import __version__
@@ -12,6 +13,7 @@ from topase_sim.sandboxes.routes import TheSandboxes
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.storage.database import Database
 
+_ANY_READ = select(func.min(sandbox_rows.c.key))
 _PROBE = "write-probe"
 
 control = APIRouter(tags=["Server"])
@@ -34,16 +36,15 @@ async def check_liveness() -> Health:
 
 
 @control.get("/readyz")
-def check_readiness(sandboxes: TheSandboxes) -> Health:
+async def check_readiness(sandboxes: TheSandboxes) -> Health:
     """The database answers and takes writes, or else 503. It needs no token."""
     try:
-        with sandboxes.database.reading() as connection:
-            connection.execute(select(sandbox_rows.c.key).limit(1))
+        await sandboxes.database.glances.row(_ANY_READ)
     except SQLAlchemyError:
         raise UnavailableError("The database does not answer.") from None
     if sandboxes.database.is_suspect:
         try:
-            _try_writing(sandboxes.database)
+            await run_sync(_try_writing, sandboxes.database)
         except SQLAlchemyError:
             raise UnavailableError("The database takes no writes. Its disk may be full.") from None
     return Health(status="ok")

@@ -3,18 +3,19 @@
 import logging
 import multiprocessing
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
 
 from topase_sim.errors import StartupError
 
 Work = Callable[[Callable[[], None]], None]
 """It can be pickled. It calls its argument once it answers, and returns on SIGTERM."""
 
-_SECONDS_BEFORE_REPLACING = 0.5
+_SECONDS_BETWEEN_LOOKS = 1
 _SECONDS_TO_STOP = 14
 
 _log = logging.getLogger(__name__)
@@ -26,7 +27,10 @@ class _Worker:
         processes = multiprocessing.get_context("spawn")
         self.line, theirs = processes.Pipe()
         self.process = processes.Process(target=_run, args=(work, theirs))
+        # It inherits this, and so leaves a Ctrl-C to the supervisor until it is ready for one.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         self.process.start()
+        signal.signal(signal.SIGINT, handler)
         theirs.close()
 
     def await_start(self) -> None:
@@ -41,18 +45,20 @@ def supervise(
 ) -> None:
     """Until SIGINT or SIGTERM, after which the workers finish their requests in flight."""
     told_to_stop, tell = multiprocessing.Pipe(duplex=False)
-    for number in (signal.SIGINT, signal.SIGTERM):
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    for number in numbers:
         signal.signal(number, lambda *_: tell.send_bytes(b""))
     workers: list[_Worker] = []
     try:
         workers.extend(_Worker(work) for _ in range(count))
         for worker in workers:
             worker.await_start()
-        ready()
-        while True:
-            wait([told_to_stop, *(each.process.sentinel for each in workers)])
-            if told_to_stop.poll(_SECONDS_BEFORE_REPLACING):
-                return
+        if not told_to_stop.poll():
+            ready()
+        # Not one long wait: a signal that another thread has raised would not end it.
+        while not told_to_stop.poll(_SECONDS_BETWEEN_LOOKS):
             workers = [
                 each if each.process.is_alive() else _replaced(each, work) for each in workers
             ]
@@ -85,4 +91,10 @@ def _run(work: Work, line: Connection) -> None:
         signal.raise_signal(signal.SIGTERM)
 
     threading.Thread(target=follow, daemon=True).start()
-    work(lambda: line.send_bytes(b""))
+    try:
+        work(lambda: line.send_bytes(b""))
+    except StartupError as error:
+        _log.error("A worker cannot start: %s", error)
+        sys.exit(1)
+    except BrokenPipeError:  # the supervisor stopped meanwhile
+        pass

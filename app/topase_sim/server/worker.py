@@ -1,7 +1,10 @@
 """One process's part of a server that has been set up: it answers until it is told to stop."""
 
 import gc
+import logging
+import os
 import sys
+import threading
 from collections.abc import Callable
 from functools import partial
 from socket import socket
@@ -10,6 +13,7 @@ from typing import NamedTuple
 from topase_sim.pki.certificates import server_certificate
 from topase_sim.pki.service import Authorities
 from topase_sim.sandboxes.scheduler import scheduler
+from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.sandboxes.watcher import watcher
 from topase_sim.server import listeners
 from topase_sim.server.guards import ControlGuard
@@ -20,6 +24,10 @@ from topase_sim.server.settings import ServerSettings
 from topase_sim.server.wiring import wire
 from topase_sim.storage.database import Database
 from topase_sim.web.sign_in import Token
+
+_SECONDS_TO_STOP = 13
+
+_log = logging.getLogger(__name__)
 
 
 class Ports(NamedTuple):
@@ -72,5 +80,18 @@ def work(
             context,
             [partial(chore, simulator.sandboxes) for chore in chores],
             ready,
-            simulator.sandboxes.waiting.close,
+            partial(_begin_to_stop, simulator.sandboxes),
         )
+
+
+def _begin_to_stop(sandboxes: Sandboxes) -> None:
+    sandboxes.waiting.close()
+    timer = threading.Timer(_SECONDS_TO_STOP, _give_up)
+    timer.daemon = True
+    timer.start()
+
+
+def _give_up() -> None:
+    """Nothing else ends a thread that waits for a silent database. Its work is not committed."""
+    _log.error("Some work was still unfinished after %d s, and is abandoned", _SECONDS_TO_STOP)
+    os._exit(1)

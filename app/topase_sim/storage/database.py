@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, ExceptionContext, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
@@ -17,6 +17,7 @@ from topase_sim.storage.columns import as_json
 from topase_sim.storage.glances import Glances, PostgresGlances, SqliteGlances
 
 _STARTUP_LOCK = 0x70BA5E
+_READ_ONLY = "25006"
 _URL_FORMS = "Expected postgresql://USER:PASSWORD@HOST/NAME or sqlite:///PATH."
 _CONNECTIONS, _KEPT_OPEN = 40, 8
 """For a server, whose workers share them out. There is one for each request thread."""
@@ -30,7 +31,7 @@ _ENGINE_OPTIONS: dict[str, Any] = {
 }
 
 OUTAGES = (OperationalError, PoolTimeoutError)
-"""What is raised while the database is away, full or out of connections."""
+"""What is raised while the database is away, full, read-only or out of connections."""
 
 
 class Database:
@@ -159,5 +160,11 @@ def _postgresql(url: URL, overflow: int) -> Engine:
     def configure(connection: Any, _: object) -> None:
         connection.execute("; ".join(f"SET tcp_{name} = {n}" for name, n in _KEEPALIVES.items()))
         connection.commit()
+
+    @event.listens_for(engine, "handle_error")
+    def count_read_only_as_an_outage(context: ExceptionContext) -> Exception | None:
+        error = context.original_exception
+        is_read_only = getattr(error, "sqlstate", None) == _READ_ONLY
+        return OperationalError(None, None, error) if is_read_only else None
 
     return engine

@@ -5,6 +5,7 @@ objects and a worker thread each cost more than such a query.
 """
 
 import asyncio
+import socket
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
 
 Query = Select[*tuple[Any, ...]]
 Row = tuple[Any, ...]
+
+SECONDS_TO_ANSWER = 10
+"""For a database that is connected but silent, as a paused container is."""
 
 _CONNECTIONS = 4
 """To PostgreSQL. They wait for no lock, so a few are enough."""
@@ -59,28 +63,45 @@ class PostgresGlances:
 
     async def row(self, query: Query, **values: object) -> Row | None:
         driver, statement = self._dialect.loaded_dbapi, _text(query, self._dialect)
+        clock = asyncio.get_running_loop().time
+        deadline = clock() + SECONDS_TO_ANSWER
         with _as_sqlalchemys(driver.Error):
             async with self._turns:
-                while self._idle:
+                while self._idle and clock() < deadline:
                     with suppress(driver.OperationalError):  # the database may have restarted
-                        return await self._on(self._idle.pop(), statement, values)
+                        return await self._on(self._idle.pop(), statement, values, deadline)
+                if clock() >= deadline:
+                    raise driver.OperationalError(f"no answer within {SECONDS_TO_ANSWER} s")
                 fresh = await driver.AsyncConnection.connect(autocommit=True, **self._parameters)
-                return await self._on(fresh, statement, values)
+                return await self._on(fresh, statement, values, clock() + SECONDS_TO_ANSWER)
 
     def close(self) -> None:
         while self._idle:
             self._idle.pop().pgconn.finish()
 
     async def _on(
-        self, connection: "AsyncConnection", statement: str, values: Mapping[str, object]
+        self,
+        connection: "AsyncConnection",
+        statement: str,
+        values: Mapping[str, object],
+        deadline: float,
     ) -> Row | None:
+        watchdog = asyncio.get_running_loop().call_at(deadline, _cut, connection)
         try:
             row = await (await connection.execute(statement.encode(), values)).fetchone()
         except BaseException:
             connection.pgconn.finish()
             raise
+        finally:
+            watchdog.cancel()
         self._idle.append(connection)
         return row
+
+
+def _cut(connection: "AsyncConnection") -> None:
+    """If it were cancelled instead, psycopg would ask the silent database, and wait again."""
+    with suppress(OSError), socket.socket(fileno=socket.dup(connection.fileno())) as same:
+        same.shutdown(socket.SHUT_RDWR)
 
 
 @contextmanager
