@@ -1,4 +1,4 @@
-"""`make bench`, or `make bench ARGS=rr_bids` for one. It prints Markdown tables."""
+"""`make bench`, or `make bench ARGS="sqlite rr_bids"` for a part. It prints Markdown tables."""
 
 import os
 import platform
@@ -39,12 +39,16 @@ BENCHMARKS = {
 }
 
 
-def main(names: list[str]) -> None:
+def main(words: list[str]) -> None:
+    databases = {"sqlite", "postgresql"}.intersection(words)
+    names = [each for each in words if each not in databases]
     if unknown := set(names) - BENCHMARKS.keys():
         sys.exit(f"No benchmark is called {unknown.pop()}. There are: {', '.join(BENCHMARKS)}.")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     with running_postgres() as postgres:
         for title, new in (("SQLite", lambda: None), ("PostgreSQL", postgres.new_database)):
+            if databases and title.lower() not in databases:
+                continue
             print(f"\n| {title} | Measured | Yardstick | Result | Target |\n|---|---|---|---|---|")
             with (
                 tempfile.TemporaryDirectory() as folder,
