@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 import psutil
+import psycopg
 import pytest
 
 from tests.support.bids import document
@@ -110,6 +111,30 @@ def test_a_read_only_postgresql_is_still_read_and_is_not_ready(tmp_path, own_pos
         become("off")
         ok(server.control.get("/readyz"))
         assert acme.file(document(revision=2)).codes == ["A01"]
+
+
+@pytest.mark.parametrize(
+    ("table", "when"), [("tickets", ""), ("rr_bids", ""), ("tickets", "INITIALLY DEFERRED")]
+)
+def test_an_internal_error_of_postgresql_is_an_outage_and_no_verdict(
+    tmp_path, own_postgres, table, when
+):
+    """In a statement, in a bulk copy and at the commit. A file that cannot grow gives one."""
+    url = own_postgres.new_database()
+    with serving(tmp_path, url) as server, psycopg.connect(url, autocommit=True) as database:
+        acme = server.sandbox().participant()
+        database.execute(
+            "CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql"
+            " AS $$ BEGIN RAISE 'could not write' USING ERRCODE = 'XX000'; END $$;"
+            f"CREATE CONSTRAINT TRIGGER failing AFTER INSERT ON {table} {when}"
+            " FOR EACH ROW EXECUTE FUNCTION fail()"
+        )
+        rte_error(acme.post(document()), 500)
+        database.execute("DROP FUNCTION fail CASCADE")
+        assert acme.file(document()).codes == ["A01"]
+        log = server.running.log.read_text()
+    assert "The database failed: could not write" in log
+    assert "Traceback" not in log
 
 
 def test_on_a_full_disk_sqlite_is_still_read_and_then_recovers(tmp_path):

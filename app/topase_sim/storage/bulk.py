@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Table
 from sqlalchemy.exc import DBAPIError
 
+from topase_sim.storage.database import as_outage
+
 Value = TypeVar("Value")
 
 BATCH = 500
@@ -54,4 +56,5 @@ def _copy(connection: Connection, statement: str, rows: Iterable[Sequence[Any]])
             for row in rows:
                 copy.write_row(row)
     except psycopg.Error as error:
-        raise DBAPIError.instance(statement, None, error, psycopg.Error) from error
+        wrapped = DBAPIError.instance(statement, None, error, psycopg.Error)
+        raise as_outage(error) or wrapped from error

@@ -17,7 +17,7 @@ from topase_sim.storage.columns import as_json
 from topase_sim.storage.glances import Glances, PostgresGlances, SqliteGlances
 
 _STARTUP_LOCK = 0x70BA5E
-_READ_ONLY = "25006"
+_READ_ONLY, _INTERNAL = "25006", "XX"  # a file that cannot grow is an internal error to PostgreSQL
 _URL_FORMS = "Expected postgresql://USER:PASSWORD@HOST/NAME or sqlite:///PATH."
 _CONNECTIONS, _KEPT_OPEN = 40, 8
 """For a server, whose workers share them out. There is one for each request thread."""
@@ -87,6 +87,13 @@ class Database:
     def close(self) -> None:
         self.glances.close()
         self.engine.dispose()
+
+
+def as_outage(error: BaseException) -> OperationalError | None:
+    """For PostgreSQL's own failures that its driver does not class as operational."""
+    state = getattr(error, "sqlstate", None) or ""
+    is_outage = state.startswith((_READ_ONLY, _INTERNAL))
+    return OperationalError(None, None, error) if is_outage else None
 
 
 def cause_of(error: Exception) -> str:
@@ -162,9 +169,7 @@ def _postgresql(url: URL, overflow: int) -> Engine:
         connection.commit()
 
     @event.listens_for(engine, "handle_error")
-    def count_read_only_as_an_outage(context: ExceptionContext) -> Exception | None:
-        error = context.original_exception
-        is_read_only = getattr(error, "sqlstate", None) == _READ_ONLY
-        return OperationalError(None, None, error) if is_read_only else None
+    def name_outages(context: ExceptionContext) -> Exception | None:
+        return as_outage(context.original_exception)
 
     return engine
