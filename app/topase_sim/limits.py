@@ -10,3 +10,4 @@ class Limits:
     schedules: int = 5_000
     xml_depth: int = 64
     lines: int = 500_000
+    unzipped_bytes: int = 300_000_000

@@ -30,6 +30,15 @@ def start_of(day: date) -> datetime:
     return datetime.combine(day, time(), PARIS).astimezone(UTC)
 
 
+def at_paris_time(day: date, hour: int, minute: int = 0) -> datetime:
+    return datetime.combine(day, time(hour, minute), PARIS).astimezone(UTC)
+
+
+def in_paris(instant: datetime) -> str:
+    """Files and price segments are in Paris time, so messages about them are too."""
+    return f"{instant.astimezone(PARIS):%Y-%m-%d %H:%M} in Paris"
+
+
 def opening(day: date) -> datetime:
     """When RTE starts to take documents for a day: 00:00 in Paris on D-7."""
     return start_of(day - 7 * DAY)
@@ -40,12 +49,28 @@ def next_month(day: date) -> date:
     return (day.replace(day=1) + 31 * DAY).replace(day=1)
 
 
+def previous_month(day: date) -> date:
+    """Its first day."""
+    return (day.replace(day=1) - DAY).replace(day=1)
+
+
 def working_days_before(day: date, count: int) -> date:
     """Monday to Friday, without French public holidays. `day` itself is not counted."""
     while count:
         day -= DAY
-        count -= day.weekday() < 5 and day not in _public_holidays(day.year)
+        count -= _is_a_working_day(day)
     return day
+
+
+def working_days_after(day: date, count: int) -> date:
+    while count:
+        day += DAY
+        count -= _is_a_working_day(day)
+    return day
+
+
+def _is_a_working_day(day: date) -> bool:
+    return day.weekday() < 5 and day not in _public_holidays(day.year)
 
 
 @cache

@@ -69,6 +69,8 @@ class Me(Shape):
     name: str
     eic: str
     roles: tuple[Role, ...]
+    covadis: str | None
+    """A DSO's code in the names of its load curves."""
     clock: ClockView
 
 
@@ -141,4 +143,11 @@ def read_me(caller: AnyCaller, sandboxes: TheSandboxes) -> Me:
     who = caller.participant
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         clock = clock_of(sandbox)
-    return Me(sandbox=caller.sandbox_id, name=who.name, eic=who.eic, roles=who.roles, clock=clock)
+    return Me(
+        sandbox=caller.sandbox_id,
+        name=who.name,
+        eic=who.eic,
+        roles=who.roles,
+        covadis=who.covadis_code if Role.DSO in who.roles else None,
+        clock=clock,
+    )

@@ -43,6 +43,8 @@ class DocumentKind:
     """Those of its acknowledgements that no rule gives, each with how to bring it about."""
     states: Mapping[str, str]
     """Those that its report shows, likewise."""
+    is_optional: bool = False
+    """Few clients send it, so a readiness report has it only once one has come, or on request."""
 
     @property
     def role(self) -> str:

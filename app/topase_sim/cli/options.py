@@ -48,6 +48,9 @@ MaxBodyBytes = Annotated[int, option("max-body-bytes", "The largest file.", min=
 MaxBids = Annotated[int, option("max-bids", "The most RR bids in a file.", min=1)]
 MaxSchedules = Annotated[int, option("max-schedules", "The most schedules in a file.", min=1)]
 MaxLines = Annotated[int, option("max-lines", "The most lines in a semicolon file.", min=1)]
+MaxUnzippedBytes = Annotated[
+    int, option("max-unzipped-bytes", "The largest file once it is unzipped and joined.", min=1)
+]
 Password = Annotated[
     str | None, option("password", "That of a PKCS#12 file or of a key.", metavar="PASSWORD")
 ]

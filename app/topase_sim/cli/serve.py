@@ -6,7 +6,16 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Literal
 
-from topase_sim.cli.options import LIMITS, AsJson, ControlToken, MaxLines, SchemaDir, listed, option
+from topase_sim.cli.options import (
+    LIMITS,
+    AsJson,
+    ControlToken,
+    MaxLines,
+    MaxUnzippedBytes,
+    SchemaDir,
+    listed,
+    option,
+)
 from topase_sim.limits import Limits
 
 
@@ -96,6 +105,7 @@ def serve(
         int, option("max-bids", "The most bids in a document.", min=1)
     ] = LIMITS.bids,
     max_lines: MaxLines = LIMITS.lines,
+    max_unzipped_bytes: MaxUnzippedBytes = LIMITS.unzipped_bytes,
     max_schedules: Annotated[
         int, option("max-schedules", "The most schedules in a document.", min=1)
     ] = LIMITS.schedules,
@@ -145,6 +155,7 @@ def serve(
             bids=max_bids,
             schedules=max_schedules,
             lines=max_lines,
+            unzipped_bytes=max_unzipped_bytes,
             xml_depth=max_xml_depth,
         ),
     )

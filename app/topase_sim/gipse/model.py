@@ -1,11 +1,13 @@
 """The registry: who takes part, with which entities, and from when to when."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
 from typing import Annotated, Literal, Self, TypeVar
+from zlib import crc32
 
 from cryptography import x509
 from pydantic import (
@@ -35,6 +37,7 @@ def _number(value: object) -> object:
 
 
 NAME = "[A-Za-z0-9_-]{1,13}"
+EXTERNAL_CODE = "(?:PDL|PRM|CARD)[A-Za-z0-9_]{1,40}"
 
 Name = Annotated[str, Field(pattern=f"^{NAME}$")]
 EntityCode = Annotated[str, Field(pattern=r"^[A-Z0-9 ._-]{1,8}$")]
@@ -84,11 +87,19 @@ class Participant(Shape):
     """Its own certificates, as PEM."""
     technical_approval: DateRange | None = DateRange()
     """When it is approved for load reductions. Always by default, and never if null."""
+    covadis: Annotated[str, Field(pattern="^[0-9]{4}$")] | None = None
+    """A DSO's four digits in the names of its load curves. Derived from its name if absent."""
+    mandated_by: tuple[Name, ...] = ()
+    """The other DSOs whose files a DSO may send."""
 
     @property
     def key(self) -> str:
         """The name as tables store it."""
         return self.name.upper()
+
+    @property
+    def covadis_code(self) -> str:
+        return self.covadis or str(1000 + crc32(self.key.encode()) % 9000)
 
     def is_named(self, name: str) -> bool:
         return name.isascii() and name.upper() == self.key
@@ -178,6 +189,10 @@ class BalancingEntity(Shape):
     """The declaration for specific bids, if it differs from `returns_dispatch_schedule`."""
     dsos: tuple[Name, ...] = ()
     """The DSOs on whose networks it has sites."""
+    control_method: Literal["rectangle", "forecast", "history"] | None = None
+    """How a consumption EDA is controlled. If null, by rectangle, but any method's files pass."""
+    method_certified: bool = True
+    """If not, RTE's final list of EDAs shows the rectangle in place of that method."""
     rr_changes: Changes[RrChange] = ()
     """Other values of `rr`, each from a day on."""
     dispatch_schedule_changes: Changes[DispatchScheduleChange] = ()
@@ -274,6 +289,17 @@ class ReserveEntity(Shape):
     """In MW. One that is absent sets no limit."""
 
 
+class Site(Shape):
+    code: Annotated[str, Field(pattern="^[A-Za-z0-9_]{1,44}$")]
+    """With `PDL`, `PRM` or `CARD` in front on a DSO's network, or else RTE's account code."""
+    entity: EntityCode
+    """Its EDA."""
+    dso: Name | None = None
+    """Null on RTE's network, or if no DSO is simulated. A DSO's file replaces it for its month."""
+    capacity_kw: Annotated[int, Field(gt=0, le=999_999)] = 500
+    """Its maximum balancing capacity, upward and downward."""
+
+
 class Registry(Shape):
     participants: tuple[Participant, ...] = ()
     """The companies. If absent: ACME, BOREAL and their entities."""
@@ -283,6 +309,12 @@ class Registry(Shape):
     """The EDPs."""
     reserve_entities: tuple[ReserveEntity, ...] = ()
     """The EDRs, which cap the reserves of their EDPs."""
+    sites: tuple[Site, ...] = ()
+    """The sites that GIPSE knows without a perimeter file."""
+
+    @cached_property
+    def dsos(self) -> list[Participant]:
+        return [each for each in self.participants if Role.DSO in each.roles]
 
     def participant(self, name: str) -> Participant | None:
         return self._participants.get(name.upper()) if name.isascii() else None
@@ -316,8 +348,13 @@ class Registry(Shape):
         people, edas, edps = self.participants, self.balancing_entities, self.scheduling_entities
         yield from _repeats("participants", "name", (each.key for each in people))
         yield from _repeats("participants", "eic", (each.eic for each in people))
+        yield from _repeats("participants", "covadis", (each.covadis or "" for each in people))
+        yield from self._inconsistent_sites()
         holders: dict[str, str] = {}
         for index, participant in enumerate(people):
+            yield from self.unknown_dsos(
+                f"participants[{index}].mandated_by", participant.mandated_by
+            )
             for pem in participant.certificates:
                 if holders.setdefault("".join(pem.split()), participant.name) != participant.name:
                     yield f"participants[{index}].certificates has one that another participant has"
@@ -359,6 +396,20 @@ class Registry(Shape):
         return Registry(
             **{name: parts.get(name, getattr(self, name)) for name in Registry.model_fields}
         )
+
+    def _inconsistent_sites(self) -> Iterator[str]:
+        seen = set()
+        for index, site in enumerate(self.sites):
+            key, eda = f"sites[{index}]", self.balancing_entity(site.entity)
+            if eda is None or eda.kind == "exchange_point":
+                yield f"{key}.entity is {site.entity!r}: no EDA that has sites has that code"
+            if site.dso and self.participant(site.dso) not in self.dsos:
+                yield f"{key}.dso is {site.dso!r}: no DSO has that name"
+            if site.dso and not re.fullmatch(EXTERNAL_CODE, site.code):
+                yield f"{key}.code is {site.code!r}: expected PDL, PRM or CARD in front"
+            if (place := (site.code, (site.dso or "").upper())) in seen:
+                yield f"{key}.code is {site.code!r}, which is listed twice"
+            seen.add(place)
 
     def _unknown_edps(self, owner: str, codes: Iterable[str]) -> Iterator[str]:
         seen = set()

@@ -41,9 +41,9 @@ class Wish:
 
 
 def sample(wish: Wish, scenario: Scenario | None) -> Sample:
-    """Without a scenario: for the demo registry, or for `BREACHES` if the rule needs more."""
-    if scenario or not wish.breaking:
-        with _sandbox(scenario or Scenario(), wish.at) as sandbox:
+    """Without a scenario: for the demo registry, or for `BREACHES` if it takes more."""
+    if scenario:
+        with _sandbox(scenario, wish.at) as sandbox:
             return _made(sandbox, wish, _senders(sandbox, wish)[0])
     try:
         return sample(wish, Scenario())

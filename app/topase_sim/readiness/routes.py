@@ -7,7 +7,7 @@ from topase_sim.catalogue.routes import TheCatalogue
 from topase_sim.gipse.service import participant_named
 from topase_sim.journal.routes import TheJournal
 from topase_sim.readiness.model import Coverage, Note
-from topase_sim.readiness.service import coverage_of, notes_of
+from topase_sim.readiness.service import coverage_of, notes_of, usual_kinds
 from topase_sim.readiness.write import as_junit, as_text
 from topase_sim.routing.bodies import NO_SNIFFING, XmlResponse
 from topase_sim.routing.listing import Listing, Window
@@ -25,7 +25,8 @@ def read_coverage(
     catalogue: TheCatalogue,
     journal: TheJournal,
     kind: Annotated[
-        list[str] | None, Query(description="The kinds that your client sends. By default, all.")
+        list[str] | None,
+        Query(description="The kinds that your client sends. By default TOPASE's, and those sent."),
     ] = None,
     participant: Annotated[str | None, Query(description="By default, all together.")] = None,
     form: Annotated[Literal["json", "text", "junit"], Query(alias="format")] = "json",
@@ -35,11 +36,11 @@ def read_coverage(
 ) -> Coverage | Response:
     """Which routes, outcomes and states the client has met, and its bad habits."""
     names = [name for names in kind or () for name in names.split(",")]
-    kinds = [catalogue.kind(name) for name in dict.fromkeys(names or catalogue.kinds)]
+    kinds = [catalogue.kind(name) for name in dict.fromkeys(names)]
     journal.flush(sandbox_id)
     with sandboxes.reading(sandbox_id) as sandbox:
         key = participant_named(sandbox, participant).key if participant else None
-        report = coverage_of(sandbox, kinds, key)
+        report = coverage_of(sandbox, kinds or usual_kinds(sandbox, catalogue, key), key)
     if form == "json":
         return report
     if form == "text":

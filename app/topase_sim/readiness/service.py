@@ -1,13 +1,21 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from topase_sim.catalogue.model import DocumentKind
+from topase_sim.catalogue.model import Catalogue, DocumentKind
 from topase_sim.exchanges import service as exchanges
 from topase_sim.journal import service as journal
 from topase_sim.readiness.checklist import checklist
 from topase_sim.readiness.habits import habits_in
 from topase_sim.readiness.model import Coverage, Item, Note
 from topase_sim.sandboxes.model import Sandbox
+
+
+def usual_kinds(
+    sandbox: Sandbox, catalogue: Catalogue, participant: str | None
+) -> list[DocumentKind]:
+    """What a report covers unless it is told."""
+    sent = {milestone.kind for milestone in journal.tally(sandbox, participant)}
+    return [kind for kind in catalogue.kinds.values() if not kind.is_optional or kind.name in sent]
 
 
 def coverage_of(

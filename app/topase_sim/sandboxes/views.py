@@ -77,6 +77,7 @@ class EventType(StrEnum):
         "A call has no more orders to send, unless one is refused.",
         "call orders",
     )
+    FILE_PUBLISHED = ("file.published", "RTE has published a file for a DSO.", "flow file_name")
     DECLARATION_MADE = (
         "declaration.made",
         "A participant has made a declaration in GIPSE.",

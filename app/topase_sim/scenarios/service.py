@@ -19,6 +19,7 @@ from topase_sim.gipse.model import Participant, Registry
 from topase_sim.gipse.service import registry_of, store_registry
 from topase_sim.market_time import to_text
 from topase_sim.pki.certificates import fingerprint
+from topase_sim.rmc import publishing
 from topase_sim.route_names import Route
 from topase_sim.sandboxes import service as sandboxes
 from topase_sim.sandboxes.model import Sandbox
@@ -92,6 +93,7 @@ def replace_registry(sandbox: Sandbox, registry: Registry) -> None:
     """`registry` is `completed`."""
     _register_own_certificates(sandbox, registry_of(sandbox), registry)
     store_registry(sandbox, registry)
+    publishing.plan(sandbox, registry)
 
 
 def check(scenario: Scenario, catalogue: Catalogue, routes: Sequence[Route] = ()) -> None:
@@ -155,6 +157,8 @@ def _play(sandbox: Sandbox, scenario: Scenario, registry: Registry) -> None:
     sandbox.now = sandbox.clock.reading
     sandbox.expires_at = _expiry(sandbox, scenario)
     store_registry(sandbox, registry)
+    if registry.dsos:
+        publishing.plan(sandbox, registry)
     faults.arm(sandbox, scenario.faults)
     if scenario.preset:
         apply_preset(sandbox, scenario.preset, keeping=scenario.settings.model_fields_set)

@@ -5,13 +5,14 @@ from pathlib import Path
 from topase_sim.catalogue.model import Catalogue
 from topase_sim.dispatch.schedule_samples import SCHEDULES
 from topase_sim.formats.xml_schema import SchemaFolder
+from topase_sim.rmc.kind import METERING
 from topase_sim.topase.rr_bids.kind import RR_BIDS
 from topase_sim.topase.rr_bids.model import NAMESPACE as BID_NAMESPACE
 from topase_sim.topase.schedules.dialect import dialect_of
 from topase_sim.topase.schedules.model import NAMESPACE as SCHEDULE_NAMESPACE
 from topase_sim.topase.specific_bids.kind import SPECIFIC
 
-CATALOGUE = Catalogue([RR_BIDS, SCHEDULES, *SPECIFIC])
+CATALOGUE = Catalogue([RR_BIDS, SCHEDULES, *SPECIFIC, *METERING])
 
 
 def users_schemas(folder: Path | None) -> tuple[SchemaFolder, list[str]]:

@@ -117,7 +117,9 @@ class Reception:
         if route and visit.nearest is None:
             visit.route = f"{visit.method} {route.path}"
         if status is None or status >= 400:
-            visit.met = {each for each in visit.met if each.topic == "fault"}
+            # RMC tells a file's refusal by a 400.
+            kept = ("fault", "outcome") if status == 400 else ("fault",)
+            visit.met = {each for each in visit.met if each.topic in kept}
         elif visit.route:
             visit.met.add(Milestone("route", visit.route))
         self._journal.add(self._caller, visit)

@@ -25,6 +25,8 @@ from topase_sim.orders import routes as orders
 from topase_sim.pki import routes as pki
 from topase_sim.pki.service import Authorities
 from topase_sim.readiness import routes as readiness
+from topase_sim.rmc import publishing, register_routes
+from topase_sim.rmc import routes as rmc
 from topase_sim.routing.failures import PROBLEMS, handle_failures
 from topase_sim.routing.table import routes_of
 from topase_sim.sandboxes import routes as clock
@@ -43,19 +45,22 @@ from topase_sim.topase.submissions import routes as submissions
 from topase_sim.web import assets, console, gipse, sign_in, swagger
 from topase_sim.web import topase as topase_pages
 
-AGENDA_HANDLERS = {**timeline.HANDLERS, **gates.HANDLERS}
+AGENDA_HANDLERS = {**timeline.HANDLERS, **gates.HANDLERS, **publishing.HANDLERS}
 
 PARTICIPANT_ROUTES = (
     rr_bids.participant,
     schedules.participant,
     submissions.participant,
     specific_bids.participant,
+    rmc.participant,
     orders.participant,
     dispatch.participant,
     declarations.participant,
     callers.participant,
     catalogue.participant,
     specific_bids.own,
+    rmc.own,
+    register_routes.own,
     swagger.participant,
     assets.participant,
     *topase_pages.ROUTES,
@@ -75,6 +80,7 @@ CONTROL_ROUTES = (
     schedules.control,
     specific_bids.control,
     calls.control,
+    register_routes.control,
     catalogue.control,
     callers.control,
     pki.control,

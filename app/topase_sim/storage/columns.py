@@ -2,6 +2,7 @@
 
 import zlib
 from datetime import datetime
+from typing import Self
 
 from pydantic_core import to_json
 from sqlalchemy import BigInteger, Dialect, Integer, LargeBinary, MetaData, Text, TypeDecorator
@@ -29,6 +30,14 @@ def as_json(value: object) -> str:
     return to_json(value).decode()
 
 
+class Packed(bytes):
+    """A value for a `Compressed` column, made before the lock is taken because it is large."""
+
+    @classmethod
+    def of(cls, content: bytes) -> Self:
+        return cls(zlib.compress(content, 1))
+
+
 class Compressed(TypeDecorator[bytes]):
     """Market documents are repetitive, so zlib's quickest level is enough."""
 
@@ -36,7 +45,7 @@ class Compressed(TypeDecorator[bytes]):
     cache_ok = True
 
     def process_bind_param(self, value: bytes | None, dialect: Dialect) -> bytes | None:
-        return None if value is None else zlib.compress(value, 1)
+        return value if value is None or isinstance(value, Packed) else Packed.of(value)
 
     def process_result_value(self, value: bytes | None, dialect: Dialect) -> bytes | None:
         return None if value is None else zlib.decompress(value)

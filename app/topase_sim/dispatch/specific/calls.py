@@ -14,7 +14,7 @@ from topase_sim.dispatch.specific.tables import specific_calls
 from topase_sim.errors import ConflictError, InvalidError, NotFoundError
 from topase_sim.findings import shown
 from topase_sim.gipse.service import registry_of
-from topase_sim.market_time import HOUR, paris_day, to_text
+from topase_sim.market_time import HOUR, in_paris, paris_day, to_text
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Direction, Order, OrderState, OrderTerms
 from topase_sim.sandboxes import agenda
@@ -22,7 +22,7 @@ from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.specific_bids.book import Book, bidding_day
-from topase_sim.topase.specific_bids.calendar import BiddingDay, in_paris
+from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.holdings import conditions_in, standing_in
 
 

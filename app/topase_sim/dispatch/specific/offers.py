@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from topase_sim.dispatch.specific.model import Cause
 from topase_sim.gipse.model import BalancingEntity
+from topase_sim.market_time import in_paris
 from topase_sim.orders.model import Order
-from topase_sim.topase.specific_bids.calendar import BiddingDay, in_paris
+from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.model import Bid
 from topase_sim.topase.specific_bids.terms import SMALLEST, Terms
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from topase_sim.findings import Rule, printable
 from topase_sim.market_time import hh_mm
 
-_REWRITTEN = "A spreadsheet may have rewritten it."
+REWRITTEN = "A spreadsheet may have rewritten it."
 _MOST = 999_999_999
 
 
@@ -123,7 +123,7 @@ class Day(Format):
         if re.fullmatch("[0-9]{8}", text):
             with suppress(ValueError):
                 return date.fromisoformat(text)
-        raise MisfitError(_REWRITTEN if re.search("[0-9][-/.,E ]", text) else "")
+        raise MisfitError(REWRITTEN if re.search("[0-9][-/.,E ]", text) else "")
 
     def write(self, value: date) -> str:
         return value.isoformat().replace("-", "")
@@ -136,7 +136,7 @@ class TimeOfDay(Format):
     def read(self, text: str) -> time:
         if re.fullmatch(r"([01][0-9]|2[0-3])(:?)[0-5][0-9]\2[0-5][0-9]", text):
             return time.fromisoformat(text)
-        raise MisfitError(_REWRITTEN if re.fullmatch("[0-9:]{4,7}|.* [AP]M", text) else "")
+        raise MisfitError(REWRITTEN if re.fullmatch("[0-9:]{4,7}|.* [AP]M", text) else "")
 
     def write(self, value: time) -> str:
         return f"{value:%H:%M:%S}"
@@ -152,7 +152,7 @@ class WallClock(Format):
         if re.fullmatch("([01][0-9]|2[0-3]):[0-5][0-9]|24:00", text):
             return int(text[:2]) * 60 + int(text[3:])
         rewritten = re.fullmatch("[0-9]:[0-9]{2}|.*:[0-9]{2}:[0-9]{2}|.* [AP]M", text)
-        raise MisfitError(_REWRITTEN if rewritten else "")
+        raise MisfitError(REWRITTEN if rewritten else "")
 
     def write(self, value: int) -> str:
         return hh_mm(value)

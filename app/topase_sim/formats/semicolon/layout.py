@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from topase_sim.findings import Rule
-from topase_sim.formats.semicolon.formats import Format
+from topase_sim.formats.semicolon.formats import Format, Keyword
 
 END = "<EOF>"
 
@@ -28,6 +28,8 @@ class Field:
 @dataclass(frozen=True)
 class Row:
     fields: Sequence[Field]
+    terminated: bool | None = None
+    """Where it differs from its layout's."""
 
     @cached_property
     def width(self) -> int:
@@ -43,8 +45,14 @@ class Row:
         return self.fields[0] if self.fields[0].is_label else None
 
 
-def row(*fields: Field) -> Row:
-    return Row(fields)
+def row(*fields: Field, terminated: bool | None = None) -> Row:
+    return Row(fields, terminated)
+
+
+def label_row(*labels: str, terminated: bool | None = None) -> Row:
+    """Labels that are compared word for word. Each has its spellings between spaces."""
+    fields = (Field(each.split()[0], Keyword({None: each}), kept=False) for each in labels)
+    return row(*fields, terminated=terminated)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +68,9 @@ class Layout:
     """The guide ends each line with a semicolon. If False, one is neither wanted nor minded."""
     has_end: bool = True
 
+    def terminates(self, row: Row) -> bool:
+        return self.terminated if row.terminated is None else row.terminated
+
 
 class FormRules(NamedTuple):
     """Each guide states them in its own sections."""
@@ -74,3 +85,7 @@ class FormRules(NamedTuple):
     encoding: Rule
     spacing: Rule
     letter_case: Rule
+    not_utf8: Rule | None = None
+    """In place of `encoding`, for a file that must be in UTF-8."""
+    no_end: Rule | None = None
+    """In place of `end`, for a file that may do without its last line."""

@@ -61,7 +61,8 @@ class Lines:
                 yield Line(number, cells)
         if encoding and self._layout.has_end and not end:
             found = f"The file ends without {END}" if last else "The file is empty"
-            self.find(rules.end, last or 1, f"{found}. Expected {END} alone on its last line.")
+            rule = (last and rules.no_end) or rules.end
+            self.find(rule, last or 1, f"{found}. Expected {END} alone on its last line.")
 
     def _encoding(self) -> str | None:
         body, rules = self._body, self._rules
@@ -81,7 +82,8 @@ class Lines:
             return "utf-8"
         else:
             encoding, described = "cp1252", "is not in UTF-8, and was read as Windows-1252"
-        self.find(rules.encoding, 1, f"The file {described}. Expected plain ASCII or UTF-8.")
+        rule = (encoding != "utf-8-sig" and rules.not_utf8) or rules.encoding
+        self.find(rule, 1, f"The file {described}. Expected plain ASCII or UTF-8.")
         return encoding
 
     def _numbered(self, encoding: str) -> Iterator[tuple[int, str]]:

@@ -7,10 +7,13 @@ from itertools import islice
 from typing import Any
 
 from topase_sim.findings import Finding, shown
+from topase_sim.formats.semicolon.curves import CurveReader, Points
 from topase_sim.formats.semicolon.layout import END, FormRules, Layout, Row
 from topase_sim.formats.semicolon.lines import SPACES, Line, Lines
 from topase_sim.formats.semicolon.rows import RowReader
 
+_IN_A_HEADER = 5
+"""Findings. A line of labels that has slipped by one would have a hundred."""
 _TITLE = " If this is a title or a row of labels, remove it."
 
 
@@ -59,8 +62,12 @@ class Reader:
                 yield self._record(self._body, (line,))
 
     def _readers(self, rows: Sequence[Row]) -> list[RowReader]:
-        terminated = self._layout.terminated
-        return [RowReader(row, self._source, self._rules, terminated=terminated) for row in rows]
+        return [
+            (CurveReader if isinstance(row.fields[-1].format, Points) else RowReader)(
+                row, self._source, self._rules, terminated=self._layout.terminates(row)
+            )
+            for row in rows
+        ]
 
     def _header(self) -> Record:
         rows, rule = self._readers(self._layout.header), self._rules.header
@@ -72,7 +79,7 @@ class Reader:
                 self._source.find(rule, lines[-1].number if lines else 1, message)
             return Record([1], None, ())
         header = self._record(rows, lines[: len(rows)], named=False)
-        self._in_the_header = [replace(each, rule=rule) for each in header.findings]
+        self._in_the_header = [replace(each, rule=rule) for each in header.findings[:_IN_A_HEADER]]
         # A missing line of labels would otherwise swallow the first record in silence.
         if self._layout.labels and header.values is not None and self._is_data(lines[-1]):
             message = f"{shown(lines[-1].cells[0])} starts a line of data. Expected the labels."

@@ -14,18 +14,20 @@ def write(layout: Layout, header: Values, records: Iterable[Values]) -> bytes:
 
 
 def _lines(layout: Layout, header: Values, records: Iterable[Values]) -> Iterator[str]:
-    end = ";\n" if layout.terminated else "\n"
-
     def rows(each: Sequence[Row], values: Values) -> Iterator[str]:
-        return (";".join(_cells(row, values)) + end for row in each)
+        return (_line(_cells(row, values), layout.terminates(row)) for row in each)
 
     yield from rows(layout.header, header)
     if layout.labels:
-        yield ";".join(layout.labels) + end
+        yield _line(layout.labels, layout.terminated)
     for record in records:
         yield from rows(layout.body, record)
     if layout.has_end:
         yield END + "\n"
+
+
+def _line(cells: Iterable[str], terminated: bool) -> str:
+    return ";".join(cells) + (";\n" if terminated else "\n")
 
 
 def _cells(row: Row, values: Values) -> Iterator[str]:

@@ -84,8 +84,3 @@ class BiddingDay:
     def when_it_shows(self, minutes: int) -> datetime:
         midnight = datetime.combine(self.day, time(), PARIS)
         return (midnight + timedelta(minutes=minutes)).astimezone(UTC)
-
-
-def in_paris(instant: datetime) -> str:
-    """Files and price segments are in Paris time, so messages about them are too."""
-    return f"{instant.astimezone(PARIS):%Y-%m-%d %H:%M} in Paris"

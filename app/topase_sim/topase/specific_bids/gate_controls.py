@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from topase_sim.findings import Finding, Policy
 from topase_sim.gipse.model import BalancingEntity, Participant, Registry
-from topase_sim.market_time import paris_day
+from topase_sim.market_time import in_paris, paris_day
 from topase_sim.orders.model import Direction, Order
 from topase_sim.topase.schedules.calendar import NEUTRALISATION
 from topase_sim.topase.specific_bids import explicit_controls as explicit
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import Standing
-from topase_sim.topase.specific_bids.calendar import BiddingDay, in_paris
+from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, Situation
 from topase_sim.topase.specific_bids.terms import (
     SMALLEST,

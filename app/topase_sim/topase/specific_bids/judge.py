@@ -6,10 +6,10 @@ from datetime import date, datetime
 
 from topase_sim.findings import Finding, Policy, errors, shown
 from topase_sim.gipse.model import Participant
-from topase_sim.market_time import DAY, paris_day
+from topase_sim.market_time import DAY, in_paris, paris_day
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import check_bids
-from topase_sim.topase.specific_bids.calendar import DEADLINE, BiddingDay, in_paris
+from topase_sim.topase.specific_bids.calendar import DEADLINE, BiddingDay
 from topase_sim.topase.specific_bids.condition_controls import check_conditions
 from topase_sim.topase.specific_bids.model import FileName, Kind, Reading, Situation, Verdict
 

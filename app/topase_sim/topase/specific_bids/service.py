@@ -14,11 +14,11 @@ from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.limits import Limits
+from topase_sim.market_time import in_paris
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.specific_bids import messages, names, rules
 from topase_sim.topase.specific_bids.book import Book, StoredFile, bidding_day
-from topase_sim.topase.specific_bids.calendar import in_paris
 from topase_sim.topase.specific_bids.gates import GATE
 from topase_sim.topase.specific_bids.holdings import standing_in
 from topase_sim.topase.specific_bids.judge import addressed, foreign, judge

@@ -7,7 +7,7 @@ from fastapi import Response
 from topase_sim.catalogue.routes import TheCatalogue
 from topase_sim.gipse.service import participant_named
 from topase_sim.journal.routes import TheJournal
-from topase_sim.readiness.service import coverage_of, notes_of
+from topase_sim.readiness.service import coverage_of, notes_of, usual_kinds
 from topase_sim.readiness.write import groups_of
 from topase_sim.web.console.site import Console, router
 from topase_sim.web.forms import filled
@@ -23,10 +23,10 @@ def show_readiness(
     kind: str = "",
     participant: str = "",
 ) -> Response:
-    kinds = [catalogue.kind(kind)] if kind else list(catalogue.kinds.values())
     journal.flush(screen.sandbox_id)
     with screen.reading() as sandbox:
         key = participant_named(sandbox, participant).key if participant else None
+        kinds = [catalogue.kind(kind)] if kind else usual_kinds(sandbox, catalogue, key)
         report = coverage_of(sandbox, kinds, key)
         return screen.render(
             "console/readiness.html",

@@ -41,7 +41,8 @@ class _Desk:
     def show(self, screen: ParticipantScreen) -> Response:
         given = screen.query.getlist("filed")[:MAX_FILES]
         filed = exchanges.c.id.in_([whole_number("filed", each) for each in given])
-        kinds = [kind for kind in self.catalogue.kinds.values() if kind.is_for(screen.who)]
+        own_kinds = (self.catalogue.kinds[name] for name in self.catalogue.kinds if name in TYPES)
+        kinds = [kind for kind in own_kinds if kind.is_for(screen.who)]
         in_order = QueryParams(sort="at", size=str(MAX_FILES))
         with screen.reading() as sandbox:
             verdicts = LOG.page(sandbox, in_order, *own(screen, sandbox), filed).rows

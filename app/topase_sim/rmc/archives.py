@@ -1,0 +1,107 @@
+"""Zip archives, whole or as the parts of a split file (data guide §2). Nothing touches a disk."""
+
+import io
+import re
+import zipfile
+import zlib
+from typing import NamedTuple
+
+from topase_sim.errors import TooLargeError
+from topase_sim.findings import Finding, shown
+from topase_sim.formats.named import NamedFile
+from topase_sim.rmc import rules
+
+MAX_PARTS = 100
+
+_MAX_ENTRIES = 1000
+_ENTRY_MARK = b"PK\x01\x02"
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # `zipfile` cannot bound the others' output
+_PART = re.compile("(.+)_([0-9]{1,3})_([0-9]{1,3})", re.DOTALL)
+_CHUNK = 1 << 20
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OverflowError)
+
+
+class BadArchiveError(Exception):
+    def __init__(self, message: str) -> None:
+        self.finding = rules.ARCHIVE.broken(message)
+
+
+class Place(NamedTuple):
+    """A part's, in its file."""
+
+    name: str
+    number: int
+    parts: int
+
+
+def is_an_archive(name: str) -> bool:
+    return name.lower().endswith(".zip")
+
+
+def place_of(name: str) -> Place | None:
+    """No file's own name ends in two short numbers, so a part's cannot be mistaken."""
+    found = _PART.fullmatch(name[:-4]) if is_an_archive(name) else None
+    if found is None:
+        return None
+    place = Place(_with_its_extension(found[1]), int(found[2]), int(found[3]))
+    if not 1 <= place.number <= place.parts:
+        raise BadArchiveError(
+            f"The name says part {place.number} of {place.parts}. Expected 1 to n in _i_n.zip."
+        )
+    if place.parts > MAX_PARTS:
+        raise TooLargeError(f"The file is over the limit of {MAX_PARTS} parts.")
+    return place
+
+
+def unzipped(archive: NamedFile, limit: int) -> tuple[NamedFile, list[Finding]]:
+    """It bears its entry's name, without any folder."""
+    entry, content = only_entry(archive, limit)
+    name = re.split(r"[/\\]", entry)[-1]
+    notes = []
+    if (
+        name != entry
+        or _with_its_extension(archive.name[:-4]) != name
+        or archive.name[-3:] != "zip"
+    ):
+        message = f"{shown(archive.name, 120)} holds {shown(entry, 120)}. Expected one name."
+        notes.append(rules.ENTRY.broken(message))
+    return NamedFile(content, name), notes
+
+
+def only_entry(archive: bytes, limit: int) -> tuple[str, bytes]:
+    if archive.count(_ENTRY_MARK) > _MAX_ENTRIES:  # before a list of them all is built
+        raise BadArchiveError(f"The archive has over {_MAX_ENTRIES} entries. Expected one file.")
+    try:
+        with zipfile.ZipFile(io.BytesIO(archive)) as opened:
+            entry = _the_file(opened)
+            if entry.file_size > limit:
+                raise too_large(limit)
+            with opened.open(entry) as stream:  # it stops at the size that is declared
+                return entry.filename, b"".join(iter(lambda: stream.read(_CHUNK), b""))
+    except _DAMAGE as error:
+        cause = shown(str(error) or "it is cut short")
+        raise BadArchiveError(
+            f"The archive cannot be read: {cause}. Expected a zip file."
+        ) from None
+
+
+def too_large(limit: int) -> TooLargeError:
+    return TooLargeError(
+        f"Unzipped, the file is over the limit of {limit} bytes (--max-unzipped-bytes)."
+    )
+
+
+def _the_file(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+    """macOS adds a folder of its own."""
+    files = [e for e in archive.infolist() if not re.search("^__MACOSX/|/$", e.filename)]
+    if len(files) != 1:
+        raise BadArchiveError(f"The archive holds {len(files)} files. Expected one.")
+    if files[0].flag_bits & 1:
+        raise BadArchiveError("The archive is encrypted. Expected no password.")
+    if files[0].compress_type not in _METHODS:
+        raise BadArchiveError(f"Its method is number {files[0].compress_type}. Expected deflate.")
+    return files[0]
+
+
+def _with_its_extension(stem: str) -> str:
+    return stem if "." in stem else f"{stem}.csv"

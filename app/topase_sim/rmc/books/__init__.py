@@ -1,0 +1,1 @@
+"""What RMC keeps of each family of files, and how it is read back."""

@@ -1,0 +1,45 @@
+"""Applications for certification. Each file adds to the earlier ones."""
+
+from sqlalchemy import select
+
+from topase_sim.rmc.model import Situation, Verdict
+from topase_sim.rmc.tables import applications
+from topase_sim.rmc.views import Application
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.storage.bulk import insert_many
+
+_FIELDS = {
+    "method": "METHODE",
+    "site": "CODE_SITE_TLRV",
+    "entity": "CODE_EDA_PROFILEE",
+    "dso_eic": "CODE_EIC_GRD",
+    "capacity_kw": "CAPA_AJU_MIN_HAUSSE",
+    "requested": "DATE_DEMANDE",
+    "test_start": "DATE_DEBUT_TEST",
+    "test_end": "DATE_FIN_TEST",
+    "variant": "VARIANTE",
+}
+
+
+def store(sandbox: Sandbox, exchange: int, situation: Situation, verdict: Verdict) -> str:
+    who = situation.sender.key
+    rows = (
+        (
+            line,
+            Application(
+                participant=who, received=sandbox.now, **{k: values[v] for k, v in _FIELDS.items()}
+            ).model_dump_json(),
+        )
+        for line, values in verdict.kept
+    )
+    shared = {"sandbox_key": sandbox.key, "exchange": exchange, "participant": who}
+    insert_many(sandbox.connection, applications, shared, ("line", "application"), rows)
+    return f"Applications kept: {len(verdict.kept)}."
+
+
+def search(sandbox: Sandbox, participant: str | None = None) -> list[Application]:
+    query = select(applications.c.application).where(sandbox.owns(applications))
+    if participant:
+        query = query.where(applications.c.participant == participant)
+    found = sandbox.connection.scalars(query.order_by(*applications.primary_key))
+    return list(map(Application.model_validate, found))

@@ -1,0 +1,173 @@
+"""A DSO's monthly files. A later one replaces an earlier one whole."""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import ColumnElement, Table, delete, null, select
+
+from topase_sim.gipse.model import Registry
+from topase_sim.market_time import PARIS
+from topase_sim.rmc.controls.monthly import site_code
+from topase_sim.rmc.kinds import PERIMETER_OF, PERIMETERS, Kind
+from topase_sim.rmc.model import REPLACES, Site, Sites, Situation, Verdict
+from topase_sim.rmc.tables import monthly_files, sites
+from topase_sim.rmc.views import ImpactFactor, SiteView, SupplyActivation
+from topase_sim.sandboxes.model import Sandbox
+from topase_sim.storage.bulk import batches, insert_many
+from topase_sim.storage.columns import as_json
+
+_COLUMNS = ("code", "entity", "up_w", "down_w", "origin", "details")
+_IN_COLUMNS = {
+    "CODE_EIC_GRD",
+    "TYPE_SITE",
+    "ID_SITE",
+    "CODE_EDA",
+    "CAPA_MAX_H_SITE",
+    "CAPA_MAX_B_SITE",
+}
+
+Filed = dict[tuple[str, Kind], date]
+"""For each DSO and kind of perimeter, the month of the file in force."""
+
+
+def store(sandbox: Sandbox, _: int, situation: Situation, verdict: Verdict) -> str:
+    kind, month, dso = situation.name.kind, situation.name.period, situation.holder.key
+    key = {"month": month, "kind": kind.value, "dso": dso}
+    earlier = sandbox.connection.scalar(
+        select(monthly_files.c.first_received).where(*_matching(sandbox, monthly_files, key))
+    )
+    lines = [] if kind in PERIMETERS else [entry.values for entry in verdict.kept]
+    sandbox.put(monthly_files, **key, first_received=earlier or sandbox.now, lines=lines)
+    if kind in PERIMETERS:
+        sandbox.connection.execute(delete(sites).where(*_matching(sandbox, sites, key)))
+        rows = (
+            (
+                site_code(entry),
+                entry.values["CODE_EDA"],
+                *(int(entry.values[f"CAPA_MAX_{way}_SITE"] * 1000) for way in "HB"),
+                entry.values["ORIGINE_DONNEE"],
+                as_json({k: v for k, v in entry.values.items() if k not in _IN_COLUMNS}),
+            )
+            for entry in verdict.kept
+        )
+        insert_many(sandbox.connection, sites, {"sandbox_key": sandbox.key, **key}, _COLUMNS, rows)
+    return f"Lines kept for {month:%Y-%m}: {len(verdict.kept)}.{REPLACES * bool(earlier)}"
+
+
+def _matching(sandbox: Sandbox, table: Table, key: dict[str, Any]) -> list[ColumnElement[bool]]:
+    return [sandbox.owns(table), *(table.c[name] == value for name, value in key.items())]
+
+
+def received(sandbox: Sandbox, month: date) -> dict[tuple[str, Kind], datetime]:
+    """When each DSO's first file of each kind came."""
+    query = select(*monthly_files.c["dso", "kind", "first_received"])
+    rows = sandbox.connection.execute(
+        query.where(*_matching(sandbox, monthly_files, {"month": month}))
+    )
+    return {(dso, Kind(kind)): at for dso, kind, at in rows}
+
+
+def in_force(sandbox: Sandbox, month: date) -> Filed:
+    """Injection sites are sent only when they change, so their file outlasts its month (§5.3.8)."""
+    own = monthly_files.c
+    query = select(*own["dso", "kind", "month"]).where(
+        sandbox.owns(monthly_files),
+        own.kind.in_(PERIMETERS),
+        (own.month == month) | ((own.month < month) & (own.kind == Kind.INJECTION_SITES)),
+    )
+    rows = sandbox.connection.execute(query.order_by(own.month))
+    return {(dso, Kind(kind)): since for dso, kind, since in rows}
+
+
+def of_the_scenario(registry: Registry, filed: Collection[tuple[str, Kind]] = ()) -> Iterator[Site]:
+    for site in registry.sites:
+        eda, dso, kw = (
+            registry.balancing_entity(site.entity),
+            (site.dso or "").upper(),
+            Decimal(site.capacity_kw),
+        )
+        if eda and (dso, PERIMETER_OF[eda.kind]) not in filed:
+            yield Site(site.code, site.entity, dso, kw, kw, "")
+
+
+def sites_on(
+    sandbox: Sandbox, registry: Registry, days: Collection[date], entities: Collection[str]
+) -> Sites:
+    """Those of these EDAs, in the months of these days."""
+    found: dict[tuple[str, ...], Site] = {}
+    known: Filed = {}
+    for month in sorted({day.replace(day=1) for day in days}):
+        known |= (filed := in_force(sandbox, month))
+        given = (site for site in of_the_scenario(registry, filed) if site.entity in entities)
+        for site in (*given, *(site for site, _ in _stored(sandbox, filed, entities))):
+            found[site[:3]] = site
+    return Sites(found.values(), known)
+
+
+def _stored(
+    sandbox: Sandbox, filed: Filed, entities: Collection[str], *, details: bool = False
+) -> Iterator[tuple[Site, Any]]:
+    columns = sites.c["code", "entity", "dso", "up_w", "down_w", "origin", "kind", "month"]
+    query = select(*columns, sites.c.details if details else null()).where(
+        sandbox.owns(sites), sites.c.month.in_(set(filed.values()))
+    )
+    for some in batches(sorted(entities)) if filed else ():
+        rows = sandbox.connection.execute(query.where(sites.c.entity.in_(some)))
+        for row in rows:
+            code, entity, dso, up, down, origin, kind, month, more = tuple(row)
+            if filed.get((dso, kind)) == month:
+                yield (
+                    Site(code, entity, dso, Decimal(up) / 1000, Decimal(down) / 1000, origin),
+                    more,
+                )
+
+
+def listed_sites(
+    sandbox: Sandbox, registry: Registry, month: date, entities: Collection[str]
+) -> list[tuple[Site, Any]]:
+    """Each with its line's other fields, or None for a scenario's."""
+    filed = in_force(sandbox, month)
+    given = ((site, None) for site in of_the_scenario(registry, filed) if site.entity in entities)
+    found = (*given, *_stored(sandbox, filed, entities, details=True))
+    return sorted(found, key=lambda each: (each[0].entity, each[0].code, each[0].dso))
+
+
+def site_view(site: Site, details: dict[str, Any] | None) -> SiteView:
+    return SiteView(
+        code=site.code,
+        entity=site.entity,
+        dso=site.dso or None,
+        up_kw=site.up_kw,
+        down_kw=site.down_kw,
+        source="scenario" if details is None else "file",
+        details=details or {},
+    )
+
+
+def lines_of(sandbox: Sandbox, kind: Kind, month: date) -> Sequence[tuple[str, dict[str, Any]]]:
+    query = select(*monthly_files.c["dso", "lines"]).order_by(monthly_files.c.dso)
+    key = {"month": month, "kind": kind.value}
+    rows = sandbox.connection.execute(query.where(*_matching(sandbox, monthly_files, key)))
+    return [(dso, line) for dso, lines in rows for line in lines]
+
+
+def impact_factors(sandbox: Sandbox, month: date) -> Iterator[ImpactFactor]:
+    for dso, line in lines_of(sandbox, Kind.IMPACT_FACTORS, month):
+        yield ImpactFactor(
+            dso=dso,
+            entity=line["CODE_EDA"],
+            substation=line["CODE_POSTE_SOURCE"],
+            up_kw=line["VMAX_H"],
+            down_kw=line["VMAX_B"],
+        )
+
+
+def supply_activations(sandbox: Sandbox, month: date) -> Iterator[SupplyActivation]:
+    for dso, line in lines_of(sandbox, Kind.SUPPLY_ACTIVATIONS, month):
+        notice, start, end = (
+            datetime.fromisoformat(line[f"DATE_HEURE_{each}"]).replace(tzinfo=PARIS).astimezone(UTC)
+            for each in ("PREAVIS", "DEBUT_EIF", "FIN_EIF")
+        )
+        yield SupplyActivation(dso=dso, offer=line["CODE_EIF"], notice=notice, start=start, end=end)

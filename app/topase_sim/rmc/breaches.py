@@ -1,0 +1,255 @@
+"""For each rule, files that may break it alone. The caller keeps the first that does."""
+
+import codecs
+import io
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from datetime import timedelta
+from decimal import Decimal
+from itertools import product, zip_longest
+from typing import Any
+
+from topase_sim.findings import Rule
+from topase_sim.formats.named import NamedFile
+from topase_sim.formats.semicolon.layout import END
+from topase_sim.market_time import DAY, next_month
+from topase_sim.rmc import rules
+from topase_sim.rmc.calendar import WEEK, points_in
+from topase_sim.rmc.controls.curves import origin_of
+from topase_sim.rmc.controls.outages import MOST_PERIODS, span_of
+from topase_sim.rmc.kinds import CURVES, OUTAGES, WEEKLY_CURVES, Kind
+from topase_sim.rmc.layouts import (
+    COUNT,
+    LAYOUTS,
+    OUTAGE_EDA,
+    OUTAGE_END,
+    OUTAGE_SITE,
+    OUTAGE_START,
+    POINTS,
+)
+from topase_sim.rmc.samples import Line, Paper, Scene, plain
+from topase_sim.topase.submissions.samples import SOMEONE_ELSE
+
+Breach = Callable[[Scene], Iterator[NamedFile]]
+
+_NEW_SITE = "PRM00000000000000"
+_SITE_FIELDS = ("CODE_SITE", "CODE_SITE_TLRV", OUTAGE_SITE)
+_EDA_FIELDS = ("CODE_EDA", "CODE_EDA_PROFILEE", OUTAGE_EDA)
+_LAST_LINE = f"{END}\n"
+
+
+def _as_it_is(scene: Scene) -> Iterator[NamedFile]:
+    """Its name, the time or the sandbox's history breaks the rule."""
+    yield plain(scene).file()
+
+
+def _saved(change: Callable[[str], str | bytes]) -> Breach:
+    def breach(scene: Scene) -> Iterator[NamedFile]:
+        file = plain(scene).file()
+        content = change(file.decode())
+        yield NamedFile(content.encode() if isinstance(content, str) else content, file.name)
+
+    return breach
+
+
+def _renamed(*changes: Callable[[str], str]) -> Breach:
+    def breach(scene: Scene) -> Iterator[NamedFile]:
+        file = plain(scene).file()
+        return (NamedFile(file, change(file.name)) for change in changes)
+
+    return breach
+
+
+def _in_its_first_line(change: Callable[[str], str]) -> Breach:
+    def breach(scene: Scene) -> Iterator[NamedFile]:
+        file, first = plain(scene).file(), len(LAYOUTS[scene.name.kind].header)
+        lines = file.decode().split("\n")
+        lines[first] = change(lines[first])
+        yield NamedFile("\n".join(lines).encode(), file.name)
+
+    return breach
+
+
+def _edited(edit: Callable[[Paper, Line], object]) -> Breach:
+    """It is tried on each line in turn."""
+
+    def breach(scene: Scene) -> Iterator[NamedFile]:
+        for number in range(len(plain(scene).lines)):
+            paper = plain(scene)
+            edit(paper, paper.lines[number])
+            yield paper.file()
+
+    return breach
+
+
+def _changed(**values: Any) -> Breach:
+    return _edited(lambda _, line: line.update(values))
+
+
+def _first_of(*breaches: Breach) -> Breach:
+    return lambda scene: (
+        file for each in zip_longest(*(b(scene) for b in breaches)) for file in each if file
+    )
+
+
+def _with_one_more(paper: Paper, line: Line, site: str | None, eda: str | None) -> None:
+    """A copy of that line, or of its site's week, for another site or EDA."""
+    week = [each for each in paper.lines if each.get("CODE_SITE") == line.get("CODE_SITE")]
+    for each in week if paper.name.kind in WEEKLY_CURVES else [line]:
+        changes = {field: site for field in _SITE_FIELDS if site and each.get(field)}
+        changes |= {field: eda for field in _EDA_FIELDS if eda and each.get(field)}
+        paper.lines.append(each | changes | {"ID_SITE": "0"})
+
+
+def _in_each_eda(
+    site: Callable[[Scene, str], Iterator[str]] = lambda *_: iter([_NEW_SITE]),
+) -> Breach:
+    def breach(scene: Scene) -> Iterator[NamedFile]:
+        models = {any(map(line.get, _SITE_FIELDS)): n for n, line in enumerate(plain(scene).lines)}
+        for eda in scene.situation.registry.balancing_entities:
+            for code, number in product(site(scene, eda.code), models.values()):
+                paper = plain(scene)
+                _with_one_more(paper, paper.lines[number], code, eda.code)
+                yield paper.file()
+
+    return breach
+
+
+def _of_another_origin(scene: Scene, code: str) -> Iterator[str]:
+    eda = scene.situation.registry.balancing_entity(code)
+    other = "AA" if scene.name.kind is Kind.DSO_CURVES else "GRD"
+    return (s.code for s in scene.situation.sites.of(code) if eda and origin_of(s, eda) == other)
+
+
+def _own_sites(scene: Scene, code: str) -> Iterator[str]:
+    yield from [site.code for site in scene.situation.sites.of(code)][:1] or [_NEW_SITE]
+
+
+def _zipped(scene: Scene) -> Iterator[NamedFile]:
+    file, archive = plain(scene).file(), io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as opened:
+        opened.writestr(zipfile.ZipInfo(f"export/{file.name}"), file)
+    yield NamedFile(archive.getvalue(), f"{file.name}.zip")
+
+
+def _mismatch(paper: Paper, line: Line) -> None:
+    has_none = paper.name.kind in (Kind.APPLICATIONS, *OUTAGES)
+    fields = ("CODE_EIC_AA", "Sender") if has_none else ("CODE_EIC_GRD", "CODE_EIC_ACTEUR")
+    (line if has_none else paper.header).update(dict.fromkeys(fields, SOMEONE_ELSE))
+
+
+def _about_nothing(paper: Paper, line: Line) -> None:
+    paper.lines.append(line | dict.fromkeys((*_SITE_FIELDS, *_EDA_FIELDS[1:])))
+
+
+def _backwards(_: Paper, line: Line) -> None:
+    for start, end in (
+        ("DATE_HEURE_DEBUT_EIF", "DATE_HEURE_FIN_EIF"),
+        ("DATE_DEBUT_TEST", "DATE_FIN_TEST"),
+        (OUTAGE_START, OUTAGE_END),
+    ):
+        if start in line:
+            line[end] = line[start] - DAY
+
+
+def _out_of_its_period(paper: Paper, line: Line) -> None:
+    if paper.name.kind in CURVES:
+        day = line["DATE_CRB"] - 52 * WEEK
+        paper.lines.append(line | {"DATE_CRB": day} | _flat(points_in(day)))
+    elif paper.name.kind in OUTAGES:
+        line[OUTAGE_END] = span_of(paper.name)[1] + DAY
+    else:
+        later = next_month(paper.name.period) - paper.name.period + DAY
+        line.update({field: value + later for field, value in line.items() if "DATE" in field})
+
+
+def _flat(count: int) -> Line:
+    return {COUNT: count, POINTS: ";".join("1" * count)}
+
+
+def _without(*places: int) -> Breach:
+    def edit(_: Paper, line: Line) -> None:
+        points = line[POINTS].split(";")
+        line[POINTS] = ";".join("" if n in places else point for n, point in enumerate(points))
+
+    return _edited(edit)
+
+
+def _absent(paper: Paper, line: Line) -> None:
+    gone = (line["CODE_EDA"], line["CODE_SITE"])
+    paper.lines = [each for each in paper.lines if (each["CODE_EDA"], each["CODE_SITE"]) != gone]
+
+
+def _scattered(paper: Paper, line: Line) -> None:
+    days = (line[OUTAGE_START] + 2 * n * DAY for n in range(1, MOST_PERIODS + 1))
+    paper.lines += [line | {OUTAGE_START: day, OUTAGE_END: day} for day in days]
+
+
+BREACHES: Mapping[Rule, Breach] = {
+    **dict.fromkeys(
+        (
+            *(rules.SENDER, rules.SATURDAY, rules.GATE, rules.START, rules.AGREEMENT),
+            *(rules.TOO_EARLY, rules.TOO_LATE, rules.LATE, rules.NOTICE, rules.ONCE),
+            rules.NO_INITIAL,
+        ),
+        _as_it_is,
+    ),
+    rules.NAME: _renamed(lambda name: name.replace(".csv", ".txt")),
+    rules.OTHER_NAME: _renamed(
+        lambda name: name.replace(".csv", ".CSV"), lambda name: f"{name[:-10]}.csv"
+    ),
+    rules.ARCHIVE: _renamed(lambda name: f"{name}.zip"),
+    rules.ENTRY: _zipped,
+    rules.FORM.binary: _saved(lambda _: b"PK\x03\x04 a workbook starts so"),
+    rules.FORM.separator: _saved(lambda text: text.replace(";", "\t")),
+    rules.FORM.end: _first_of(
+        _saved(lambda text: text.removesuffix(_LAST_LINE)),
+        _saved(lambda text: f"{text.removesuffix(_LAST_LINE)}{_LAST_LINE}and more\n"),
+    ),
+    rules.FORM.header: _saved(lambda text: "TITLE;" + text.partition(";")[2]),
+    rules.FORM.encoding: _saved(lambda text: codecs.BOM_UTF8 + text.encode()),
+    rules.FORM.spacing: _saved(lambda text: text.replace("\n", "\n\n", 1)),
+    rules.FORM.letter_case: _saved(lambda text: text.removesuffix(_LAST_LINE) + _LAST_LINE.lower()),
+    rules.FORM.value: _in_its_first_line(lambda line: "?;" + line.partition(";")[2]),
+    rules.FORM.width: _in_its_first_line(lambda line: ";".join(line.split(";")[:2])),
+    rules.NOT_UTF8: _saved(lambda text: text.encode("utf-16")),
+    rules.NO_END: _saved(lambda text: text.removesuffix(_LAST_LINE)),
+    rules.PADDING: _in_its_first_line(lambda line: line + ";" * 6),
+    rules.ZEROS: _in_its_first_line(lambda line: line.removesuffix("0;" * 6)),
+    rules.MISMATCH: _edited(_mismatch),
+    rules.CREATED: _edited(
+        lambda paper, _: paper.header.update(HEURE=paper.header["HEURE"] + timedelta(seconds=1))
+    ),
+    rules.DUPLICATE: _edited(lambda paper, line: paper.lines.append(line)),
+    rules.ENTITY: _edited(lambda paper, line: _with_one_more(paper, line, _NEW_SITE, "NOWHERE")),
+    rules.UNDECLARED: _in_each_eda(),
+    rules.DSO: _changed(CODE_EIC_GRD=SOMEONE_ELSE),
+    rules.SITE: _edited(lambda paper, line: _with_one_more(paper, line, _NEW_SITE, None)),
+    rules.UNLISTED: _first_of(_as_it_is, _in_each_eda()),
+    rules.SUBJECT: _edited(_about_nothing),
+    rules.METHOD: _in_each_eda(_own_sites),
+    rules.ORDER: _edited(_backwards),
+    rules.PERIOD: _edited(_out_of_its_period),
+    rules.CAPACITIES: _changed(CAPA_MIN_B_SITE=Decimal(999_999)),
+    rules.CATEGORY: _changed(CATEGORIE="INF_36", PS=37),
+    rules.POINTS: _edited(lambda _, line: line.update(_flat(138 if line[COUNT] == 144 else 144))),
+    rules.WEEK: _edited(lambda paper, line: paper.lines.remove(line)),
+    rules.ABSENT: _edited(_absent),
+    rules.ORIGIN: _in_each_eda(_of_another_origin),
+    rules.GAPS: _without(*range(1, 63, 2)),
+    rules.LONG_GAP: _without(60, 61, 62, 63),
+    rules.FILLED: _without(60, 61, 62),
+    rules.UNASKED: _first_of(
+        _as_it_is, _edited(lambda paper, line: _with_one_more(paper, line, _NEW_SITE, None))
+    ),
+    rules.VARIANT: _changed(VARIANTE="MOY10J"),
+    rules.CANCELLATION: _changed(businessType="none"),
+    rules.DAYS: _edited(lambda paper, line: line.update({OUTAGE_END: span_of(paper.name)[1]})),
+    rules.PERIODS: _edited(_scattered),
+}
+
+FIRST: Mapping[Rule, str] = {
+    rules.ONCE: "file this very file once",
+    rules.DAYS: "declare 22 days or more of its first site or EDA, in another month of that year",
+}
+"""What must have happened, for the rules that no first file can break."""

@@ -1,0 +1,1 @@
+"""The controls of each family of files. They take a reading and a situation, and yield findings."""

@@ -1,0 +1,157 @@
+"""Load curves, from a DSO by the week and from a BSP by the day (data guide §5.5 to §6.2)."""
+
+from collections import defaultdict
+from collections.abc import Generator, Iterator, Sequence
+from datetime import date, datetime
+
+from topase_sim.findings import Finding
+from topase_sim.gipse.model import BalancingEntity
+from topase_sim.market_time import DAY, in_paris, start_of, working_days_after
+from topase_sim.rmc import rules
+from topase_sim.rmc.calendar import curve_deadline, week_of
+from topase_sim.rmc.controls.lines import (
+    Entities,
+    Unlisted,
+    absent,
+    breach,
+    duplicates,
+    point_count,
+)
+from topase_sim.rmc.kinds import PERIMETER_OF, TEST_CURVES, Kind
+from topase_sim.rmc.model import Entry, Reading, Site, Situation
+from topase_sim.rmc.views import Application
+
+
+def check_weekly(reading: Reading, situation: Situation) -> Iterator[Finding]:
+    week = week_of(situation.name.period)
+    yield from _on_time(reading, situation, week[-1])
+    yield from duplicates(
+        reading.entries, lambda e: (e.values["CODE_SITE"], e.values["DATE_CRB"]), "site and day"
+    )
+    firsts: dict[tuple[str, str], Entry] = {}
+    days: dict[str, set[date]] = defaultdict(set)
+    for entry in reading.entries:
+        site, day = entry.values["CODE_SITE"], entry.values["DATE_CRB"]
+        firsts.setdefault((entry.values["CODE_EDA"], site), entry)
+        days[site].add(day)
+        yield from point_count(entry, day)
+        if not week[0] <= day <= week[-1]:
+            yield breach(
+                rules.PERIOD, entry, f"DATE_CRB is {day}. Expected {week[0]} to {week[-1]}."
+            )
+    for (_, site), entry in firsts.items() if reading.is_whole else ():
+        if lacking := [str(day) for day in week if day not in days[site]]:
+            yield breach(rules.WEEK, entry, f"{site} has no line for {', '.join(lacking)}.")
+    if reading.kind is Kind.DSO_CURVES:
+        entities = Entities(situation, week, list(PERIMETER_OF))
+        yield from _metered(reading, list(firsts.values()), situation, entities)
+
+
+def check_daily(reading: Reading, situation: Situation) -> Iterator[Finding]:
+    day, dsos = situation.name.period, dsos_by_eic(situation)
+    yield from _on_time(reading, situation, day)
+    yield from duplicates(
+        reading.entries, lambda e: (e.values["CODE_SITE"], e.values["CODE_EIC_GRD"]), "site"
+    )
+    for entry in reading.entries:
+        yield from point_count(entry, day)
+        yield from known_dso(entry, dsos)
+    # A week is sent whole if one of its days is in the month (§6.1.9).
+    entities = Entities(situation, week_of(day), ["profiled"])
+    if reading.kind is Kind.BSP_CURVES:
+        yield from _metered(reading, reading.entries, situation, entities)
+    else:
+        for entry in reading.entries:
+            yield from entities.check(entry, entry.values["CODE_EDA"])
+
+
+def dsos_by_eic(situation: Situation) -> dict[str, str]:
+    return {dso.eic: dso.key for dso in situation.registry.dsos}
+
+
+def origin_of(site: Site, eda: BalancingEntity) -> str:
+    return site.origin or ("AA" if eda.kind == "profiled" else "GRD")
+
+
+def known_dso(entry: Entry, dsos: dict[str, str]) -> Iterator[Finding]:
+    if dsos and (eic := entry.values["CODE_EIC_GRD"]) not in dsos:
+        yield breach(rules.DSO, entry, f"CODE_EIC_GRD is {eic}: no DSO has that EIC.")
+
+
+def _metered(
+    reading: Reading, entries: Sequence[Entry], situation: Situation, entities: Entities
+) -> Iterator[Finding]:
+    sites, dsos, unlisted = situation.sites, dsos_by_eic(situation), Unlisted()
+    is_a_dsos = reading.kind is Kind.DSO_CURVES
+    own = "GRD" if is_a_dsos else "AA"
+    owed = {
+        site.code
+        for eda in entities.allowed.values()
+        for site in sites.of(eda.code)
+        if origin_of(site, eda) == own and (not is_a_dsos or site.dso == situation.holder.key)
+    }
+    for entry in entries:
+        code, eda = entry.values["CODE_SITE"], entities.allowed.get(entry.values["CODE_EDA"])
+        dso = situation.holder.key if is_a_dsos else dsos.get(entry.values["CODE_EIC_GRD"], "")
+        owed.discard(code)
+        yield from (flaws := list(entities.check(entry, entry.values["CODE_EDA"])))
+        if eda is None or flaws or (dsos and not dso):
+            continue
+        networks = (dso,) if is_a_dsos else (dso, "")
+        found = [s for s in sites.called(code) if s.entity == eda.code and s.dso in networks]
+        if not found:
+            is_known = sites.knows(eda, dso) or (
+                not is_a_dsos and sites.knows_all(eda, situation.name.period)
+            )
+            yield from unlisted.check(entry, code, eda.code, is_known=is_known)
+        elif all(site.origin not in ("", own) for site in found):
+            yield breach(
+                rules.ORIGIN, entry, f"Its ORIGINE_DONNEE is {found[0].origin}. Expected {own}."
+            )
+    if reading.is_whole:
+        yield from absent(owed)
+
+
+def _on_time(reading: Reading, situation: Situation, last_day: date) -> Iterator[Finding]:
+    present = f"It is {in_paris(situation.now)}."
+    if situation.now < start_of(last_day + DAY):
+        yield rules.TOO_EARLY.broken(f"Its curves run until the end of {last_day}. {present}")
+    due: datetime | None = curve_deadline(last_day)
+    if reading.kind in TEST_CURVES:
+        deadlines = yield from _applications(reading, situation)
+        due = max(deadlines, default=None)
+    if due and situation.now >= due:
+        rule = rules.LATE if situation.name.kind.sender == "dso" else rules.TOO_LATE
+        yield rule.broken(f"The file was due before {in_paris(due)}. {present}")
+
+
+def _applications(
+    reading: Reading, situation: Situation
+) -> Generator[Finding, None, set[datetime]]:
+    """It returns the deadlines of those that the file serves."""
+    by_subject: dict[str, set[datetime]] = defaultdict(set)
+    for each in situation.applications:
+        if situation.sender.key == each.participant or (
+            reading.kind is Kind.DSO_TEST_CURVES
+            and (each.entity or each.dso_eic == situation.holder.eic)
+        ):
+            by_subject[each.site or each.entity or ""].add(_deadline(each))
+    deadlines: set[datetime] = set()
+    reported = set()
+    edas = situation.registry.balancing_entities
+    senders_edas = {eda.code for eda in edas if situation.sender.is_named(eda.provider)}
+    for entry in reading.entries:
+        site, eda = entry.values["CODE_SITE"], entry.values["CODE_EDA"]
+        own = by_subject.get(site) or by_subject.get(eda)
+        deadlines |= own or set()
+        is_astray = reading.kind is Kind.BSP_TEST_CURVES and eda not in senders_edas
+        if not (own or is_astray or site in reported):
+            reported.add(site)
+            yield breach(rules.UNASKED, entry, f"No application names {site} or {eda}.")
+    return deadlines
+
+
+def _deadline(application: Application) -> datetime:
+    """§5.6.6 and §6.2.8"""
+    since = application.test_end if application.method == "forecast" else application.requested
+    return start_of(working_days_after(since, 10) + DAY)

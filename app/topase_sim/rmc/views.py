@@ -1,0 +1,129 @@
+"""RMC's answers and what it holds, as JSON. The data guide shows none of these."""
+
+from datetime import date
+from typing import Any, Literal
+
+from topase_sim.exchanges.model import FindingView
+from topase_sim.formats.values import Number, Shape, UtcTime
+
+
+class Receipt(Shape):
+    name: str
+    """The file's. For an archive, that of the file in it."""
+    kind: str | None
+    outcome: Literal["accepted", "partial", "refused", "waiting"]
+    """`partial` is for a file with a rejected curve, and `waiting` for a part of a split one."""
+    exchange: int | None
+    """Null until the last part has come."""
+    summary: str
+    findings: list[FindingView]
+    omitted_findings: int = 0
+    missing_parts: list[int] = []  # noqa: RUF012
+
+    @property
+    def accepted(self) -> bool:
+        """In full."""
+        return self.outcome == "accepted"
+
+
+class SplitFile(Shape):
+    participant: str
+    kind: str
+    name: str
+    parts: int
+    missing_parts: list[int]
+    last_received: UtcTime
+
+
+class SiteView(Shape):
+    code: str
+    entity: str
+    dso: str | None
+    up_kw: Number
+    down_kw: Number
+    source: Literal["file", "scenario"]
+    details: dict[str, Any]
+    """Its line's other fields, under the guide's labels. Numbers with decimals are texts."""
+
+
+class ImpactFactor(Shape):
+    dso: str
+    entity: str
+    substation: str
+    up_kw: int
+    down_kw: int
+
+
+class SupplyActivation(Shape):
+    dso: str
+    offer: str
+    notice: UtcTime
+    start: UtcTime
+    end: UtcTime
+
+
+class LoadCurve(Shape):
+    day: date
+    entity: str
+    site: str
+    dso: str | None
+    kind: str
+    """That of its file."""
+    exchange: int
+    kw: list[Number | None]
+    """For each 10 minutes from 00:00 in Paris. A missing one is null."""
+    filled: list[int]
+    """The places in `kw`, from 0, whose value RTE has made up for a short gap."""
+
+
+class Forecast(Shape):
+    day: date
+    entity: str
+    site: str | None
+    """Null for a profiled EDA."""
+    kw: list[int]
+    """What applies, for each 10 minutes, once every reforecast has had its effect."""
+    gates: list[UtcTime]
+    """Those of the initial forecast and of each reforecast."""
+
+
+class Outage(Shape):
+    participant: str
+    site: str | None
+    entity: str | None
+    kind: Literal["recurring", "exceptional"]
+    first: date
+    last: date
+
+
+class Application(Shape):
+    participant: str
+    method: Literal["forecast", "history"]
+    site: str | None
+    entity: str | None
+    dso_eic: str
+    capacity_kw: int
+    requested: date
+    test_start: date
+    test_end: date
+    variant: str | None
+    received: UtcTime
+
+
+class ExpectedFile(Shape):
+    dso: str
+    kind: str
+    month: str
+    due: UtcTime
+    """From this instant on it is late."""
+    state: Literal["awaited", "overdue", "received", "received_late"]
+    received: UtcTime | None
+    """When the month's first one came."""
+
+
+class PublishedFile(Shape):
+    id: int
+    dso: str
+    flow: str
+    name: str
+    at: UtcTime
