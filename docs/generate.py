@@ -4,7 +4,6 @@ import inspect
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, get_args
@@ -12,10 +11,11 @@ from typing import Any, get_args
 import typer
 from pydantic import BaseModel
 
+from docs import file_tables
+from docs.markdown import table, with_choices
 from topase_sim.cli import app
 from topase_sim.declarations.model import SUBJECTS
 from topase_sim.findings import Rule
-from topase_sim.formats.semicolon.layout import Layout
 from topase_sim.gipse.model import DateRange
 from topase_sim.readiness.habits import CHECKS
 from topase_sim.routing.rte_query import Parameter
@@ -28,23 +28,9 @@ from topase_sim.testing import Sandbox, Simulator, plugin
 from topase_sim.topase.rr_bids import lifecycle, report
 from topase_sim.topase.schedules import lifecycle as schedule_states
 from topase_sim.topase.schedules import report as pa_report
-from topase_sim.topase.specific_bids.layouts import LAYOUTS
-from topase_sim.topase.specific_bids.messages import LOG
-from topase_sim.topase.specific_bids.model import Kind
-from topase_sim.topase.specific_bids.names import PATTERNS
 
 DOCS = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- generated: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
-
-
-def table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [heads, ["---"] * len(heads), *rows]
-    return "".join(f"| {' | '.join(c.replace('|', '/') for c in line)} |\n" for line in lines)
-
-
-def with_choices(meaning: str, values: Iterable[object]) -> str:
-    choices = ", ".join(f"`{value}`" for value in values)
-    return " ".join(meaning.split()) + (f" Values: {choices}." if choices else "")
 
 
 def rules(kind: str) -> str:
@@ -56,17 +42,6 @@ def rules(kind: str) -> str:
     return table(heads, map(row, CATALOGUE.kinds[kind].rules))
 
 
-def specific_rules() -> str:
-    def row(rule: Rule) -> Sequence[str]:
-        kinds = CATALOGUE.kinds_of(rule)
-        which = "all" if len(kinds) == len(Kind) else ", ".join(kinds)
-        section = rule.section.removeprefix("TOPASE guide ")
-        return (f"`{rule.id}`", which, rule.requires, rule.answer, section)
-
-    own = (rule for rule in CATALOGUE.rules.values() if rule.kind in tuple(Kind))
-    return table(("Rule", "Kinds", "Requires", "Answer", "Section"), map(row, own))
-
-
 def declarations() -> str:
     rows = (
         (s.title, f"`{s.name}`", f"`{s.key}`", s.entity_word, s.deadline, s.section)
@@ -74,32 +49,6 @@ def declarations() -> str:
     )
     heads = ("Declaration", "Under `/sim/v1/me/declarations`", "Key", "For", "Due by", "Data guide")
     return table(heads, rows)
-
-
-def file_names() -> str:
-    rows = (
-        (f"`{kind}`", f"`{each.written}`", each.gates_in_words) for kind, each in PATTERNS.items()
-    )
-    return table(("Kind", "Name", "`<hhmm>`"), rows)
-
-
-def layout(given: Layout) -> str:
-    def rows() -> Iterator[Sequence[str]]:
-        lines = [(f"header {n}", row) for n, row in enumerate(given.header, 1)]
-        lines += [
-            (str(n) if len(given.body) > 1 else "each", row) for n, row in enumerate(given.body, 1)
-        ]
-        for line, row in lines:
-            first = 1
-            for field in row.fields:
-                last = first + (field.count or 1) - 1
-                place = (
-                    f"{first} to {last}" if last > first else f"{first}{' on' * (not field.count)}"
-                )
-                yield (line, place, f"`{field.name}`", field.format.expected, field.meaning)
-                first = last + 1
-
-    return table(("Line", "Field", "Name", "Format", "Meaning"), rows())
 
 
 def bid_diagram() -> str:
@@ -261,10 +210,7 @@ BLOCKS: dict[str, Callable[[], str]] = {
     "rules schedules": lambda: rules("schedules"),
     "schedule lifecycle": schedule_lifecycle,
     "pa report": lambda: parameters(pa_report.PARAMETERS),
-    "rules specific": specific_rules,
-    "file names": file_names,
-    "layout log": lambda: layout(LOG),
-    **{f"layout {kind}": partial(layout, each) for kind, each in LAYOUTS.items()},
+    **file_tables.BLOCKS,
     "declarations": declarations,
     "routes": routes,
     "scenario": scenario,
