@@ -1,5 +1,6 @@
 """Files in a `multipart/form-data` body. It is parsed in a worker thread, in memory."""
 
+from collections import deque
 from collections.abc import Iterable
 from email.message import Message
 from email.utils import collapse_rfc2231_value
@@ -34,6 +35,11 @@ class _Part:
         self.headers: list[list[bytes]] = []
         self.content: list[bytes] = []
 
+    def file(self, name: str) -> NamedFile:
+        content = b"".join(self.content)
+        self.content.clear()
+        return NamedFile(content, name)
+
     def parameter(self, name: str) -> str | None:
         for header, value in self.headers:
             if header.lower() == b"content-disposition":
@@ -52,7 +58,7 @@ def _parameter(header: str, name: str) -> str | None:
         return None
 
 
-def _parts(body: bytes, boundary: str, most: int, expected: str) -> list[_Part]:
+def _parts(body: Iterable[bytes], boundary: str, most: int, expected: str) -> list[_Part]:
     parts: list[_Part] = []
     ended = []
 
@@ -65,7 +71,7 @@ def _parts(body: bytes, boundary: str, most: int, expected: str) -> list[_Part]:
         parts[-1].headers[-1][side] += data[start:end]
 
     try:
-        MultipartParser(
+        parser = MultipartParser(
             boundary.encode(errors="replace"),
             {
                 "on_part_begin": begin,
@@ -75,7 +81,9 @@ def _parts(body: bytes, boundary: str, most: int, expected: str) -> list[_Part]:
                 "on_part_data": lambda data, start, end: parts[-1].content.append(data[start:end]),
                 "on_end": lambda: ended.append(True),
             },
-        ).write(body)
+        )
+        for chunk in body:
+            parser.write(chunk)
     except FormParserError as error:
         raise BadRequestError(f"The multipart body is malformed: {error}.") from None
     if not ended:
@@ -83,22 +91,23 @@ def _parts(body: bytes, boundary: str, most: int, expected: str) -> list[_Part]:
     return parts
 
 
-def _file_in(body: bytes, boundary: str) -> NamedFile:
-    parts = _parts(body, boundary, _MAX_PARTS, "one file")
+def _file_in(chunks: deque[bytes], boundary: str) -> NamedFile:
+    """It lets go of each chunk once that is parsed, so a large body is not held twice."""
+    parts = _parts((chunks.popleft() for _ in range(len(chunks))), boundary, _MAX_PARTS, "one file")
     files = [part for part in parts if part.parameter("name") == FIELD]
     if len(files) != 1:
         found = ", ".join(shown(part.parameter("name"), 30) for part in parts) or "none"
         raise BadRequestError(f"The body's parts are: {found}. Expected one called {FIELD}.")
     if not (name := files[0].parameter("filename")):
         raise BadRequestError(f"The part {FIELD} has no filename. With curl, write -F file=@NAME.")
-    return NamedFile(b"".join(files[0].content), name)
+    return files[0].file(name)
 
 
 def files_in(body: bytes, boundary: str) -> list[NamedFile]:
     """A browser sends a nameless part when no file is chosen."""
-    parts = _parts(body, boundary, MAX_FILES, f"{MAX_FILES} files at most")
+    parts = _parts([body], boundary, MAX_FILES, f"{MAX_FILES} files at most")
     named = ((part, part.parameter("filename")) for part in parts)
-    return [NamedFile(b"".join(part.content), name) for part, name in named if name]
+    return [part.file(name) for part, name in named if name]
 
 
 def boundary_of(request: Request) -> str:
@@ -114,7 +123,8 @@ def boundary_of(request: Request) -> str:
 
 async def _upload(request: Request) -> NamedFile:
     boundary = boundary_of(request)
-    return await run_in_threadpool(_file_in, await request.body(), boundary)
+    chunks = deque([chunk async for chunk in request.stream()])
+    return await run_in_threadpool(_file_in, chunks, boundary)
 
 
 Upload = Annotated[NamedFile, Depends(_upload)]
