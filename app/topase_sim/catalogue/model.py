@@ -1,6 +1,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from difflib import get_close_matches
 
 from topase_sim.catalogue.drafts import Draft
@@ -25,6 +25,13 @@ class SampleOrder:
     """Supposed to have been filed, whatever the sandbox holds."""
 
 
+@dataclass(frozen=True, slots=True)
+class Period:
+    start: datetime
+    filed_at: datetime
+    """An instant at which its file is on time."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class DocumentKind:
     name: str
@@ -45,6 +52,9 @@ class DocumentKind:
     """Those that its report shows, likewise."""
     is_optional: bool = False
     """Few clients send it, so a readiness report has it only once one has come, or on request."""
+    may_be_zipped: bool = False
+    periods_in: Callable[[date], Sequence[Period]] | None = None
+    """For a kind of which a month takes several files."""
 
     @property
     def role(self) -> str:
@@ -74,8 +84,16 @@ class Catalogue:
 
     def kind(self, name: str) -> DocumentKind:
         if name not in self.kinds:
-            raise NotFoundError(f"There is no kind {shown(name)}. Kinds: {', '.join(self.kinds)}.")
+            nearest = self.nearest_kind(name)
+            hint = f" (the nearest is {nearest})" if nearest else ""
+            raise NotFoundError(
+                f"There is no kind {shown(name)}{hint}. Kinds: {', '.join(self.kinds)}."
+            )
         return self.kinds[name]
+
+    def nearest_kind(self, name: str) -> str | None:
+        written = name[:100].lower().replace("_", "-")
+        return next(iter(get_close_matches(written, self.kinds, n=1, cutoff=0.7)), None)
 
     def kinds_of(self, rule: Rule) -> list[str]:
         return [kind.name for kind in self.kinds.values() if rule in kind.rules]

@@ -16,6 +16,7 @@ from topase_sim.cli.coverage import coverage
 from topase_sim.cli.demo import demo
 from topase_sim.cli.doctor import doctor
 from topase_sim.cli.health import health
+from topase_sim.cli.kinds import kinds
 from topase_sim.cli.rules import rules
 from topase_sim.cli.sample import sample
 from topase_sim.cli.sandbox import sandbox
@@ -37,7 +38,7 @@ class FirstByDefault(TyperGroup):
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, name="topase-sim"
 )
-for command in (serve, demo, health, check, sample, scenario, rules, coverage, doctor):
+for command in (serve, demo, health, check, sample, scenario, kinds, rules, coverage, doctor):
     app.command()(command)
 for group in (sandbox, clock, cert):
     app.add_typer(group, cls=FirstByDefault)

@@ -12,11 +12,13 @@ from topase_sim.cli.options import (
     MaxBodyBytes,
     MaxLines,
     MaxSchedules,
+    MaxUnzippedBytes,
     ScenarioFile,
     SchemaDir,
     instant,
     option,
 )
+from topase_sim.cli.progress import progress_of
 from topase_sim.errors import SimulatorError
 from topase_sim.findings import printable
 from topase_sim.limits import Limits
@@ -43,14 +45,18 @@ def check(
     max_bids: MaxBids = LIMITS.bids,
     max_schedules: MaxSchedules = LIMITS.schedules,
     max_lines: MaxLines = LIMITS.lines,
+    max_unzipped_bytes: MaxUnzippedBytes = LIMITS.unzipped_bytes,
     as_json: AsJson = False,
 ) -> None:
     """Check files without a server. Exit with 0 if they pass, 1 if not, 2 if one is unchecked."""
     from topase_sim.offline import check_report, checking
     from topase_sim.offline.files import Reader, scenario_in
+    from topase_sim.offline.unpacking import grouped, label_of
     from topase_sim.server.kinds import CATALOGUE, users_schemas
 
-    limits = Limits(max_body_bytes, max_bids, max_schedules, lines=max_lines)
+    limits = Limits(
+        max_body_bytes, max_bids, max_schedules, lines=max_lines, unzipped_bytes=max_unzipped_bytes
+    )
     try:
         given = scenario_in(scenario)
         known = checking.known_from(given, instant("--at", at), participant, strict=strict)
@@ -60,9 +66,11 @@ def check(
         print(f"topase-sim: {printable(str(error))}", file=sys.stderr)
         raise typer.Exit(_UNCHECKED) from None
     checked, unchecked = [], []
-    for name in files:
+    for paths in grouped(files):
+        name = label_of(paths)
         try:
-            checked.append(checking.check(reader.read(name), known))
+            with progress_of(name):
+                checked.append(checking.check(reader.read(*paths), known))
         except SimulatorError as error:
             unchecked.append({"file": name, "cause": str(error)})
             print(f"topase-sim: {printable(str(error))}", file=sys.stderr)

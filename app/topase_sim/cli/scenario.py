@@ -11,8 +11,10 @@ from topase_sim.cli.options import (
     MaxBodyBytes,
     MaxLines,
     MaxSchedules,
+    MaxUnzippedBytes,
     SchemaDir,
 )
+from topase_sim.cli.progress import progress_of
 from topase_sim.errors import InvalidError
 from topase_sim.limits import Limits
 
@@ -30,12 +32,14 @@ def scenario(
     max_bids: MaxBids = LIMITS.bids,
     max_schedules: MaxSchedules = LIMITS.schedules,
     max_lines: MaxLines = LIMITS.lines,
+    max_unzipped_bytes: MaxUnzippedBytes = LIMITS.unzipped_bytes,
     as_json: AsJson = False,
 ) -> None:
-    """Print the scenario that your documents need: names, EICs, entities and time."""
-    from topase_sim.offline.files import Reader
+    """Print the scenario that your documents need: names, codes, entities, sites and time."""
+    from topase_sim.offline.files import Reader, UsersFile
     from topase_sim.offline.inferring import Inference
     from topase_sim.offline.samples import BREACHES
+    from topase_sim.offline.unpacking import grouped, label_of
     from topase_sim.sandboxes.settings import Settings
     from topase_sim.server.kinds import users_schemas
     from topase_sim.testing.simulator import scenario_keys
@@ -48,11 +52,22 @@ def scenario(
         print(text.rstrip())
         return
     reader = Reader(
-        Limits(max_body_bytes, max_bids, max_schedules, lines=max_lines),
+        Limits(
+            max_body_bytes,
+            max_bids,
+            max_schedules,
+            lines=max_lines,
+            unzipped_bytes=max_unzipped_bytes,
+        ),
         users_schemas(schema_dir)[0],
         Settings(),
     )
-    inference = Inference(map(reader.read, names))
+
+    def read(paths: list[str]) -> UsersFile:
+        with progress_of(label_of(paths)):
+            return reader.read(*paths)
+
+    inference = Inference(map(read, grouped(names)))
     print(json.dumps(inference.scenario, indent=2) if as_json else inference.as_yaml())
     for remark in inference.remarks():
         print(f"topase-sim: {remark}", file=sys.stderr)

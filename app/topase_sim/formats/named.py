@@ -6,7 +6,7 @@ class NamedFile(bytes):
 
     name: str
 
-    def __new__(cls, content: bytes, name: str = "") -> Self:
+    def __new__(cls, content: bytes | bytearray, name: str = "") -> Self:
         file = super().__new__(cls, content)
         file.name = name
         return file

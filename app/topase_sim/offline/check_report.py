@@ -34,6 +34,7 @@ def as_json(checked: Checked) -> dict[str, Any]:
             }
             for finding, excerpt in checked.findings
         ],
+        "omitted_findings": checked.omitted,
         "not_judged": [{"rule": rule, "needs": why} for rule, why in checked.not_judged.items()],
     }
 
@@ -43,6 +44,8 @@ def as_lines(checked: Checked) -> Iterator[str]:
         yield from map(printable, _finding(checked.name, finding, excerpt))
     severities = [finding.severity for finding, _ in checked.findings]
     counts = ", ".join(_counted(severities.count(each), each) for each in ("error", "note"))
+    if checked.omitted:
+        counts += f", and {_counted(checked.omitted, 'more finding')}"
     rest = "" if checked.read else " No other rule can be judged until it can be read."
     yield printable(f"{checked.name}: {checked.kind}, {counts}.{rest}")
 

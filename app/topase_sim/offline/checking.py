@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from topase_sim.catalogue.drafts import Needs, Setting
+from topase_sim.catalogue.drafts import Needs, Setting, omitted_from
 from topase_sim.catalogue.model import DocumentKind
 from topase_sim.errors import InvalidError
 from topase_sim.findings import Finding, Input, Policy, Rule, shown
-from topase_sim.formats.text import lines_of
+from topase_sim.formats.text import lines_at
 from topase_sim.gipse.model import NAME, Participant, Registry
 from topase_sim.market_time import MILLISECOND
 from topase_sim.offline.files import UsersFile
@@ -43,6 +43,8 @@ class Checked:
     """What each rule that was left out would take."""
     read: bool
     """False if its syntax let no other rule be judged."""
+    omitted: int = 0
+    """How many findings there are besides. Notes give way before errors do."""
 
     @property
     def fails(self) -> bool:
@@ -70,18 +72,22 @@ def check(file: UsersFile, known: Known) -> Checked:
     left_out = {rule.id: lacking for rule in rules if (lacking := known.lacking(rule))}
     policy = Policy(known.settings.policy.strict, {*known.settings.policy.disabled, *left_out})
     findings = policy.apply(file.draft.findings)
+    omitted = omitted_from(file.draft.findings)
     if readable := file.draft.readable:
         setting = _setting(readable.needs, known, policy)
-        findings += readable.judge(setting)
-        findings += policy.apply(_stranger(file.kind, setting) if known.registry else ())
+        findings += (judged := readable.judge(setting))
+        omitted += omitted_from(judged)
+        if known.registry:
+            findings += policy.apply(_stranger(file.kind, readable.needs, setting))
     findings.sort(key=lambda finding: (finding.line is None, finding.line))
-    lines = lines_of(file.body) if findings else []
+    lines = lines_at(file.body, {finding.line for finding in findings if finding.line})
     return Checked(
         file.name,
         file.kind.name,
-        [(finding, _excerpt(lines, finding.line)) for finding in findings],
+        [(finding, _excerpt(lines.get(finding.line or 0))) for finding in findings],
         {rule: lacking for rule, lacking in left_out.items() if "fault" not in lacking},
         read=readable is not None,
+        omitted=omitted,
     )
 
 
@@ -92,20 +98,30 @@ def short_name(needs: Needs) -> str | None:
 def _setting(needs: Needs, known: Known, policy: Policy) -> Setting:
     registry = known.registry or Registry()
     name = short_name(needs) or "NAME"
-    by_eic = next((each for each in registry.participants if each.eic == needs.eic), None)
-    sender = known.sender or by_eic or registry.participant(name)
-    stranger = Participant.model_construct(name=name, eic=needs.eic or "")
+    by_name = None if needs.mentions else registry.participant(name)
+    sender = known.sender or _by_its_code(needs, registry) or by_name
+    stranger = Participant.model_construct(name=name, eic=needs.eic or "", covadis=needs.covadis)
     now = known.now or needs.closes - MILLISECOND
     return Setting(now=now, sender=sender or stranger, registry=registry, policy=policy)
 
 
-def _stranger(kind: DocumentKind, setting: Setting) -> Iterator[Finding]:
+def _by_its_code(needs: Needs, registry: Registry) -> Participant | None:
+    if needs.covadis:
+        return next((dso for dso in registry.dsos if dso.covadis_code == needs.covadis), None)
+    return next((each for each in registry.participants if each.eic == needs.eic), None)
+
+
+def _stranger(kind: DocumentKind, needs: Needs, setting: Setting) -> Iterator[Finding]:
     """RTE would stop such a sender at the door. The rule on the sender is the nearest."""
     sender = setting.sender
     if sender not in setting.registry.participants:
-        eic = f"the EIC {shown(sender.eic)} or " if sender.eic else ""
+        marks = (
+            needs.eic and f"the EIC {shown(needs.eic)}",
+            needs.covadis and f"the role dso and the COVADIS code {needs.covadis}",
+            None if needs.mentions else f"the name {sender.name}",
+        )
         yield kind.sender_rule.broken(
-            f"No participant of the scenario has {eic}the name {sender.name}."
+            f"No participant of the scenario has {' or '.join(filter(None, marks))}."
         )
     elif not kind.is_for(sender):
         yield kind.sender_rule.broken(
@@ -113,8 +129,8 @@ def _stranger(kind: DocumentKind, setting: Setting) -> Iterator[Finding]:
         )
 
 
-def _excerpt(lines: Sequence[str], line: int | None) -> str | None:
-    if line is None or line > len(lines):
+def _excerpt(line: str | None) -> str | None:
+    if line is None:
         return None
-    text = lines[line - 1][: 10 * _EXCERPT].strip()
+    text = line[: 10 * _EXCERPT].strip()
     return text if len(text) <= _EXCERPT else text[:_EXCERPT] + "..."

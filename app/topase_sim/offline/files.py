@@ -1,16 +1,20 @@
 """A user's file, read and recognised."""
 
+import re
 import sys
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from topase_sim.catalogue.drafts import Draft
+from topase_sim.catalogue.drafts import Capped, Draft, omitted_from
 from topase_sim.catalogue.model import DocumentKind
 from topase_sim.errors import InvalidError, TooLargeError
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
+from topase_sim.offline.unpacking import label_of, unpacked
+from topase_sim.rmc.archives import is_an_archive
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.scenarios import service as scenarios
 from topase_sim.scenarios.model import Scenario
@@ -25,6 +29,7 @@ _CHUNK = 1 << 20
 class UsersFile:
     name: str
     body: bytes
+    """Out of its archive."""
     kind: DocumentKind
     draft: Draft
 
@@ -37,17 +42,45 @@ class Reader:
     kind: DocumentKind | None = None
     """By default, each file's content or name tells."""
 
-    def read(self, name: str) -> UsersFile:
-        """`-` is standard input."""
-        body = NamedFile(self._content(name), Path(name).name)
-        kind = self.kind or _recognised(name, body)
+    def read(self, *paths: str) -> UsersFile:
+        """One file, or the parts of one. `-` is standard input."""
+        return self.opened(label_of(paths), [self._content(path) for path in paths])
+
+    def opened(self, name: str, given: Sequence[NamedFile]) -> UsersFile:
+        kind = self.kind or _recognised(given[0])
+        if is_an_archive(given[0].name) and (kind is None or kind.may_be_zipped):
+            return self._out_of_its_archive(name, given, kind)
+        return self._drafted(name, given[0], kind)
+
+    def _out_of_its_archive(
+        self, name: str, given: Sequence[NamedFile], kind: DocumentKind | None
+    ) -> UsersFile:
+        """`kind` is by the archive's name. That of the file in it comes first."""
+        try:
+            body, findings = unpacked(given, self.limits.unzipped_bytes)
+        except (InvalidError, TooLargeError) as error:
+            raise type(error)(f"{name}: {error}") from None
+        if body is None:
+            if kind is None:
+                raise InvalidError(f"{name}: {findings[0].message}")
+            return UsersFile(name, b"", kind, Draft(findings))
+        inner = self.kind or _recognised(body) or kind
+        if inner and not inner.may_be_zipped:
+            raise InvalidError(f"{name} holds {inner.name}, which RTE takes unzipped alone.")
+        file = self._drafted(name, body, inner)
+        every = Capped([*findings, *file.draft.findings], omitted_from(file.draft.findings))
+        return replace(file, draft=replace(file.draft, findings=every))
+
+    def _drafted(self, name: str, body: NamedFile, kind: DocumentKind | None) -> UsersFile:
+        if kind is None:
+            raise _unknown(name, body)
         try:
             draft = kind.draft(body, self.limits, self.schemas, self.settings)
         except TooLargeError as error:
             raise TooLargeError(f"{name}: {error}") from None
         return UsersFile(name, body, kind, draft)
 
-    def _content(self, name: str) -> bytes:
+    def _content(self, name: str) -> NamedFile:
         limit = self.limits.body_bytes
         if name == "-" and sys.stdin is None:
             raise InvalidError("Cannot read standard input: it is closed.")
@@ -62,7 +95,7 @@ class Reader:
             ) from None
         if len(body) > limit:
             raise TooLargeError(f"{name} is over the limit of {limit} bytes (--max-body-bytes).")
-        return bytes(body)
+        return NamedFile(body, Path(name).name)
 
 
 def scenario_in(path: Path | None) -> Scenario | None:
@@ -76,17 +109,20 @@ def scenario_in(path: Path | None) -> Scenario | None:
     return scenario
 
 
-def _recognised(name: str, body: NamedFile) -> DocumentKind:
-    for kind in CATALOGUE.kinds.values():
-        if kind.recognises(body):
-            return kind
-    root = opening_of(body)[0]
+def _recognised(body: NamedFile) -> DocumentKind | None:
+    return next((kind for kind in CATALOGUE.kinds.values() if kind.recognises(body)), None)
+
+
+def _unknown(name: str, body: NamedFile) -> InvalidError:
+    root, hint = opening_of(body)[0], "--kind names one, and `topase-sim kinds` lists them"
     found = (
         f"its root element is {shown(root)}"
         if root
         else "it is not XML, and its name is none of RTE's"
     )
-    raise InvalidError(
-        f"{name} is of no known kind: {found if body.strip() else 'it is empty'}. "
-        f"The kinds are {', '.join(CATALOGUE.kinds)}, and --kind names one."
+    start = re.split(r"[_ -]*[0-9.]", body.name, maxsplit=1)[0]
+    if not root and (nearest := CATALOGUE.nearest_kind(start)):
+        hint = f"If it is {nearest}, `--kind {nearest}` says what is wrong with it"
+    return InvalidError(
+        f"{name} is of no known kind: {found if body.strip() else 'it is empty'}. {hint}."
     )

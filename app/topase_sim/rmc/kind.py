@@ -105,6 +105,7 @@ def _kind(kind: Kind) -> DocumentKind:
         codes={},
         states={},
         is_optional=True,
+        may_be_zipped=True,
     )
 
 

@@ -3,13 +3,15 @@
 import codecs
 import csv
 import io
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from topase_sim.errors import TooLargeError
 from topase_sim.findings import Finding, Rule, shown
 from topase_sim.formats.semicolon.layout import END, FormRules, Layout
+from topase_sim.formats.text import is_utf8
 
 MAX_LINE = 100_000
 SPACES = " \t\xa0"
@@ -18,6 +20,22 @@ _CHUNK = 1 << 20
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SEPARATORS = {"\t": "tabs", ",": "commas", "|": "vertical bars"}
 _NOTHING = SPACES + ";"
+_LINES_BETWEEN_REPORTS = 1000
+
+Watcher = Callable[[int, int], None]
+"""It is told how many bytes have been read, and of how many."""
+
+_WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched(watcher: Watcher) -> Iterator[None]:
+    """For the files that are read within it."""
+    token = _WATCHER.set(watcher)
+    try:
+        yield
+    finally:
+        _WATCHER.reset(token)
 
 
 class Line(NamedTuple):
@@ -78,7 +96,7 @@ class Lines:
             return None
         elif body.startswith(codecs.BOM_UTF8):
             encoding, described = "utf-8-sig", "starts with a byte-order mark"
-        elif _is_utf8(body):
+        elif is_utf8(body):
             return "utf-8"
         else:
             encoding, described = "cp1252", "is not in UTF-8, and was read as Windows-1252"
@@ -87,7 +105,8 @@ class Lines:
         return encoding
 
     def _numbered(self, encoding: str) -> Iterator[tuple[int, str]]:
-        with io.TextIOWrapper(io.BytesIO(self._body), encoding, "replace") as stream:
+        source, watcher = io.BytesIO(self._body), _WATCHER.get()
+        with io.TextIOWrapper(source, encoding, "replace") as stream:
             for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE + 1), ""), 1):
                 text = line.removesuffix("\n")
                 if len(text) > MAX_LINE:
@@ -101,6 +120,8 @@ class Lines:
                 if number == 1 and stream.newlines == "\r":
                     message = "Lines end in a carriage return alone. Expected LF or CRLF."
                     self.find(self._rules.encoding, 1, message)
+                if watcher and not number % _LINES_BETWEEN_REPORTS:
+                    watcher(source.tell(), len(self._body))
                 yield number, text
 
     def _has_another_separator(self, number: int, text: str) -> bool:
@@ -129,13 +150,3 @@ class Lines:
         if cells != [word]:
             self.find(self._rules.spacing, number, f"{END} is padded. Expected it alone.")
         return True
-
-
-def _is_utf8(body: bytes) -> bool:
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for start in range(0, len(body), _CHUNK):
-            decoder.decode(body[start : start + _CHUNK], final=start + _CHUNK >= len(body))
-    except UnicodeDecodeError:
-        return False
-    return True

@@ -1,0 +1,70 @@
+"""Archives and the parts of split files, opened as RMC opens them."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from topase_sim.errors import InvalidError, TooLargeError
+from topase_sim.findings import Finding
+from topase_sim.formats.named import NamedFile
+from topase_sim.rmc import archives
+from topase_sim.rmc.archives import BadArchiveError, Place
+
+
+class Unpacked(NamedTuple):
+    file: NamedFile | None
+    """None if an archive cannot be opened."""
+    findings: Sequence[Finding] = ()
+
+
+def grouped(paths: Iterable[str]) -> list[list[str]]:
+    """The parts of one file come together, where the first of them was."""
+    groups: dict[object, list[str]] = {}
+    for number, path in enumerate(paths):
+        place = _place(path)
+        groups.setdefault((place.name, place.parts) if place else number, []).append(path)
+    return list(groups.values())
+
+
+def label_of(paths: Sequence[str]) -> str:
+    """What messages call a group: a split file goes by its whole name."""
+    place = _place(paths[0])
+    return str(Path(paths[0]).parent / place.name) if place else paths[0]
+
+
+def unpacked(given: Sequence[NamedFile], limit: int) -> Unpacked:
+    """`given` is one archive, or parts in any order."""
+    try:
+        parts = {place: each for each in given if (place := archives.place_of(each.name))}
+        if parts:
+            return Unpacked(_joined(parts, limit))
+        return Unpacked(*archives.unzipped(given[0], limit))
+    except BadArchiveError as error:
+        return Unpacked(None, [error.finding])
+
+
+def _joined(parts: dict[Place, NamedFile], limit: int) -> NamedFile:
+    name, _, count = next(iter(parts))
+    if missing := [n for n in range(1, count + 1) if Place(name, n, count) not in parts]:
+        stem = next(iter(parts.values())).name.rsplit("_", 2)[0]
+        raise InvalidError(
+            f"It lacks part{'s' * (len(missing) > 1)} {', '.join(map(str, missing))} of {count}. "
+            f"Give them all in one command, with {stem}_{missing[0]}_{count}.zip."
+        )
+    whole = bytearray()
+    for place in sorted(parts):
+        try:
+            whole += archives.only_entry(parts[place], limit)[1]
+        except BadArchiveError as error:
+            raise BadArchiveError(f"Part {place.number}: {error.finding.message}") from None
+        if len(whole) > limit:
+            raise archives.too_large(limit)
+    return NamedFile(whole, name)
+
+
+def _place(path: str) -> Place | None:
+    """A flaw in the numbers is reported when the file is opened."""
+    with suppress(BadArchiveError, TooLargeError):
+        return archives.place_of(Path(path).name)
+    return None
