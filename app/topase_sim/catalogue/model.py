@@ -15,6 +15,10 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.settings import Settings
 
 
+class NothingToNameError(ConflictError):
+    """A sample would have no line, for want of an entity. Another sender's may have."""
+
+
 @dataclass(frozen=True, slots=True)
 class SampleOrder:
     participant: Participant
@@ -69,6 +73,11 @@ class DocumentKind:
                 f"{participant.name} cannot send {self.name}, which takes the role {self.role}."
             )
         return participant
+
+    def periods_of(self, month: date) -> Sequence[Period]:
+        if self.periods_in is None:
+            raise InvalidError(f"--month is for load curves. For {self.name}, give --delivery.")
+        return self.periods_in(month)
 
     def senders_in(self, registry: Registry) -> list[Participant]:
         senders = [each for each in registry.participants if self.is_for(each)]

@@ -26,7 +26,8 @@ class Company:
             self.roles.append(role)
 
     def as_participant(self) -> dict[str, Any]:
-        return {"name": self.name, **self.codes, "roles": [role.value for role in self.roles]}
+        roles = [role.value for role in self.roles]
+        return dict([("name", self.name), *self.codes.items(), ("roles", roles)])
 
 
 class Companies:

@@ -118,7 +118,8 @@ class Network:
             if "remotely_read" in self._kinds.get(site.entity, ())
             and self._entities[site.entity].get("provider", sender) == sender
         )
-        unused = (code for number in count(1) if (code := f"SITES{number}") not in self._entities)
+        names = (f"SITES{number}" for number in count(1))
+        unused = (name for name in names if name not in self._entities)
         code = next(possible, None) or self._spare.get(sender)
         if code is None:
             code = self._spare[sender] = next(unused)

@@ -1,7 +1,7 @@
 """Samples without a server, made by a sandbox that lives in memory."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from sqlalchemy import create_engine
 
-from topase_sim.catalogue.model import DocumentKind, SampleOrder
-from topase_sim.errors import ConflictError, EarlierRevisionsError, PrerequisiteError
+from topase_sim.catalogue.model import DocumentKind, NothingToNameError, Period, SampleOrder
+from topase_sim.errors import ConflictError, EarlierRevisionsError, NotFoundError, PrerequisiteError
 from topase_sim.findings import Rule
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant
@@ -41,20 +41,46 @@ class Wish:
 
 
 def sample(wish: Wish, scenario: Scenario | None) -> Sample:
+    return _somewhere(wish, scenario, lambda sandbox, sender: [_made(sandbox, wish, sender)])[0]
+
+
+def series(wish: Wish, scenario: Scenario | None, periods: Sequence[Period]) -> list[Sample]:
+    """From one sender, and each made at its own time."""
+
+    def make(sandbox: Sandbox, sender: Participant) -> Iterator[Sample]:
+        for period in periods:
+            sandbox.now = period.filed_at
+            yield _made(sandbox, replace(wish, delivery=period.start), sender)
+
+    return _somewhere(wish, scenario, make)
+
+
+def _somewhere(
+    wish: Wish, scenario: Scenario | None, make: Callable[[Sandbox, Participant], Iterable[Sample]]
+) -> list[Sample]:
     """Without a scenario: for the demo registry, or for `BREACHES` if it takes more."""
     if scenario:
         with _sandbox(scenario, wish.at) as sandbox:
-            return _made(sandbox, wish, _senders(sandbox, wish)[0])
+            return list(make(sandbox, _senders(sandbox, wish)[0]))
     try:
-        return sample(wish, Scenario())
-    except ConflictError:
+        return _somewhere(wish, Scenario(), make)
+    except (ConflictError, NotFoundError) as error:
         with _sandbox(read_scenario(BREACHES), wish.at) as sandbox:
+            if wish.participant and not registry_of(sandbox).participant(wish.participant):
+                raise
+            causes = []
             for sender in _senders(sandbox, wish):
-                with suppress(ConflictError):
-                    document, remarks = _made(sandbox, wish, sender)
-                    where = "in the scenario that `topase-sim scenario --breaches` prints"
-                    return Sample(document, [f"File it as {sender.name}, {where}.", *remarks])
-        raise
+                try:
+                    made = list(make(sandbox, sender))
+                except ConflictError as cause:
+                    if sender.agreement and not isinstance(cause, NothingToNameError):
+                        causes.append(cause)
+                    continue
+                where = "in the scenario that `topase-sim scenario --breaches` prints"
+                remark = f"File it as {sender.name}, {where}."
+                return [Sample(document, [remark, *remarks]) for document, remarks in made]
+        # That the demo registry lacks a DSO or an EDA is not the reason.
+        raise (causes[0] if causes and wish.kind.is_optional else error) from None
 
 
 def _made(sandbox: Sandbox, wish: Wish, sender: Participant) -> Sample:

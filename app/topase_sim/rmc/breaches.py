@@ -17,7 +17,7 @@ from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import WEEK, points_in
 from topase_sim.rmc.controls.curves import origin_of
 from topase_sim.rmc.controls.outages import MOST_PERIODS, span_of
-from topase_sim.rmc.kinds import CURVES, OUTAGES, WEEKLY_CURVES, Kind
+from topase_sim.rmc.kinds import CURVES, OUTAGES, TEST_CURVES, WEEKLY_CURVES, Kind
 from topase_sim.rmc.layouts import (
     COUNT,
     LAYOUTS,
@@ -36,6 +36,9 @@ _NEW_SITE = "PRM00000000000000"
 _SITE_FIELDS = ("CODE_SITE", "CODE_SITE_TLRV", OUTAGE_SITE)
 _EDA_FIELDS = ("CODE_EDA", "CODE_EDA_PROFILEE", OUTAGE_EDA)
 _LAST_LINE = f"{END}\n"
+
+
+# Ways to make a breach
 
 
 def _as_it_is(scene: Scene) -> Iterator[NamedFile]:
@@ -74,8 +77,9 @@ def _edited(edit: Callable[[Paper, Line], object]) -> Breach:
     """It is tried on each line in turn."""
 
     def breach(scene: Scene) -> Iterator[NamedFile]:
-        for number in range(len(plain(scene).lines)):
-            paper = plain(scene)
+        valid = plain(scene)
+        for number in range(len(valid.lines)):
+            paper = valid.copy()
             edit(paper, paper.lines[number])
             yield paper.file()
 
@@ -86,7 +90,8 @@ def _changed(**values: Any) -> Breach:
     return _edited(lambda _, line: line.update(values))
 
 
-def _first_of(*breaches: Breach) -> Breach:
+def _in_turn(*breaches: Breach) -> Breach:
+    """The first file of each, then the second of each, and so on."""
     return lambda scene: (
         file for each in zip_longest(*(b(scene) for b in breaches)) for file in each if file
     )
@@ -101,18 +106,27 @@ def _with_one_more(paper: Paper, line: Line, site: str | None, eda: str | None) 
         paper.lines.append(each | changes | {"ID_SITE": "0"})
 
 
-def _in_each_eda(
-    site: Callable[[Scene, str], Iterator[str]] = lambda *_: iter([_NEW_SITE]),
-) -> Breach:
+def _in_each_eda(site: Callable[[Scene, str], Iterator[str]]) -> Breach:
+    """With one more line, for each EDA of the registry in turn. `site` gives its sites."""
+
     def breach(scene: Scene) -> Iterator[NamedFile]:
-        models = {any(map(line.get, _SITE_FIELDS)): n for n, line in enumerate(plain(scene).lines)}
+        valid = plain(scene)
+        # One line about a site, and one about a whole EDA.
+        models = {any(map(line.get, _SITE_FIELDS)): n for n, line in enumerate(valid.lines)}
         for eda in scene.situation.registry.balancing_entities:
             for code, number in product(site(scene, eda.code), models.values()):
-                paper = plain(scene)
+                paper = valid.copy()
                 _with_one_more(paper, paper.lines[number], code, eda.code)
                 yield paper.file()
 
     return breach
+
+
+# Changes that take more than a line
+
+
+def _a_new_site(_: Scene, __: str) -> Iterator[str]:
+    yield _NEW_SITE
 
 
 def _of_another_origin(scene: Scene, code: str) -> Iterator[str]:
@@ -130,6 +144,10 @@ def _zipped(scene: Scene) -> Iterator[NamedFile]:
     with zipfile.ZipFile(archive, "w") as opened:
         opened.writestr(zipfile.ZipInfo(f"export/{file.name}"), file)
     yield NamedFile(archive.getvalue(), f"{file.name}.zip")
+
+
+def _for_a_new_site(paper: Paper, line: Line) -> None:
+    _with_one_more(paper, line, _NEW_SITE, None)
 
 
 def _mismatch(paper: Paper, line: Line) -> None:
@@ -194,15 +212,17 @@ BREACHES: Mapping[Rule, Breach] = {
         ),
         _as_it_is,
     ),
+    # Its name and its archive
     rules.NAME: _renamed(lambda name: name.replace(".csv", ".txt")),
     rules.OTHER_NAME: _renamed(
         lambda name: name.replace(".csv", ".CSV"), lambda name: f"{name[:-10]}.csv"
     ),
     rules.ARCHIVE: _renamed(lambda name: f"{name}.zip"),
     rules.ENTRY: _zipped,
+    # Its form
     rules.FORM.binary: _saved(lambda _: b"PK\x03\x04 a workbook starts so"),
     rules.FORM.separator: _saved(lambda text: text.replace(";", "\t")),
-    rules.FORM.end: _first_of(
+    rules.FORM.end: _in_turn(
         _saved(lambda text: text.removesuffix(_LAST_LINE)),
         _saved(lambda text: f"{text.removesuffix(_LAST_LINE)}{_LAST_LINE}and more\n"),
     ),
@@ -216,22 +236,24 @@ BREACHES: Mapping[Rule, Breach] = {
     rules.NO_END: _saved(lambda text: text.removesuffix(_LAST_LINE)),
     rules.PADDING: _in_its_first_line(lambda line: line + ";" * 6),
     rules.ZEROS: _in_its_first_line(lambda line: line.removesuffix("0;" * 6)),
+    # Its header, entities and sites
     rules.MISMATCH: _edited(_mismatch),
     rules.CREATED: _edited(
         lambda paper, _: paper.header.update(HEURE=paper.header["HEURE"] + timedelta(seconds=1))
     ),
     rules.DUPLICATE: _edited(lambda paper, line: paper.lines.append(line)),
     rules.ENTITY: _edited(lambda paper, line: _with_one_more(paper, line, _NEW_SITE, "NOWHERE")),
-    rules.UNDECLARED: _in_each_eda(),
+    rules.UNDECLARED: _in_each_eda(_a_new_site),
     rules.DSO: _changed(CODE_EIC_GRD=SOMEONE_ELSE),
-    rules.SITE: _edited(lambda paper, line: _with_one_more(paper, line, _NEW_SITE, None)),
-    rules.UNLISTED: _first_of(_as_it_is, _in_each_eda()),
+    rules.SITE: _edited(_for_a_new_site),
+    rules.UNLISTED: _in_turn(_as_it_is, _in_each_eda(_a_new_site)),
     rules.SUBJECT: _edited(_about_nothing),
     rules.METHOD: _in_each_eda(_own_sites),
     rules.ORDER: _edited(_backwards),
     rules.PERIOD: _edited(_out_of_its_period),
     rules.CAPACITIES: _changed(CAPA_MIN_B_SITE=Decimal(999_999)),
     rules.CATEGORY: _changed(CATEGORIE="INF_36", PS=37),
+    # Curves
     rules.POINTS: _edited(lambda _, line: line.update(_flat(138 if line[COUNT] == 144 else 144))),
     rules.WEEK: _edited(lambda paper, line: paper.lines.remove(line)),
     rules.ABSENT: _edited(_absent),
@@ -239,17 +261,25 @@ BREACHES: Mapping[Rule, Breach] = {
     rules.GAPS: _without(*range(1, 63, 2)),
     rules.LONG_GAP: _without(60, 61, 62, 63),
     rules.FILLED: _without(60, 61, 62),
-    rules.UNASKED: _first_of(
-        _as_it_is, _edited(lambda paper, line: _with_one_more(paper, line, _NEW_SITE, None))
-    ),
+    rules.UNASKED: _in_turn(_as_it_is, _edited(_for_a_new_site)),
+    # Applications and outages
     rules.VARIANT: _changed(VARIANTE="MOY10J"),
     rules.CANCELLATION: _changed(businessType="none"),
     rules.DAYS: _edited(lambda paper, line: line.update({OUTAGE_END: span_of(paper.name)[1]})),
     rules.PERIODS: _edited(_scattered),
 }
 
-FIRST: Mapping[Rule, str] = {
+_FIRST: Mapping[Rule, str] = {
     rules.ONCE: "file this very file once",
     rules.DAYS: "declare 22 days or more of its first site or EDA, in another month of that year",
+    rules.ORIGIN: "file a perimeter whose ORIGINE_DONNEE leaves a site's curve to the other party",
 }
-"""What must have happened, for the rules that no first file can break."""
+
+
+def prerequisite(kind: Kind, rule: Rule) -> str | None:
+    """What must have happened, for the rules that no first file can break."""
+    if kind in TEST_CURVES and rule in (rules.LATE, rules.TOO_LATE):
+        return "file the sample of ma-hmlg for its sites, and let that application's deadline pass"
+    if kind is Kind.EXCEPTIONAL_OUTAGES and rule is rules.LATE:
+        return "advance the clock to three days before its month"
+    return _FIRST.get(rule)

@@ -5,19 +5,19 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from topase_sim.catalogue.model import DocumentKind, SampleOrder
+from topase_sim.catalogue.model import DocumentKind, NothingToNameError, SampleOrder
 from topase_sim.errors import ConflictError, PrerequisiteError
 from topase_sim.findings import Finding, Policy, Rule, errors
 from topase_sim.formats.named import NamedFile
 from topase_sim.limits import Limits
 from topase_sim.market_time import paris_day
 from topase_sim.rmc import drafts, rules
-from topase_sim.rmc.breaches import BREACHES, FIRST
+from topase_sim.rmc.breaches import BREACHES, prerequisite
 from topase_sim.rmc.controls.judge import code_of, judge, refusal
-from topase_sim.rmc.kinds import DAILY_CURVES, FROM_DSOS, MONTHLY, Kind, meant
+from topase_sim.rmc.kinds import CURVES, DAILY_CURVES, FROM_DSOS, MONTHLY, Kind, meant
 from topase_sim.rmc.outgoing import DOWNLOADS
 from topase_sim.rmc.read import read_alone
-from topase_sim.rmc.sample_names import names_for
+from topase_sim.rmc.sample_names import names_for, periods_in
 from topase_sim.rmc.samples import Scene, plain
 from topase_sim.rmc.situations import sites_for, situation_for
 from topase_sim.sandboxes.model import Sandbox
@@ -58,7 +58,7 @@ def _candidates(
         situation = replace(situation_for(sandbox, sender, name), policy=policy)
         scene = Scene(replace(situation, sites=sites_for(sandbox, situation)), sandbox.seed)
         if kind not in MONTHLY and not plain(scene).lines:
-            raise ConflictError(
+            raise NothingToNameError(
                 f"{sender.name} has no EDA or site that a {kind.prefix} file of "
                 f"{name.period} could name. Give the scenario one, with its `kind` and `dsos`."
             )
@@ -76,8 +76,8 @@ def _why_not(
     for file, found in tried:
         if _fits([each for each in found if each.rule is not rules.NO_INITIAL], rule):
             return PrerequisiteError("file the sample of prev-aa for that day", file)
-    if rule and rule in FIRST and tried:
-        return PrerequisiteError(FIRST[rule], tried[0][0])
+    if rule and (first := prerequisite(kind, rule)):
+        return PrerequisiteError(first, tried[0][0] if tried else None)
     if rule is None:
         return ConflictError(f"No file of {kind} is valid now. {errors(tried[0][1])[0].message}")
     return ConflictError(
@@ -106,6 +106,7 @@ def _kind(kind: Kind) -> DocumentKind:
         states={},
         is_optional=True,
         may_be_zipped=True,
+        periods_in=partial(periods_in, kind) if kind in CURVES else None,
     )
 
 

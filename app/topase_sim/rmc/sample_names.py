@@ -4,8 +4,17 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from itertools import count
 
+from topase_sim.catalogue.model import Period
 from topase_sim.findings import Rule
-from topase_sim.market_time import DAY, PARIS, next_month, paris_day, working_days_before
+from topase_sim.market_time import (
+    DAY,
+    PARIS,
+    at_paris_time,
+    next_month,
+    paris_day,
+    start_of,
+    working_days_before,
+)
 from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import (
     WEEK,
@@ -15,11 +24,13 @@ from topase_sim.rmc.calendar import (
     reforecast_gates,
     week_of,
 )
+from topase_sim.rmc.controls.monthly import days_of
 from topase_sim.rmc.controls.outages import NOTICE
 from topase_sim.rmc.kinds import DAILY_CURVES, FORECASTS, MONTHLY, OUTAGES, WEEKLY_CURVES, Kind
 from topase_sim.rmc.names import FileName
 
-_STRANGER = {False: "17XSIM-NOBODY--9", True: "0000"}
+_NOBODYS_EIC, _NOBODYS_COVADIS = "17XSIM-NOBODY--9", "0000"
+_MORNING = 10
 
 
 def names_for(
@@ -32,7 +43,8 @@ def names_for(
 ) -> Iterator[FileName]:
     """The likeliest first. `wanted` is a day in its period."""
     created = now.astimezone(PARIS).replace(tzinfo=None, microsecond=0)
-    code = _STRANGER[kind in WEEKLY_CURVES] if rule is rules.SENDER else sender
+    stranger = _NOBODYS_COVADIS if kind in WEEKLY_CURVES else _NOBODYS_EIC
+    code = stranger if rule is rules.SENDER else sender
     name = FileName(kind, code, created.date(), created)
     if kind in FORECASTS:
         yield from _of_forecasts(name._replace(created=None), filed_by, wanted, rule)
@@ -42,6 +54,13 @@ def names_for(
         yield name
     else:
         yield name._replace(period=_period(kind, _day(kind, now, filed_by, wanted, rule), rule))
+
+
+def periods_in(kind: Kind, month: date) -> list[Period]:
+    """The weeks or days of a month's curves, each filed on the morning after."""
+    days, length = days_of(month), WEEK if kind in WEEKLY_CURVES else DAY
+    firsts = dict.fromkeys(_period(kind, day, None) for day in days)
+    return [Period(start_of(day), at_paris_time(day + length, _MORNING)) for day in firsts]
 
 
 def _day(

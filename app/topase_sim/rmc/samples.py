@@ -10,6 +10,7 @@ from zlib import crc32
 
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.semicolon.write import write
+from topase_sim.gipse import eic
 from topase_sim.gipse.model import EXTERNAL_CODE, BalancingEntity
 from topase_sim.market_time import DAY, PARIS
 from topase_sim.rmc import cells, names
@@ -42,7 +43,7 @@ from topase_sim.rmc.profiles import measured_kw, usual_kw
 
 Line = dict[str, Any]
 
-SOME_DSO, SOME_SUPPLIER = "17XSIM-SOMEDSO-0", "17XSIM-SUPPLIER0"
+SOME_DSO, SOME_SUPPLIER = (eic.generated(name, ()) for name in ("SOMEDSO", "SUPPLIER"))
 
 _SITES_IN_AN_EDA = 3
 _MOST = 999_999
@@ -55,6 +56,9 @@ class Paper:
     name: FileName
     header: Line
     lines: list[Line]
+
+    def copy(self) -> "Paper":
+        return Paper(self.name, dict(self.header), [dict(line) for line in self.lines])
 
     def file(self) -> NamedFile:
         content = write(LAYOUTS[self.name.kind], self.header, self.lines)
