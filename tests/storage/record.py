@@ -31,6 +31,8 @@ def _questions(tables):
     yield from QUESTIONS
     for exchange in tables["exchanges"]:
         yield f"{SANDBOX}/exchanges/{exchange['id']}/document"
+    for file in tables["published_files"]:
+        yield f"/as/kept/{file['dso']}/RmcTelechargement/{file['flow']}/{file['name']}"
     for ticket in tables["tickets"]:
         yield f"{ACME}{API}/submission/ack/{ticket['number']}"
 

@@ -4,7 +4,11 @@ It leaves a row in every table, and gates and deadlines on the agenda. The fixtu
 formats were made by its earlier steps and pass the same test, so add steps and change none.
 """
 
+import io
+import zipfile
+
 from tests.support.simulator import API, NOW, ok
+from topase_sim.rmc.kinds import Kind
 
 SANDBOX = "/sim/v1/sandboxes/kept"
 ACME = "/as/kept/ACME"
@@ -31,6 +35,24 @@ SOUM;ACMED1;EVENING;;;1;;0;0;;;J;17:00;;J;20:00;;99,00;;;;;;;;;
 <EOF>
 """
 
+_METERED = {
+    "participants": [
+        {"name": "DELTA", "roles": ["bsp"]},
+        {"name": "GRIDCO", "roles": ["dso"], "covadis": "9901"},
+    ],
+    "balancing_entities": [
+        {"provider": "DELTA", "dsos": ["GRIDCO"], **own}
+        for own in (
+            {"code": "DELTAR1", "kind": "remotely_read", "control_method": "history"},
+            {"code": "DELTAP1", "kind": "profiled", "control_method": "forecast"},
+        )
+    ],
+    "sites": [
+        {"code": "PRM1", "entity": "DELTAR1", "dso": "GRIDCO"},
+        {"code": "PRM2", "entity": "DELTAP1", "dso": "GRIDCO", "capacity_kw": 6},
+    ],
+}
+
 QUESTIONS = [
     *(SANDBOX + each for each in ("", "/registry", "/agenda", "/certificates", "/faults")),
     *(SANDBOX + each for each in ("/events", "/journal", "/exchanges", "/rr-bids", "/orders")),
@@ -46,6 +68,12 @@ QUESTIONS = [
     f"{ACME}{API}/offer-report?startTime={TODAY}T00:00Z&endTime={TOMORROW}T00:00Z",
     f"{ACME}{API}/pa-report?businessType=Z83&schedulePeriod={TODAY}",
     f"{ACME}{API}/documents/specific-offers/messageLogs/2027-03-10",
+    *(SANDBOX + each for each in ("/supply-activations", "/applications", "/split-files")),
+    *(f"{SANDBOX}/{each}?month=2027-04" for each in ("sites", "impact-factors", "expected-files")),
+    f"{SANDBOX}/load-curves?from=2027-03-05",
+    f"{SANDBOX}/forecasts?day={TODAY}",
+    f"{SANDBOX}/outages",
+    "/as/kept/GRIDCO/RmcTelechargement/MA_INDHIST",
 ]
 
 
@@ -58,6 +86,7 @@ class Story:
         self._send("POST", f"{SANDBOX}/participants/ACME/certificates", {})
         self.file("schedules", "pa")
         self.offer_specific_bids(TODAY)
+        self.meter()
         self._advance(f"{TODAY}T09:00Z")
         self.follow_an_rr_order()
         self.call_specific_bids()
@@ -72,6 +101,26 @@ class Story:
         self._upload(f"ACME{day.replace('-', '')}.offre", _SPECIFIC_BIDS)
         conditions = self._sample("ct-ce")
         self._upload(conditions.headers["content-disposition"].split('"')[1], conditions.content)
+
+    def meter(self):
+        """The application lets an outage lie in the past, so RTE publishes it within the hour."""
+        registry = ok(self._control.get(f"{SANDBOX}/registry")).json()
+        more = {key: registry[key] + added for key, added in _METERED.items()}
+        self._send("PUT", f"{SANDBOX}/registry", registry | more)
+        for kind in (Kind.REMOTE_SITES, Kind.IMPACT_FACTORS, Kind.SUPPLY_ACTIVATIONS):
+            self._meter(kind)
+        for kind in (Kind.DSO_CURVES, Kind.BSP_CURVES, Kind.FORECASTS, Kind.REFORECASTS):
+            self._meter(kind)
+        by_history = {"PREVISION": "HISTORIQUE", "20270416;;": "20270416;MOY10J;"}
+        self._meter(Kind.APPLICATIONS, by_history)
+        self._meter(
+            Kind.EXCEPTIONAL_OUTAGES, {"20270312": "20270307"}, delivery=f"{TOMORROW}T09:00Z"
+        )
+        part = io.BytesIO()
+        with zipfile.ZipFile(part, "w") as archive:
+            archive.writestr(zipfile.ZipInfo("part"), "CODE_EDA;")
+        name = "CRMA_9901_20270310_100000_20270220.csv_1_2.zip"
+        self._send_to_rmc(Kind.DSO_CURVES, name, part.getvalue())
 
     def follow_an_rr_order(self):
         self._post("offers", b"<unreadable")
@@ -104,6 +153,20 @@ class Story:
     def add_a_fault(self):
         fault = {"effect": "lose_reply", "path": "/documents/offers", "from": "2027-04-01T00:00Z"}
         self._send("POST", f"{SANDBOX}/faults", fault)
+
+    def _meter(self, kind, changes=None, **query):
+        sample = self._sample(kind, participant=self._sender(kind), **query)
+        name, text = sample.headers["content-disposition"].split('"')[1], sample.text
+        for old, new in (changes or {}).items():
+            name, text = name.replace(old, new), text.replace(old, new)
+        self._send_to_rmc(kind, name, text)
+
+    def _sender(self, kind):
+        return "GRIDCO" if kind.sender == "dso" else "DELTA"
+
+    def _send_to_rmc(self, kind, name, content):
+        path = f"/as/kept/{self._sender(kind)}{kind.flow.path}"
+        ok(self._control.post(path, files={"file": (name, content)}))
 
     def _advance(self, instant):
         self._send("POST", f"{SANDBOX}/clock/advance", {"to": instant})

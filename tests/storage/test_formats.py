@@ -1,6 +1,8 @@
 """What the release of each format stored and answered, served by today's."""
 
+import io
 import json
+import zipfile
 from contextlib import closing
 
 import pytest
@@ -50,6 +52,8 @@ def test_a_format_opens_whole_and_goes_on(path, tmp_path, empty_database, sqlite
         its_agenda_runs(sandbox, acme)
         if "specific_bids" in fixture["rows"]:
             its_specific_bids_go_on(sandbox)
+        if "load_curves" in fixture["rows"]:
+            its_metering_goes_on(sandbox)
         it_takes_more(sandbox, acme)
     assert b"Traceback" not in server.running.log.read_bytes()
 
@@ -73,7 +77,9 @@ def its_pages_show_the_errors(sandbox, acme):
         (reason,) = next(iter(ack.rejected.values()), ack.reasons)
         return " ".join(reason)
 
-    expected = [error(exchange) for exchange in sandbox.get("/exchanges")["items"]]
+    expected = [
+        error(exchange) for exchange in sandbox.get("/exchanges", participant="ACME")["items"]
+    ]
     assert topase(acme).get("/exchanges", sort="at").column("Error") == expected
 
 
@@ -82,7 +88,7 @@ def its_agenda_runs(sandbox, acme):
     sandbox.advance(to=f"{TODAY}T17:00Z")
     events = {each["type"] for each in sandbox.get("/events")["items"][past:]}
     assert events >= {"rr-hour.calculated", "rr-hour.closed", "schedule-gate.passed"}
-    assert sandbox.get("/agenda")["items"] == []
+    assert all(each["kind"].startswith("dso-") for each in sandbox.get("/agenda")["items"])
     assert sorted(acme.states().values()) == ["B09", *["Z24"] * 10, "Z26"]
     report = acme.client.get(f"{API}/pa-report?businessType=Z83&schedulePeriod={TOMORROW}")
     assert b"<code>Z31<" in ok(report).content
@@ -92,6 +98,19 @@ def its_specific_bids_go_on(sandbox):
     bids = sandbox.get("/specific-bids", day=TOMORROW)["items"]
     assert [bid["state"] for bid in bids] == ["acknowledged"] * 2
     assert [call["orders"] for call in sandbox.get("/specific-calls")["items"][:2]] == [[2], [3]]
+
+
+def its_metering_goes_on(sandbox):
+    """The stored part is joined to a new one, and its week is added to the stored one."""
+    gridco, (waiting,) = sandbox.participant("GRIDCO"), sandbox.get("/split-files")["items"]
+    week = gridco.sample("crma", delivery="2027-02-20T09:00Z")
+    part = io.BytesIO()
+    with zipfile.ZipFile(part, "w") as archive:
+        archive.writestr("part", week.removeprefix(b"CODE_EDA;"))
+    last = {"file": (f"{waiting['name']}_2_2.zip", part.getvalue())}
+    receipt = ok(gridco.client.post("/RmcServer/upload/RB/RB-GRD", files=last)).json()
+    assert receipt["outcome"] == "accepted"
+    assert len(sandbox.get("/load-curves", site="PRM1")["items"]) == 14
 
 
 def it_takes_more(sandbox, acme):
