@@ -1,6 +1,6 @@
 """All that a client can meet, derived from the kinds of document and their rules."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from topase_sim.catalogue.model import DocumentKind
 from topase_sim.faults.model import ON_THE_WIRE
@@ -9,11 +9,7 @@ from topase_sim.journal.model import Milestone
 
 def checklist(kinds: Sequence[DocumentKind]) -> dict[Milestone, str]:
     """Each with a hint of how to bring it about."""
-    items = {
-        Milestone("route", route): "Call it with success."
-        for kind in kinds
-        for route in kind.routes
-    }
+    items = routes_of(kinds)
     items |= {each: how for kind in kinds for each, how in kind.shared.items()}
     for effect in ON_THE_WIRE:
         items[Milestone("fault", effect.value)] = f"Add a fault with the effect {effect}."
@@ -22,6 +18,11 @@ def checklist(kinds: Sequence[DocumentKind]) -> dict[Milestone, str]:
         items |= {Milestone("code", code, kind.name): how for code, how in sorted(_codes(kind))}
         items |= {Milestone("state", name, kind.name): how for name, how in kind.states.items()}
     return items
+
+
+def routes_of(kinds: Iterable[DocumentKind]) -> dict[Milestone, str]:
+    routes = (route for kind in kinds for route in kind.routes)
+    return {Milestone("route", route): "Call it with success." for route in routes}
 
 
 def _codes(kind: DocumentKind) -> Iterator[tuple[str, str]]:

@@ -40,7 +40,8 @@ def read_coverage(
     journal.flush(sandbox_id)
     with sandboxes.reading(sandbox_id) as sandbox:
         key = participant_named(sandbox, participant).key if participant else None
-        report = coverage_of(sandbox, kinds or usual_kinds(sandbox, catalogue, key), key)
+        others = () if kinds else catalogue.kinds.values()
+        report = coverage_of(sandbox, kinds or usual_kinds(sandbox, catalogue, key), key, others)
     if form == "json":
         return report
     if form == "text":

@@ -1,10 +1,10 @@
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from topase_sim.catalogue.model import Catalogue, DocumentKind
 from topase_sim.exchanges import service as exchanges
 from topase_sim.journal import service as journal
-from topase_sim.readiness.checklist import checklist
+from topase_sim.readiness.checklist import checklist, routes_of
 from topase_sim.readiness.habits import habits_in
 from topase_sim.readiness.model import Coverage, Item, Note
 from topase_sim.sandboxes.model import Sandbox
@@ -19,13 +19,21 @@ def usual_kinds(
 
 
 def coverage_of(
-    sandbox: Sandbox, kinds: Sequence[DocumentKind], participant: str | None
+    sandbox: Sandbox,
+    kinds: Sequence[DocumentKind],
+    participant: str | None,
+    others: Iterable[DocumentKind] = (),
 ) -> Coverage:
-    """`participant` is a key, or None for all of them together."""
+    """`participant` is a key, or None for all of them together.
+
+    The routes of `others` count once they are met. A test that downloads need not send anything,
+    and a merged report would otherwise miss its calls.
+    """
     tally = journal.tally(sandbox, participant)
+    met = {each: hint for each, hint in routes_of(others).items() if tally[each]}
     items = [
         Item(topic=each.topic, kind=each.kind or None, name=each.name, times=tally[each], hint=hint)
-        for each, hint in checklist(kinds).items()
+        for each, hint in (checklist(kinds) | met).items()
     ]
     entries = journal.search(sandbox)
     forgotten = entries[0].id - 1 if entries else 0
