@@ -213,3 +213,17 @@ def test_a_killed_run_leaves_no_server(run, tmp_path):
 def test_the_example(run):
     done = run((ROOT / "examples/python/test_bids.py").read_text())
     assert "4 passed" in done.stdout
+
+
+def test_a_run_can_be_judged_on_one_kind_of_metering_file(run):
+    source = """
+        import pytest
+
+        @pytest.mark.parametrize("rule", [None, "rmc.curve.points"])
+        def test_it(topase, rule):
+            assert topase.send(topase.sample("prev-aa", breaking=rule)).accepted
+    """
+    said = run(source, "--topase-kind=prev-aa").stdout
+    assert "1 failed, 1 passed" in said
+    assert "error rmc.curve.points: line 3: " in said
+    assert "3 of 7" in said, "its route and its two outcomes, but no fault"

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from topase_sim.rmc.views import Receipt
     from topase_sim.testing.control import ControlError
     from topase_sim.testing.participant import Acknowledgement, Participant, Upload
     from topase_sim.testing.sandbox import Sandbox
@@ -18,13 +19,19 @@ __all__ = [
     "Acknowledgement",
     "ControlError",
     "Participant",
+    "Receipt",
     "Sandbox",
     "Simulator",
     "Topase",
     "Upload",
 ]
 
-_HOMES = {"Acknowledgement": "participant", "ControlError": "control", "Upload": "participant"}
+_HOMES = {
+    "Acknowledgement": "participant",
+    "ControlError": "control",
+    "Receipt": "participant",
+    "Upload": "participant",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -6,6 +6,7 @@ from topase_sim.exchanges.model import Exchange
 from topase_sim.findings import printable
 from topase_sim.journal.model import JournalEntry
 from topase_sim.market_time import to_text
+from topase_sim.rmc.views import SplitFile
 from topase_sim.testing.sandbox import Sandbox
 
 _MAX_EXCHANGES, _MAX_FINDINGS, _MAX_REQUESTS = 10, 20, 20
@@ -18,6 +19,8 @@ def explanation(sandbox: Sandbox) -> str:
         lines.append(f"The last {_MAX_EXCHANGES} of {len(exchanges)} documents:")
     for exchange in exchanges[-_MAX_EXCHANGES:]:
         lines += _exchange(exchange)
+    if any(entry.facts.get("exchange", 0) is None for entry in requests):  # a part has come
+        lines += map(_split_file, sandbox.split_files())
     if not requests:
         lines.append("No request came with one of this sandbox's certificates.")
     else:
@@ -38,6 +41,13 @@ def _exchange(exchange: Exchange) -> Iterator[str]:
         yield f"  {finding.code or finding.severity} {finding.rule}: {place}{finding.message}"
     if len(exchange.findings) > _MAX_FINDINGS:
         yield f"  and {len(exchange.findings) - _MAX_FINDINGS} more findings"
+
+
+def _split_file(file: SplitFile) -> str:
+    missing = ", ".join(map(str, file.missing_parts))
+    return (
+        f"{file.name}: {file.participant}'s {file.kind}, waiting for part {missing} of {file.parts}"
+    )
 
 
 def _request(entry: JournalEntry) -> str:

@@ -18,11 +18,14 @@ import httpx
 from topase_sim.callers.views import Certificate
 from topase_sim.formats.named import NamedFile
 from topase_sim.market_time import DAY, paris_day
-from topase_sim.testing.control import SECONDS_TO_ANSWER
+from topase_sim.rmc.kinds import Kind, meant
+from topase_sim.rmc.views import PublishedFile, Receipt
+from topase_sim.testing.control import SECONDS_TO_ANSWER, parsed, segment
 from topase_sim.testing.tls import client_context
 
 API = "/topase-api/api/v1"
 
+_DOWNLOADS = "/RmcTelechargement"
 _SERVICES = {"rr-bids": "offers", "schedules": "pa"}
 _POLLS_WITHOUT_A_PAUSE = 20
 
@@ -111,6 +114,7 @@ class Participant:
         self, document: Document, kind: str | None = None, *, timeout: float = 10
     ) -> Acknowledgement:
         """Posts it, polls until DONE and reads its ACK. It retries nothing: httpx's errors pass."""
+        _not_for_rmc(getattr(document, "name", ""))
         if isinstance(document, NamedFile):
             raise ValueError(f"{document.name} gets no acknowledgement. Send it with `upload`.")
         body = _content(document)
@@ -135,9 +139,7 @@ class Participant:
 
         A path and a sample have their own `name`.
         """
-        name = name or getattr(document, "name", None)
-        if not name:
-            raise ValueError("give the file's `name`: it tells RTE its kind and its day")
+        _not_for_rmc(name := _name_of(document, name))
         files = {"file": (name, _content(document), "text/csv")}
         reply = _successful(self.client.post(f"{API}/documents/specific-offers", files=files))
         today = self._today()  # a running clock may have passed midnight since
@@ -152,6 +154,38 @@ class Participant:
             LogMessage(datetime.fromisoformat(at), file, int(line) if line else None, *rest)
             for at, file, line, *rest in (each.split(";") for each in lines)
         ]
+
+    def send(self, file: Document, name: str | None = None) -> Receipt:
+        """Posts a file of the data guide to the flow that its name calls for. It may be zipped.
+
+        A refusal is a receipt too. A path and a sample have their own `name`.
+        """
+        name = _name_of(file, name)
+        if (kind := meant(name)) is None:
+            raise ValueError(
+                f"{name} is none of the data guide's files, whose names start with "
+                f"{', '.join(each.prefix for each in Kind)}. TOPASE's go by `file` or `upload`."
+            )
+        answer = self.client.post(kind.flow.path, files={"file": (name, _content(file))})
+        is_a_refusal = answer.status_code == 400 and answer.headers.get("X-Sim-Format") == "own"
+        return parsed(Receipt, (answer if is_a_refusal else _successful(answer)).json())
+
+    def published(self, flow: str) -> list[PublishedFile]:
+        """What RTE has published for a DSO, oldest first. `flow` is such as `LISTE_EDA_GRD`."""
+        found: list[PublishedFile] = []
+        query = {"limit": 1000}
+        while True:
+            answer = self.client.get(f"{_DOWNLOADS}/{segment(flow)}", params=query)
+            page = _successful(answer).json()
+            found += (parsed(PublishedFile, item) for item in page["items"])
+            if page["next"] is None:
+                return found
+            query["after"] = page["next"]
+
+    def download(self, flow: str, name: str) -> NamedFile:
+        """One of those files."""
+        answer = self.client.get(f"{_DOWNLOADS}/{segment(flow)}/{segment(name)}")
+        return NamedFile(_successful(answer).content, name)
 
     def _today(self) -> date:
         now = _successful(self.client.get("/sim/v1/me")).json()["clock"]["now"]
@@ -199,6 +233,21 @@ def _content(document: Document) -> bytes:
     if isinstance(document, Path):
         return document.read_bytes()
     return document.encode() if isinstance(document, str) else document
+
+
+def _name_of(document: Document, given: str | None) -> str:
+    name = given or getattr(document, "name", None)
+    if not name:
+        raise ValueError("give the file's `name`: it tells RTE its kind and its day")
+    return name
+
+
+def _not_for_rmc(name: str) -> None:
+    """A provider's short name, which starts that of its bids, may be such as CRMA_1."""
+    if (kind := meant(name)) and not name.lower().endswith((".offre", ".xml")):
+        raise ValueError(
+            f"{name} goes to {kind.flow.path}, and not to TOPASE. Send it with `send`."
+        )
 
 
 def _of_the_last_file(log: list[LogMessage]) -> list[LogMessage]:

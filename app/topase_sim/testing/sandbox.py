@@ -15,6 +15,17 @@ from topase_sim.gipse.model import Registry
 from topase_sim.journal.model import JournalEntry
 from topase_sim.orders.model import Order
 from topase_sim.readiness.model import Coverage, Note
+from topase_sim.rmc.views import (
+    Application,
+    ExpectedFile,
+    Forecast,
+    ImpactFactor,
+    LoadCurve,
+    Outage,
+    SiteView,
+    SplitFile,
+    SupplyActivation,
+)
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.views import AgendaEntry, ClockView, Event
 from topase_sim.scenarios.views import SandboxView
@@ -28,6 +39,8 @@ When = datetime | str
 """An aware datetime, or an instant such as `2027-03-10T09:00:00Z`."""
 Span = timedelta | str
 """A timedelta, or a duration such as `PT90M`."""
+Month = date | str
+"""Any of its days, or such as `2027-03`."""
 
 _OF_THE_JOURNAL = "participant method path status noted after"
 _LONGEST_WAIT = 300
@@ -38,6 +51,10 @@ def _known(filters: Mapping[str, Any], names: str) -> Mapping[str, Any]:
     for name in sorted(filters.keys() - set(names.split())):
         raise TypeError(f"there is no filter {name!r}. Filters: {', '.join(names.split())}")
     return filters
+
+
+def _month(month: Month | None) -> str | None:
+    return f"{month:%Y-%m}" if isinstance(month, date) else month
 
 
 class Sandbox:
@@ -183,7 +200,7 @@ class Sandbox:
         return self.control.call("GET", f"{self._path}/exchanges/{exchange_id:d}/document").content
 
     def answer(self, exchange_id: int) -> bytes:
-        """The acknowledgement that it got."""
+        """The acknowledgement or the receipt that it got."""
         return self.control.call("GET", f"{self._path}/exchanges/{exchange_id:d}/answer").content
 
     def rr_bids(self, **filters: Any) -> list[StoredBid]:
@@ -205,6 +222,56 @@ class Sandbox:
     def bidding_day(self, day: date | str) -> BiddingDayView:
         """A delivery day's gates for specific bids."""
         return self._one(BiddingDayView, "GET", f"/bidding-days/{segment(day)}")
+
+    # Sites and metering
+
+    def sites(self, month: Month | None = None, *, entity: str | None = None) -> list[SiteView]:
+        """Those that GIPSE has for a month: by default, the present one."""
+        return self._all(SiteView, "/sites", month=_month(month), entity=entity)
+
+    def impact_factors(self, month: Month | None = None) -> list[ImpactFactor]:
+        """A month's, by EDA and substation."""
+        return self._all(ImpactFactor, "/impact-factors", month=_month(month))
+
+    def supply_activations(self, month: Month | None = None) -> list[SupplyActivation]:
+        """A month's activations of supply offers with demand response."""
+        return self._all(SupplyActivation, "/supply-activations", month=_month(month))
+
+    def expected_files(self, month: Month | None = None) -> list[ExpectedFile]:
+        """What RTE expects of DSOs for a month, and which of it is late."""
+        return self._all(ExpectedFile, "/expected-files", month=_month(month))
+
+    def load_curves(
+        self,
+        first: date | str | None = None,
+        last: date | str | None = None,
+        *,
+        entity: str | None = None,
+        site: str | None = None,
+    ) -> list[LoadCurve]:
+        """In kW, one for each site and day. Both days are included, and an absent one is open."""
+        days = {"from": first, "to": last}
+        return self._all(LoadCurve, "/load-curves", **days, entity=entity, site=site)
+
+    def forecasts(
+        self, day: date | str | None = None, *, entity: str | None = None, site: str | None = None
+    ) -> list[Forecast]:
+        """The consumption forecasts that apply to a day: by default, today."""
+        return self._all(Forecast, "/forecasts", day=day, entity=entity, site=site)
+
+    def outages(
+        self, year: int | None = None, *, entity: str | None = None, site: str | None = None
+    ) -> list[Outage]:
+        """Those declared for a year: by default, the present one."""
+        return self._all(Outage, "/outages", year=year, entity=entity, site=site)
+
+    def applications(self) -> list[Application]:
+        """The applications for certification."""
+        return self._all(Application, "/applications")
+
+    def split_files(self) -> list[SplitFile]:
+        """Those that wait for a part."""
+        return self._all(SplitFile, "/split-files")
 
     # RTE's decisions
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import httpx
 
+from topase_sim.formats.named import NamedFile
+from topase_sim.rmc.views import PublishedFile, Receipt
 from topase_sim.scenarios.views import SandboxView
 from topase_sim.testing.control import ControlError
 from topase_sim.testing.participant import (
@@ -91,3 +93,15 @@ class Topase(Sandbox):
     def message_log(self, day: date | str | None = None) -> list[LogMessage]:
         """`me.message_log`"""
         return self.me.message_log(day)
+
+    def send(self, file: Document, name: str | None = None) -> Receipt:
+        """`me.send`"""
+        return self.me.send(file, name)
+
+    def published(self, flow: str) -> list[PublishedFile]:
+        """`me.published`"""
+        return self.me.published(flow)
+
+    def download(self, flow: str, name: str) -> NamedFile:
+        """`me.download`"""
+        return self.me.download(flow, name)
