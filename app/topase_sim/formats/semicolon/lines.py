@@ -81,9 +81,14 @@ class Lines:
             found = f"The file ends without {END}" if last else "The file is empty"
             rule = (last and rules.no_end) or rules.end
             self.find(rule, last or 1, f"{found}. Expected {END} alone on its last line.")
+        elif encoding and self._layout.header and not last:
+            self.find(rules.header, 1, "The file is empty. Expected its header.")
 
     def _encoding(self) -> str | None:
         body, rules = self._body, self._rules
+        if body.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # one starts as UTF-16's
+            self.find(rules.binary, 1, "The file is in UTF-32. Expected plain ASCII or UTF-8.")
+            return None
         if body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             encoding, described = "utf-16", "is in UTF-16"
         elif body.startswith(_WORKBOOKS):
