@@ -5,12 +5,16 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 TOPASE_PAGES, GIPSE_PAGES, CONSOLE_PAGES = "/topase-web", "/gipse", "/console"
+RMC_PAGES, DOWNLOADS_PAGE = "/RmcVisu", "/RmcTelechargement"
+"""The second is one page. What is under it is the API."""
 
 
 def is_page(path: str) -> bool:
-    """TOPASE's or GIPSE's, for a person. Faults and the journal are for the software under test."""
+    """A participant's, for a person. Faults and the journal are for the software under test."""
+    folder = f"{path.removesuffix('/')}/"
     is_swagger = path.startswith(f"{TOPASE_PAGES}/ext/")
-    return f"{path}/".startswith((f"{TOPASE_PAGES}/", f"{GIPSE_PAGES}/")) and not is_swagger
+    is_in_a_site = folder.startswith((f"{TOPASE_PAGES}/", f"{GIPSE_PAGES}/", f"{RMC_PAGES}/"))
+    return (is_in_a_site and not is_swagger) or folder == f"{DOWNLOADS_PAGE}/"
 
 
 class Route(NamedTuple):

@@ -118,7 +118,9 @@ def test_roles_decide_the_tabs_and_the_pages(one_server):
     assert "role bsp" in Visitor(agent.client, "/gipse").post("/rr-participation", 403).alert
     assert "D has: dso" in topase(dso).get("/", 403).alert
     assert Visitor(dso.client, "/gipse").get().texts("//nav[@aria-label='GIPSE']//a") == [
-        "Perimeter"
+        "Perimeter",
+        "Sites",
+        "Expected files",
     ]
 
 

@@ -43,6 +43,7 @@ from topase_sim.topase.schedules import routes as schedules
 from topase_sim.topase.specific_bids import routes as specific_bids
 from topase_sim.topase.submissions import routes as submissions
 from topase_sim.web import assets, console, gipse, sign_in, swagger
+from topase_sim.web import rmc as rmc_pages
 from topase_sim.web import topase as topase_pages
 
 AGENDA_HANDLERS = {**timeline.HANDLERS, **gates.HANDLERS, **publishing.HANDLERS}
@@ -64,7 +65,8 @@ PARTICIPANT_ROUTES = (
     swagger.participant,
     assets.participant,
     *topase_pages.ROUTES,
-    gipse.participant,
+    *rmc_pages.ROUTES,
+    *gipse.ROUTES,
 )
 
 CONTROL_ROUTES = (

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import TypeVar
+from typing import Annotated, TypeVar
 from urllib.parse import parse_qsl
 
-from fastapi import Request
+from fastapi import Depends, Request
 from pydantic import BaseModel, ValidationError
 from starlette.datastructures import QueryParams
 
@@ -38,6 +38,14 @@ async def form_of(request: Request) -> QueryParams:
         return QueryParams(parse_qsl(text, keep_blank_values=True, max_num_fields=MAX_FIELDS))
     except ValueError:
         raise TooLargeError(f"The form has over {MAX_FIELDS} fields.") from None
+
+
+async def _body(request: Request) -> bytes:
+    return await request.body()
+
+
+Body = Annotated[bytes, Depends(_body)]
+"""That of a form with files."""
 
 
 def filled(form: QueryParams, *names: str) -> dict[str, str]:

@@ -11,7 +11,7 @@ from fastapi.responses import HTMLResponse
 from starlette.types import Scope
 
 from topase_sim.routing.bodies import NO_SNIFFING
-from topase_sim.web import display
+from topase_sim.web import display, portals
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -66,4 +66,5 @@ def _templates() -> "Environment":
         finalize=lambda value: "" if value is None else value,
     )
     environment.filters.update(display.FILTERS)
+    environment.globals["portals"] = portals
     return environment

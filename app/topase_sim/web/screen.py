@@ -25,7 +25,7 @@ from topase_sim.sandboxes import events
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes, SandboxRef
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
-from topase_sim.web import assets
+from topase_sim.web import assets, portals
 from topase_sim.web.forms import form_of
 from topase_sim.web.pages import page
 
@@ -41,6 +41,8 @@ class Tab(NamedTuple):
     label: str
     roles: Sequence[Role] = ()
     """Any one will do. Without any, it is for everyone."""
+    folder: str | None = None
+    """Where it is, if not under its site's path."""
 
 
 class Site(NamedTuple):
@@ -89,6 +91,16 @@ class Screen:
         """One of a participant's pages. Only the control port has anyone's."""
         mirror = f"/as/{self.sandbox_id}/{name}" if self.on_control_port else ""
         return _with(mirror + site + path, query)
+
+    def tab_url(self, tab: Tab) -> str:
+        if tab.folder and self.acting:
+            return self.url_as(self.acting.name, tab.path, tab.folder)
+        return self.url(tab.path)
+
+    def exchange_url(self, name: str, kind: str, exchange_id: int) -> str:
+        if kind in portals.RMC_TYPES:
+            return self.url_as(name, f"/uploads/{exchange_id}", portals.RMC.path)
+        return self.url_as(name, f"/exchanges/{exchange_id}")
 
     def console_url(self, path: str = "/") -> str:
         return f"{CONSOLE_PAGES}/{self.sandbox_id}{path}"

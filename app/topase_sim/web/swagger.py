@@ -15,7 +15,8 @@ RTE_FOLDER = "/topase-web/ext"
 
 _DESCRIPTION = (
     "A simulator of RTE's side of the French balancing exchanges. This is not RTE's software.\n\n"
-    "Paths under `/topase-api` answer as RTE's guides say. Paths under `/sim` are the simulator's."
+    "Paths under `/topase-api` answer as RTE's guides say. RMC's and E-PAT's paths are RTE's, and "
+    "their answers ours. Paths under `/sim` are the simulator's."
 )
 _MIRROR = {
     "url": "/as/{sandbox}/{participant}",

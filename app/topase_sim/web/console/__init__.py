@@ -1,6 +1,7 @@
 """The console, where the user plays RTE. Its forms call the control API's own handlers."""
 
 from topase_sim.web.console import (
+    expected,
     faults,
     feed,
     hours,
@@ -12,6 +13,6 @@ from topase_sim.web.console import (
     timeline,
 )
 
-_PAGES = (start, timeline, feed, hours, orders, faults, registry, readiness, sandboxes)
+_PAGES = (start, timeline, feed, hours, orders, expected, faults, registry, readiness, sandboxes)
 
 ROUTES = (start.front, *(each.control for each in _PAGES))

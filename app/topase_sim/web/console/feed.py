@@ -76,7 +76,9 @@ def _events(sandbox: Sandbox, query: QueryParams) -> LogPage:
 
 def _verdicts(sandbox: Sandbox, requests: Sequence[Row[*tuple[Any, ...]]]) -> dict[object, object]:
     """By ticket, or for a file by its exchange. RTE answers 200 to a document that it refuses."""
-    verdicts = select(_E.ticket, _E.id, _E.participant, _E.outcome).where(sandbox.owns(exchanges))
+    verdicts = select(*_E["ticket", "id", "participant", "kind", "outcome"]).where(
+        sandbox.owns(exchanges)
+    )
     return {
         row.ticket or row.id: row
         for fact, column in (("ticket", _E.ticket), ("exchange", _E.id))

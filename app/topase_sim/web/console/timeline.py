@@ -10,6 +10,7 @@ from topase_sim.dispatch import answers, hours, timeline
 from topase_sim.dispatch.specific import answers as specific
 from topase_sim.dispatch.upcoming import Gate, gates_ahead
 from topase_sim.formats.values import LATEST
+from topase_sim.rmc import publishing
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import Advance, SpeedChange, advance_clock, set_clock_speed
@@ -38,7 +39,10 @@ STEPS = {
     specific.UNDOING: "Specific orders are reviewed",
     specific.SILENCE: "Silence refuses a specific order",
     specific.SCHEDULE_DEADLINE: "A specific order's final dispatch schedule is due",
+    publishing.DAILY_FILES: "DSOs get any orders, forecasts and outages of three days before",
+    publishing.ENTITY_LIST: "DSOs get the {} list of EDAs",
 }
+_SUBJECTS = {publishing.DECLARATIVE: "declarative", publishing.FINAL: "final"}
 
 
 @dataclass(slots=True)
@@ -59,7 +63,7 @@ def _moments(sandbox: Sandbox) -> list[tuple[datetime, _Moment]]:
         )
     for (kind, subject), due in pending.items():
         hour = datetime.fromisoformat(subject) if kind in timeline.HANDLERS else None
-        moments[due].steps.append((STEPS[kind], hour))
+        moments[due].steps.append((STEPS[kind].format(_SUBJECTS.get(subject)), hour))
     return sorted(moments.items())
 
 

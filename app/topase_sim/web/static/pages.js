@@ -133,8 +133,8 @@
     else {
       now.speed = Number(clock.dataset.speed) || now.speed;
       clock.elements.speed.value = now.speed ?? 1;
-      const sites = document.querySelector("[data-names]");
-      for (const link of sites.dataset.names.split(" ").includes(now.acting) ? all("[href^='/as/']", sites) : []) {
+      for (const link of all("[data-names]")) {
+        if (!link.dataset.names.split(" ").includes(now.acting)) continue;
         link.pathname = link.pathname.split("/").with(3, now.acting).join("/");
       }
     }

@@ -37,12 +37,23 @@ async function takeFile(kind) {
   return new File([await response.blob()], name, { type: "text/csv" });
 }
 
+// The role that a sample takes, where the page must know it before asking for one.
+const senders = {
+  "rr-bids": "bsp",
+  schedules: "scheduling_agent",
+  offre: "bsp",
+  "ma-hmlg": "bsp",
+  "crma-hmlg": "dso",
+};
+const maySend = (me, kind) => me.roles.includes(senders[kind]);
+
 // A page cannot fill a file input, so the form gets a field that picks a sample. It is never sent.
-function offerSamples(operation) {
+function offerSamples(operation, me) {
   const { schema } = operation.requestBody.content["multipart/form-data"];
   const description = "On this page alone: the sample to send if you choose no file.";
   const kinds = operation["x-sample"];
-  schema.properties.sample = { type: "string", enum: kinds, default: kinds[0], description };
+  const usual = kinds.find((kind) => maySend(me, kind)) ?? kinds[0];
+  schema.properties.sample = { type: "string", enum: kinds, default: usual, description };
   schema.required = ["sample"];
 }
 
@@ -88,21 +99,24 @@ function fillParameter(parameter, me, samples) {
     const acting = { sandbox_id: me.sandbox, name: me.name }[parameter.name];
     parameter.example = acting ?? Object.values(parameter.examples)[0].value;
     delete parameter.examples;
+  } else if (parameter.in === "path" && parameter.name === "flow") {
+    parameter.example = parameter.schema.enum[0];
   }
 }
 
 async function fillExamples(spec, me) {
   const samples = {};
+  if (maySend(me, "offre")) samples.offre = (await takeFile("offre").catch(() => null))?.name;
   for (const { path, operation } of operations(spec)) {
     if (Array.isArray(operation["x-sample"])) {
-      offerSamples(operation);
-      samples.offre = (await takeFile("offre").catch(() => null))?.name;
+      offerSamples(operation, me);
     } else if (operation["x-sample"]) {
       const media = operation.requestBody.content["application/xml"];
-      media.example = await takeSample(operation["x-sample"], path).catch((error) => {
-        return `<!-- No example: ${error.message} -->`;
-      });
-      samples[operation["x-sample"]] = media.example;
+      const kind = operation["x-sample"];
+      const none = (reason) => `<!-- No example: ${reason} -->`;
+      samples[kind] = media.example = maySend(me, kind)
+        ? await takeSample(kind, path).catch((error) => none(error.message))
+        : none(`${me.name} lacks the role ${senders[kind]}.`);
     }
   }
   for (const { operation } of operations(spec)) {
@@ -123,8 +137,17 @@ async function renewExample(request) {
   return request;
 }
 
+// The last file of a flow's list goes into the operation that downloads one.
+function offerDownload(response) {
+  const file = /\/RmcTelechargement\/[^/]+$/.test(response.url) && response.body?.items?.at(-1);
+  for (const key of file ? ["flow", "name"] : []) {
+    ui.specActions.changeParam(["/RmcTelechargement/{flow}/{name}", "get"], key, "path", file[key]);
+  }
+}
+
 // The ticket of a filing goes into the operations that take one.
 function followUp(response) {
+  offerDownload(response);
   const ticket = /<Submission_Ticket>.*<ticketNumber>(\d+)</s.exec(response.text)?.[1];
   if (ticket) {
     for (const { path, method } of operations(ui.specSelectors.specJson().toJS())) {

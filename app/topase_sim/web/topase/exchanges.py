@@ -1,9 +1,8 @@
 """The exchange log (TOPASE guide §4.2.2 and §6.3.2), and one exchange with its source."""
 
-from collections import defaultdict
-from typing import Annotated, Literal
+from typing import Literal
 
-from fastapi import Query, Response
+from fastapi import Response
 from sqlalchemy import case, cast, func, literal, select
 
 from topase_sim.catalogue.routes import TheCatalogue
@@ -11,7 +10,6 @@ from topase_sim.errors import NotFoundError
 from topase_sim.exchanges import service
 from topase_sim.exchanges.routes import ExchangeId
 from topase_sim.exchanges.tables import exchanges
-from topase_sim.formats.text import lines_of
 from topase_sim.routing.bodies import Download
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.columns import Code
@@ -19,12 +17,14 @@ from topase_sim.topase.specific_bids.model import Kind
 from topase_sim.topase.specific_bids.service import UNRECOGNISED
 from topase_sim.web.log_filters import Condition, containing, during, equal_to, one_of
 from topase_sim.web.logs import Column, Log
+from topase_sim.web.portals import RMC_TYPES
 from topase_sim.web.screen import ParticipantScreen
+from topase_sim.web.sources import Position, Source
 from topase_sim.web.topase.site import Sender, router
 
 participant = router()
 
-LINES, FINDINGS, LONGEST_LINE = 1000, 20, 2000
+_LINES = 1000
 """What one page shows of a document."""
 
 TYPES: dict[str, str] = {
@@ -83,7 +83,8 @@ LOG = Log(
 
 
 def own(screen: ParticipantScreen, sandbox: Sandbox) -> tuple[Condition, ...]:
-    return sandbox.owns(exchanges), _E.participant == screen.who.key
+    is_topases = _E.kind.not_in(list(RMC_TYPES))
+    return sandbox.owns(exchanges), _E.participant == screen.who.key, is_topases
 
 
 def _require_own(screen: ParticipantScreen, sandbox: Sandbox, exchange_id: int) -> None:
@@ -106,29 +107,15 @@ def show_exchange(
     exchange_id: ExchangeId,
     catalogue: TheCatalogue,
     part: Literal["document", "answer"] = "document",
-    line: Annotated[int, Query(ge=1, le=2**31)] = 1,
-    finding: Annotated[int, Query(ge=1, le=2**31)] = 1,
+    line: Position = 1,
+    finding: Position = 1,
 ) -> Response:
     """The source is shown around `line`, and the list of findings from the `finding`-th on."""
     with screen.reading() as sandbox:
         _require_own(screen, sandbox, exchange_id)
         exchange = service.get(sandbox, exchange_id)
-        lines = lines_of(service.body(sandbox, exchange_id, part))
-        if not lines[-1] and len(lines) > 1:
-            lines.pop()
-        first = (min(line, len(lines)) - 1) // LINES * LINES
-        on_line = defaultdict(list)
-        for each in exchange.findings if part == "document" else ():
-            if each.line:
-                on_line[min(each.line, len(lines))].append(each)
-        source = [
-            (
-                number,
-                text[:LONGEST_LINE].replace("\0", "\N{SYMBOL FOR NULL}"),
-                len(text) > LONGEST_LINE,
-            )
-            for number, text in enumerate(lines[first : first + LINES], first + 1)
-        ]
+        content = service.body(sandbox, exchange_id, part)
+        findings = exchange.findings if part == "document" else ()
         return screen.render(
             "topase/exchange.html",
             sandbox,
@@ -136,12 +123,8 @@ def show_exchange(
             type=TYPES.get(exchange.kind, exchange.kind),
             rules=catalogue.rules,
             part=part,
-            source=source,
-            on_line=on_line,
-            lines=len(lines),
-            line_page=LINES,
+            source=Source.around(line, _LINES, content, findings),
             first_finding=finding,
-            finding_page=FINDINGS,
         )
 
 

@@ -1,10 +1,10 @@
-"""Document filing (TOPASE guide §4.2.1 and §6.3.1): one place for files of every kind."""
+"""Document filing (TOPASE guide §4.2.1 and §6.3.1): one place for all of TOPASE's kinds."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from fastapi import Depends, Request, Response
+from fastapi import Depends, Response
 from starlette.datastructures import QueryParams
 
 from topase_sim.catalogue.model import DocumentKind, SampleOrder
@@ -21,7 +21,9 @@ from topase_sim.topase.rr_bids import service as rr_bids
 from topase_sim.topase.schedules import service as schedules
 from topase_sim.topase.specific_bids import service as specific_bids
 from topase_sim.topase.submissions.filing import Arrival, Intake, file_document
-from topase_sim.web.forms import whole_number
+from topase_sim.web.forms import Body, whole_number
+from topase_sim.web.portals import RMC, RMC_TYPES
+from topase_sim.web.rmc.site import UPLOAD
 from topase_sim.web.screen import ParticipantScreen
 from topase_sim.web.topase.exchanges import LOG, TYPES, own
 from topase_sim.web.topase.site import Sender, router
@@ -71,6 +73,7 @@ class _Desk:
     def file_a_sample(self) -> str:
         form = self.screen.form
         kind = self.catalogue.kind(form.get("kind", ""))
+        _refuse_rmcs(kind)
         rule = self.catalogue.rule_to_break(kind, form.get("break", "").strip())
         order = SampleOrder(kind.checked_sender(self.screen.who), self.schemas, rule)
         with self.screen.reading() as sandbox:
@@ -100,6 +103,7 @@ class _Desk:
         kinds = self.catalogue.kinds
         for kind in kinds.values():
             if kind.recognises(file):
+                _refuse_rmcs(kind)
                 return kind if kind.name in _INTAKES else None
         if not file.name.lower().endswith(".xml"):
             return None
@@ -112,8 +116,12 @@ class _Desk:
         )
 
 
-async def _body(request: Request) -> bytes:
-    return await request.body()
+def _refuse_rmcs(kind: DocumentKind) -> None:
+    if kind.name in RMC_TYPES:
+        raise InvalidError(
+            f"TOPASE does not take {RMC_TYPES[kind.name]} files. "
+            f"Send them from RMC's Manual upload, at {RMC.path}{UPLOAD}."
+        )
 
 
 Desk = Annotated[_Desk, Depends()]
@@ -125,7 +133,7 @@ def show_filing(desk: Desk) -> Response:
 
 
 @participant.post("")
-def file_documents(desk: Desk, body: Annotated[bytes, Depends(_body)]) -> Response:
+def file_documents(desk: Desk, body: Body) -> Response:
     return desk.screen.submit(
         desk.show,
         files=lambda: desk.file(files_in(body, boundary_of(desk.screen.request))),

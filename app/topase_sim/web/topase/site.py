@@ -3,14 +3,12 @@ from typing import Annotated
 from fastapi import APIRouter
 
 from topase_sim.gipse.model import Role
-from topase_sim.route_names import TOPASE_PAGES
+from topase_sim.web.portals import TOPASE
 from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
 
-_SENDERS = (Role.BSP, Role.SCHEDULING_AGENT)
-
 SITE = Site(
-    "TOPASE",
-    TOPASE_PAGES,
+    TOPASE.name,
+    TOPASE.path,
     (
         Tab("/", "Document filing"),
         Tab("/exchanges", "Exchange log"),
@@ -21,10 +19,10 @@ SITE = Site(
     ),
 )
 
-Sender = Annotated[ParticipantScreen, participant_screen(SITE, *_SENDERS)]
+Sender = Annotated[ParticipantScreen, participant_screen(SITE, *TOPASE.roles)]
 Provider = Annotated[ParticipantScreen, participant_screen(SITE, Role.BSP)]
 Agent = Annotated[ParticipantScreen, participant_screen(SITE, Role.SCHEDULING_AGENT)]
 
 
 def router() -> APIRouter:
-    return APIRouter(prefix=TOPASE_PAGES, include_in_schema=False)
+    return APIRouter(prefix=TOPASE.path, include_in_schema=False)

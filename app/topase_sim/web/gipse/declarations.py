@@ -1,8 +1,6 @@
-"""GIPSE's pages: the perimeter and the four declarations (data guide §6.7 to §6.9 and §7.1)."""
+"""The perimeter and the four declarations (data guide §6.7 to §6.9 and §7.1)."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Response
+from fastapi import Response
 from fastapi.responses import RedirectResponse
 
 from topase_sim.declarations import service
@@ -18,15 +16,10 @@ from topase_sim.errors import InvalidError, NotFoundError
 from topase_sim.findings import shown
 from topase_sim.gipse.model import Change
 from topase_sim.market_time import paris_day
-from topase_sim.route_names import GIPSE_PAGES
 from topase_sim.web.forms import filled, validated
-from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
+from topase_sim.web.gipse.site import Anyone, router
+from topase_sim.web.screen import ParticipantScreen
 
-_SITE = Site(
-    "GIPSE",
-    GIPSE_PAGES,
-    [Tab("/", "Perimeter"), *(Tab(f"/{s.name}", s.title, [s.role]) for s in SUBJECTS.values())],
-)
 _SHAPES: dict[SubjectName, type[Declaration]] = {
     SubjectName.RR: RrDeclaration,
     SubjectName.DISPATCH_SCHEDULE: DispatchScheduleDeclaration,
@@ -35,9 +28,7 @@ _SHAPES: dict[SubjectName, type[Declaration]] = {
 }
 _YES_OR_NO = {"yes": True, "no": False}
 
-Anyone = Annotated[ParticipantScreen, participant_screen(_SITE)]
-
-participant = APIRouter(prefix=GIPSE_PAGES, include_in_schema=False)
+participant = router()
 
 
 @participant.get("")

@@ -1,0 +1,27 @@
+from typing import Annotated
+
+from fastapi import APIRouter
+
+from topase_sim.declarations.model import SUBJECTS
+from topase_sim.gipse.model import Role
+from topase_sim.web.portals import GIPSE, RMC
+from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
+
+SITE = Site(
+    GIPSE.name,
+    GIPSE.path,
+    (
+        Tab("/", "Perimeter"),
+        Tab("/sites", "Sites", RMC.roles),
+        Tab("/expected-files", "Expected files", [Role.DSO]),
+        *(Tab(f"/{each.name}", each.title, [each.role]) for each in SUBJECTS.values()),
+    ),
+)
+
+Anyone = Annotated[ParticipantScreen, participant_screen(SITE)]
+WithSites = Annotated[ParticipantScreen, participant_screen(SITE, *RMC.roles)]
+Dso = Annotated[ParticipantScreen, participant_screen(SITE, Role.DSO)]
+
+
+def router() -> APIRouter:
+    return APIRouter(prefix=GIPSE.path, include_in_schema=False)

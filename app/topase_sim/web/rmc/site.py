@@ -1,0 +1,28 @@
+from typing import Annotated
+
+from fastapi import APIRouter
+
+from topase_sim.gipse.model import Role
+from topase_sim.route_names import DOWNLOADS_PAGE
+from topase_sim.web.portals import RMC
+from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
+
+UPLOAD = "/SendMessages.do"
+
+SITE = Site(
+    RMC.name,
+    RMC.path,
+    (
+        Tab(UPLOAD, "Manual upload"),
+        Tab("/uploads", "Upload history"),
+        Tab("/curves", "Load curves"),
+        Tab("/", "Downloads", [Role.DSO], DOWNLOADS_PAGE),
+    ),
+)
+
+Sender = Annotated[ParticipantScreen, participant_screen(SITE, *RMC.roles)]
+Dso = Annotated[ParticipantScreen, participant_screen(SITE, Role.DSO)]
+
+
+def router(prefix: str = RMC.path) -> APIRouter:
+    return APIRouter(prefix=prefix, include_in_schema=False)
