@@ -12,6 +12,7 @@ from topase_sim.formats.semicolon.formats import (
     REWRITTEN,
     Flawed,
     Format,
+    Integer,
     Keyword,
     Matching,
     MisfitError,
@@ -92,6 +93,22 @@ class _Empty(Matching):
 
 
 EMPTY = _Empty("", "nothing")
+
+
+@dataclass(frozen=True)
+class SixDigits(Integer):
+    """The guide bounds the digits, and not the value."""
+
+    high: int = 999_999
+
+    @property
+    def expected(self) -> str:
+        return "a whole number of up to 6 digits"
+
+    def read(self, text: str) -> int:
+        if not re.fullmatch("[0-9]{1,6}", text):
+            raise MisfitError
+        return int(text)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ CREATED = (Field("DATE", DATE, "Of creation"), Field("HEURE", cells.TIME, "Of cr
 VALUE_LABELS = [f"{POINTS}{n}" for n in range(1, MOST_POINTS + 1)]
 POINT_COUNT = Field(COUNT, cells.POINT_COUNT, "By the length of the day")
 
-_SIX_DIGITS = Integer(0, 999_999)
+_SIX_DIGITS = cells.SixDigits()
 _EDA = Field("CODE_EDA", EDA)
 _DSO = Field("CODE_EIC_GRD", EIC, "The DSO")
 _MONTHS_DSO = (_DSO, Field("MOIS", cells.MONTH, "As in the name"))

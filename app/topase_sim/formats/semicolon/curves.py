@@ -71,15 +71,16 @@ class CurveReader(RowReader):
         cells, points, number = line.cells, self._points, line.number
         end = self._first + count
         zeros = points.zeros[0] - count if points.zeros else 0
-        after = [cell.strip(SPACES) for cell in cells[end:]]
-        if after == [*"0" * zeros, ""]:
+        if cells[end:] == (expected := [*"0" * zeros, ""]):
             return True
+        after = [cell.strip(SPACES) for cell in cells[end:]]
+        is_terminated = not cells[-1].strip(SPACES)
         filler = next(
             (n for n, cell in enumerate(after[:zeros]) if cell != "0"), min(zeros, len(after))
         )
         # A line that stops at its last point's semicolon is one point short, and not a gap.
-        if len(cells) < end + (not cells[-1]) or any(after[filler:]):
-            given = len(cells) - self._first - (not cells[-1])
+        if len(cells) < end + is_terminated or any(after[filler:]):
+            given = len(cells) - self._first - is_terminated
             rest = f", then zeros up to {count + zeros}" if zeros else ""
             message = (
                 f"The line has {given} values. Expected {count}{rest}, as {points.counted_by} says."
@@ -91,6 +92,9 @@ class CurveReader(RowReader):
                 f"It stops after {count + filler} values. Expected zeros up to {count + zeros}."
             )
             self._lines.find(points.zeros[1], number, message)
+        elif after == expected:
+            message = f"There is a space after its {count} values. Expected none."
+            self._lines.find(self._rules.spacing, number, message)
         elif len(after) == filler:
             message = "The line has no final semicolon. Expected one, as in the guide."
             self._lines.find(self._rules.spacing, number, message)

@@ -18,7 +18,7 @@ from topase_sim.rmc.controls.lines import (
     point_count,
 )
 from topase_sim.rmc.kinds import PERIMETER_OF, TEST_CURVES, Kind
-from topase_sim.rmc.model import Entry, Reading, Site, Situation
+from topase_sim.rmc.model import Entry, Reading, Site, Sites, Situation
 from topase_sim.rmc.views import Application
 
 
@@ -50,9 +50,7 @@ def check_weekly(reading: Reading, situation: Situation) -> Iterator[Finding]:
 def check_daily(reading: Reading, situation: Situation) -> Iterator[Finding]:
     day, dsos = situation.name.period, dsos_by_eic(situation)
     yield from _on_time(reading, situation, day)
-    yield from duplicates(
-        reading.entries, lambda e: (e.values["CODE_SITE"], e.values["CODE_EIC_GRD"]), "site"
-    )
+    yield from duplicates(reading.entries, lambda entry: _site_of(entry, situation.sites), "site")
     for entry in reading.entries:
         yield from point_count(entry, day)
         yield from known_dso(entry, dsos)
@@ -63,6 +61,13 @@ def check_daily(reading: Reading, situation: Situation) -> Iterator[Finding]:
     else:
         for entry in reading.entries:
             yield from entities.check(entry, entry.values["CODE_EDA"])
+
+
+def _site_of(entry: Entry, sites: Sites) -> tuple[str, str]:
+    """One that GIPSE has on no DSO's network is the same site under any EIC."""
+    code = entry.values["CODE_SITE"]
+    is_on_none = [site.dso for site in sites.called(code)] == [""]
+    return code, "" if is_on_none else entry.values["CODE_EIC_GRD"]
 
 
 def dsos_by_eic(situation: Situation) -> dict[str, str]:
@@ -101,7 +106,7 @@ def _metered(
         found = [s for s in sites.called(code) if s.entity == eda.code and s.dso in networks]
         if not found:
             is_known = sites.knows(eda, dso) or (
-                not is_a_dsos and sites.knows_all(eda, situation.name.period)
+                not is_a_dsos and _has_no_other_site(eda, dso, situation)
             )
             yield from unlisted.check(entry, code, eda.code, is_known=is_known)
         elif all(site.origin not in ("", own) for site in found):
@@ -110,6 +115,13 @@ def _metered(
             )
     if reading.is_whole:
         yield from absent(owed)
+
+
+def _has_no_other_site(eda: BalancingEntity, dso: str, situation: Situation) -> bool:
+    """An EDA has none on a network that its BSP has not declared (§6.9.1)."""
+    day = situation.name.period
+    declared = {name.upper() for each in week_of(day) for name in eda.dsos_on(each)}
+    return bool(dso and dso not in declared) or situation.sites.knows_all(eda, day)
 
 
 def _on_time(reading: Reading, situation: Situation, last_day: date) -> Iterator[Finding]:
