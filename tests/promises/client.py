@@ -13,6 +13,7 @@ from tests.promises.annotations import fields_of, schema_of
 from tests.promises.schemas import Schemas
 
 _PROTOCOLS = ("__init__", "__enter__", "__exit__")
+_NOT_OURS = ("builtins", "pydantic.main")
 
 
 def describe(package):
@@ -24,7 +25,7 @@ def describe(package):
 def _class(owner, named):
     attributes = {name: schema_of(each, named) for name, each in fields_of(owner).items()}
     methods = {}
-    for base in reversed([each for each in owner.__mro__ if each.__module__ != "builtins"]):
+    for base in reversed([each for each in owner.__mro__ if each.__module__ not in _NOT_OURS]):
         for name, member in vars(base).items():
             if name.startswith("_") and name not in _PROTOCOLS:
                 continue

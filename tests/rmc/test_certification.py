@@ -13,7 +13,9 @@ def test_applications_add_up(server):
         ("forecast", "PRM101", None, "2027-02-01", None),
         ("history", None, "VOLP1", "2026-04-06", "MED4S"),
     ]
-    assert set(volta.sees("applications", "dso_eic", "capacity_kw", "received")) == {(NORD, 250, NOW)}
+    assert set(volta.sees("applications", "dso_eic", "capacity_kw", "received")) == {
+        (NORD, 250, NOW)
+    }
 
 
 def test_an_application(one_server):
@@ -54,7 +56,9 @@ def test_curves_follow_an_application_and_leave_the_metered_ones_alone(server):
     world.volta.files(hmlg(application(), application("VOLP1")))
     world.nord.files(weekly)
     world.volta.files(daily)
-    held = world.volta.sees("load-curves", "kind", "kw", **{"from": "2027-03-03", "to": "2027-03-03"})
+    held = world.volta.sees(
+        "load-curves", "kind", "kw", **{"from": "2027-03-03", "to": "2027-03-03"}
+    )
     assert dict(held) == {
         "crma": [1] * 144,
         "crma-hmlg": [2] * 144,

@@ -134,6 +134,9 @@ def test_an_initial_file_is_told_what_it_lacks(one_server):
     by_forecast = {"control_method": "forecast"}
     volta = m.world(one_server, sites=TWO, VOLT1=by_forecast, VOLP1=by_forecast).volta
     receipt = volta.send(prev(forecast()))
-    assert (receipt.verdict, "PRM102, VOLP1" in receipt.said) == ("accepted curve.absent-site", True)
+    assert (receipt.verdict, "PRM102, VOLP1" in receipt.said) == (
+        "accepted curve.absent-site",
+        True,
+    )
     every = (forecast(), forecast(site="PRM102"), forecast(site="", eda="VOLP1"))
     assert volta.verdict(prev(*every)) == volta.verdict(reprev(forecast())) == "accepted"

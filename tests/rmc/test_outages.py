@@ -23,7 +23,12 @@ def test_a_redeclaration_replaces_its_own_subjects_from_its_start_on(server):
             outage("20270415"), cancellation("20270410", "20270430", "VOLP1"), start="20270410"
         )
     )
-    assert days(volta, site="PRM101") == ["04-05 04-09", "04-15 04-15", "05-03 05-03", "04-20 04-21"]
+    assert days(volta, site="PRM101") == [
+        "04-05 04-09",
+        "04-15 04-15",
+        "05-03 05-03",
+        "04-20 04-21",
+    ]
     assert volta.sees("outages", "kind", site="PRM101") == ["exceptional"] * 3 + ["recurring"]
     assert days(volta, site="PRM102") == ["04-05 04-12"]
     assert days(volta, entity="VOLP1") == ["04-05 04-09"]
@@ -82,7 +87,13 @@ def test_they_make_five_periods_at_most_and_adjacent_days_make_one(one_server):
     volta.files(exceptional(*(outage(f"202704{day}") for day in ("05", "06", "08", 10, 12, 30))))
     for day, verdict in (("20270502", "refused outage.periods"), ("20270501", "accepted")):
         assert volta.verdict(exceptional(outage(day), start="20270501")) == verdict
-    assert days(volta) == ["04-05 04-06", "04-08 04-08", "04-10 04-10", "04-12 04-12", "04-30 05-01"]
+    assert days(volta) == [
+        "04-05 04-06",
+        "04-08 04-08",
+        "04-10 04-10",
+        "04-12 04-12",
+        "04-30 05-01",
+    ]
 
 
 def test_a_line(one_server):
