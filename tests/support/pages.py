@@ -4,6 +4,7 @@ import re
 
 from lxml import html
 
+from tests.support import metering as m
 from tests.support.simulator import API, ok
 
 HOUR = "2027-03-10T11:00:00Z"
@@ -157,3 +158,42 @@ def topase(who):
 
 def console(sandbox):
     return Visitor(sandbox.server.control, f"/console/{sandbox.id}")
+
+
+def rmc(company):
+    return Visitor(company.client, "/RmcVisu")
+
+
+def gipse(company):
+    return Visitor(company.client, "/gipse")
+
+
+def metered(server):
+    """NORD and VOLTA have sent a file of each fate, and RTE has published a list of EDAs."""
+    world = m.world(server)
+    gappy = [400 + n % 50 for n in range(60)] + [""] * 12 + [380] * 72
+    world.nord.files(m.tlrlv(m.remote(), m.remote("102")), m.crma(*m.week(d1=gappy)))
+    world.nord.send(m.tlrlv(*(m.remote(n, f4="lots") for n in range(120))))
+    world.nord.send(m.split(m.prof(m.profiled()), 3)[1])
+    world.volta.files(m.crs(m.watts([1500] * 70 + ["", ""] + [2100] * 72)), m.prev(m.forecast()))
+    world.advance(to="2027-03-25T09:00:00Z")
+    return world
+
+
+def every_metering_page(world):
+    """Their paths on the control port, in a world that is `metered`."""
+    nord, volta = (f"/as/{world.sandbox.id}/{name}" for name in ("NORD", "VOLTA"))
+    return [
+        f"{nord}/RmcVisu/SendMessages.do?sent=1&sent=3",
+        f"{nord}/RmcVisu/uploads",
+        f"{nord}/RmcVisu/uploads/3",
+        f"{nord}/RmcVisu/curve?site=PRM101&span=week",
+        f"{nord}/RmcTelechargement",
+        f"{nord}/gipse/sites?month=2027-04",
+        f"{nord}/gipse/expected-files?month=2027-04",
+        f"{volta}/RmcVisu/SendMessages.do",
+        f"{volta}/RmcVisu/curves",
+        f"{volta}/RmcVisu/curve?site=PRM201",
+        f"{volta}/RmcVisu/curve?site=PRM101&day=2027-03-11",
+        f"/console/{world.sandbox.id}/expected-files?month=2027-04",
+    ]

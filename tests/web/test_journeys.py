@@ -3,14 +3,16 @@
 import json
 import shlex
 import subprocess
+from itertools import pairwise
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support import metering as m
 from tests.support.bids import bid, document, mrid
 from tests.support.needs import program
-from tests.support.pages import HOUR, REGISTRY, every_page, lived_in
+from tests.support.pages import HOUR, REGISTRY, every_metering_page, every_page, lived_in, metered
 from tests.support.simulator import API, ok, serving
 
 DROP = """([zone, files]) => {
@@ -222,6 +224,52 @@ def test_every_page_is_accessible_and_fits_its_width(one_server, open_page, sche
         page.goto(one_server.control_url + path)
         assert violations(page) == []
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path
+
+
+@pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 375)])
+def test_every_metering_page_is_accessible_and_fits(one_server, open_page, scheme, width):
+    page = open_page(one_server.control_url, width=width, color_scheme=scheme)
+    for path in every_metering_page(metered(one_server)):
+        page.goto(one_server.control_url + path)
+        assert violations(page) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, path
+        labels = [each.bounding_box() for each in page.locator(".chart text[dy='17']").all()]
+        assert all(a["x"] + a["width"] < b["x"] for a, b in pairwise(labels)), path
+
+
+def test_a_dso_sends_its_sites_and_curves_by_hand_and_finds_them(one_server, open_page):
+    world, curves = m.world(one_server), m.crma(*m.week(d0=[420] * 143 + [""]))
+    page = open_page(f"{one_server.control_url}/console/{world.sandbox.id}/")
+    page.locator("#acting").click()
+    follow(page, "NORD")
+    follow(page, "Manual upload")
+    sites = m.tlrlv(m.remote())
+    with page.expect_navigation():
+        page.evaluate(
+            DROP, [page.locator(".drop").element_handle(), [(sites.name, sites.content.decode())]]
+        )
+    follow(page, "See the sites")
+    expect(page.get_by_role("row", name="PRM101")).to_contain_text("MA_REFST_TLRLV_GRD")
+
+    follow(page, "RMC")
+    page.get_by_role("link", name="RB-DSO").click()
+    for part, then in zip(m.split(curves, 2), ("1 of 2", "See the curves"), strict=True):
+        expect(page.locator(".drop")).to_contain_text("RB-DSO")
+        with page.expect_navigation():
+            page.locator("input[type=file]").set_input_files(
+                {"name": part.name, "mimeType": "application/zip", "buffer": part.content}
+            )
+            page.get_by_role("button", name="Send", exact=True).click()
+        expect(page.locator("main")).to_contain_text(then)
+    follow(page, "See the curves")
+    follow(page, "Week")
+    expect(page.get_by_role("img", name="1,008 points, 1 missing")).to_be_visible()
+
+    follow(page, "Downloads")
+    world.advance(to="2027-03-20T09:00:00Z")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="LISTE_EDA_GRD_202704_DECLARATIF").click()
+    assert download.value.path().read_text().startswith("202704;DECLARATIF;")
 
 
 def test_signing_in_leads_to_the_page_that_was_asked_for(tmp_path, open_page):

@@ -6,31 +6,31 @@ from html import escape
 import httpx
 import pytest
 
+from tests.support import metering as m
 from tests.support import schedules, specific
 from tests.support.bids import HOUR, bid, document
 from tests.support.dispatch import at, script
-from tests.support.pages import HTML, Page, Visitor, console, every_page, lived_in, topase
+from tests.support.pages import (
+    HTML,
+    Page,
+    Visitor,
+    console,
+    every_metering_page,
+    every_page,
+    lived_in,
+    metered,
+    rmc,
+    topase,
+)
 from tests.support.simulator import API, ok
 from topase_sim.server.wiring import CONTROL_ROUTES, PARTICIPANT_ROUTES
 
 MARKUP = "\"'><x-bad a={{7*7}}>"
 
 
-def test_markup_shows_as_text_on_every_page_that_it_reaches(server):
-    sandbox = server.sandbox(id="marked", settings={"disabled_rules": ["rr.bid.mrid"]})
-    acme, xml = sandbox.participant(), escape(MARKUP)
-    acme.file(document([bid(identifier=xml), bid("2", eda="&lt;x-bad&gt;", linked=xml)]))
-    acme.file(document(identifier=xml))
-    schedules.declare(acme, [schedules.schedule(identifier=xml)])
-    for name, line in (
-        (f"{MARKUP}.csv", MARKUP),
-        ("ACME20270311.offre", specific.bid(f27="<x-bad>")),
-    ):
-        topase(acme).post(files=[(name, specific.text(line, MARKUP))])
-    acme.client.get(f"{API}/{MARKUP}?{MARKUP}")
-    script(sandbox, select=[MARKUP], blocked=[{"mrid": MARKUP, "reason": MARKUP}])
-    sandbox.advance(to=at(-30))
-    waiting, seen, showing = every_page(sandbox), set(), 0
+def showing_markup(server, paths):
+    """How many of these pages, and of those that their tables link to, show it. None runs it."""
+    waiting, seen, showing = list(paths), set(), 0
     while waiting:
         path = waiting.pop().partition("#")[0]
         if path not in seen:
@@ -47,7 +47,24 @@ def test_markup_shows_as_text_on_every_page_that_it_reaches(server):
             assert "unsafe" not in policy
             if "/hours/" not in path and "/sandboxes" not in path:
                 waiting += Page(response).root.xpath("//tbody//a[starts-with(@href, '/')]/@href")
-    assert showing >= 12
+    return showing
+
+
+def test_markup_shows_as_text_on_every_page_that_it_reaches(server):
+    sandbox = server.sandbox(id="marked", settings={"disabled_rules": ["rr.bid.mrid"]})
+    acme, xml = sandbox.participant(), escape(MARKUP)
+    acme.file(document([bid(identifier=xml), bid("2", eda="&lt;x-bad&gt;", linked=xml)]))
+    acme.file(document(identifier=xml))
+    schedules.declare(acme, [schedules.schedule(identifier=xml)])
+    for name, line in (
+        (f"{MARKUP}.csv", MARKUP),
+        ("ACME20270311.offre", specific.bid(f27="<x-bad>")),
+    ):
+        topase(acme).post(files=[(name, specific.text(line, MARKUP))])
+    acme.client.get(f"{API}/{MARKUP}?{MARKUP}")
+    script(sandbox, select=[MARKUP], blocked=[{"mrid": MARKUP, "reason": MARKUP}])
+    sandbox.advance(to=at(-30))
+    assert showing_markup(server, every_page(sandbox)) >= 12
     for page in (
         topase(acme).get("/bids", state=MARKUP, eda=MARKUP),
         topase(acme).get("/bid", 404, hour=HOUR, mrid=MARKUP * 2),
@@ -55,6 +72,28 @@ def test_markup_shows_as_text_on_every_page_that_it_reaches(server):
         assert "<x-bad" in page.alert
         assert "<x-bad" not in page.response.text
     ok(sandbox.call("DELETE"), 204)
+
+
+def test_markup_in_a_metering_file_shows_as_text(server):
+    world = metered(server)
+    for file in (
+        m.tlrlv(m.remote(MARKUP), m.remote(eda=MARKUP)),
+        m.tlrlv(MARKUP).renamed("MA_REFST", MARKUP),
+        m.zipped(m.tlrlv(), entry=MARKUP),
+    ):
+        page = rmc(world.nord).post("/SendMessages.do", files=[(file.name, file.content)])
+        assert "<x-bad" in page.texts("//article")[0]
+        assert "<x-bad" not in page.response.text
+    console_pages = [f"/console/{world.sandbox.id}/{each}" for each in ("feed", "timeline")]
+    assert showing_markup(server, [*every_metering_page(world), *console_pages]) >= 4
+    for page in (
+        rmc(world.nord).get("/curve", site=MARKUP, eda=MARKUP),
+        rmc(world.nord).get("/SendMessages.do", 422, flow=MARKUP),
+        rmc(world.nord).post("/uploads", 404, name=MARKUP),
+        console(world.sandbox).get("/expected-files", 422, month=MARKUP),
+    ):
+        assert "<x-bad" in page.texts("//main")[0]
+        assert "<x-bad" not in page.response.text
 
 
 def posted(routers):

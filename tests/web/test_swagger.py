@@ -1,7 +1,9 @@
 """Swagger UI in a real browser."""
 
+import pytest
 from playwright.sync_api import expect
 
+from tests.support import metering as m
 from tests.support.simulator import ok, serving
 
 
@@ -122,3 +124,28 @@ def test_a_sample_or_a_file_of_ones_own_is_uploaded(one_server, open_page):
     expect(execute(filing)).to_contain_text("Fichier mine.csv non reconnu")
     expect(execute(try_out(page, "read_message_log"))).to_contain_text("Lines refused: 0")
     expect(execute(try_out(page, "list_my_specific_bids"))).to_contain_text("pending")
+
+
+@pytest.mark.parametrize(
+    ("name", "flows"),
+    [
+        ("NORD", ["perimeters", "dso_curves", "supply_activations", "certification"]),
+        ("VOLTA", ["bsp_curves", "outages", "forecasts", "certification"]),
+    ],
+)
+def test_each_metering_upload_works_as_it_stands(one_server, open_page, name, flows):
+    sandbox = m.world(one_server).sandbox
+    page = open_page(f"{one_server.control_url}/docs?sandbox={sandbox.id}&participant={name}")
+    expect(page.locator("body")).to_have_attribute("data-acting", f"{sandbox.id}/{name}")
+    for flow in flows:
+        expect(execute(try_out(page, f"upload_{flow}"))).to_contain_text('"outcome": "accepted"')
+
+
+def test_a_published_file_is_listed_and_then_downloaded(one_server, open_page):
+    sandbox = m.world(one_server).sandbox
+    sandbox.advance(to="2027-03-20T09:00:00Z")
+    page = open_page(f"{one_server.control_url}/docs?sandbox={sandbox.id}&participant=NORD")
+    expect(execute(try_out(page, "list_published_files"))).to_contain_text("DECLARATIF")
+    download = try_out(page, "download_published_file")
+    execute(download)
+    expect(download.get_by_role("link", name="Download file")).to_be_visible()

@@ -113,10 +113,11 @@ def _publish_a_day(sandbox: Sandbox, subject: str) -> None:
 
 
 def _remote(registry: Registry, method: str) -> list[BalancingEntity]:
+    """The remotely read EDAs that the final list has under that method."""
     return [
         e
         for e in registry.balancing_entities
-        if (e.kind, e.control_method) == ("remotely_read", method)
+        if e.kind == "remotely_read" and _method(e, FINAL) == method
     ]
 
 
@@ -130,14 +131,14 @@ def _orders(registry: Registry, sites: Sites, orders: Iterable[Order]) -> Iterat
             continue
         start, end = active[0], min(active[-1] + step, order.until)
         energy = sum(order.power_at(at) * (min(at + step, end) - at).seconds for at in active)
-        mean = max(_rounded(energy / Decimal((end - start).total_seconds()), "0.1"), Decimal("0.1"))
+        mean = _rounded(energy / Decimal((end - start).total_seconds()), "1")
         line = {
             "ID_AJUSTEMENT": order.id,
             "CODE_EDA": order.entity,
             "SENS_AJUSTEMENT": order.direction,
             "ACTIVATION_DEBUT": start.astimezone(PARIS),
             "ACTIVATION_FIN": end.astimezone(PARIS),
-            "PUISSANCE": mean.normalize(),
+            "PUISSANCE": max(mean, Decimal(1)),  # "strictly positive integer"
             "DMO": forecasts.lead_minutes(order),
         }
         for dso, share in _shares(eda, sites, order).items():
