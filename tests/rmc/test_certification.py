@@ -92,3 +92,41 @@ def test_a_new_eda_sends_the_history_of_its_sites(one_server):
     assert volta.verdict(crs_hmlg(watts(), day="20260406")) == "accepted"
     assert volta.verdict(crs_hmlg(watts(eda="ZEPP1"))) == "refused line.entity"
     assert volta.verdict(crs_hmlg(watts(), day="20270310")) == "refused file.too-early"
+
+
+def test_each_curve_has_its_own_deadline_and_lies_in_its_test(one_server):
+    world = m.world(one_server)
+    later = application("PRM556", f13="20270312")
+    world.volta.files(hmlg(application("PRM555"), later))
+    world.advance(to="2027-03-22T09:00:00Z")
+    assert world.nord.verdict(crma_hmlg(*week("PRM556"))) == "accepted"
+    assert world.nord.verdict(crma_hmlg(*week("PRM555"), *week("PRM556"))) == "accepted file.late"
+    for saturday, verdict in (("20270130", ""), ("20270123", " curve.no-application")):
+        file = crma_hmlg(*week("PRM556", saturday=saturday), saturday=saturday)
+        assert world.nord.verdict(file) == f"accepted{verdict}"
+
+
+def test_a_date_of_application_in_the_future_gains_no_time(one_server):
+    world = m.world(one_server)
+    world.volta.files(hmlg(application("VOLP1", "HISTORIQUE", f11="20280101")))
+    world.advance(to="2027-03-24T23:00:00Z")
+    assert world.volta.verdict(crs_hmlg(watts())) == "refused file.too-late"
+
+
+def test_a_bsp_sees_no_test_curve_that_it_has_not_applied_for(server):
+    world = m.world(server)
+    world.volta.files(hmlg(application()))
+    assert world.nord.verdict(crma_hmlg(*week(eda="ZEPT1"))) == "accepted curve.no-application"
+    assert world.zephyr.sees("load-curves") == world.volta.sees("load-curves") == []
+    assert "PRM101" not in world.zephyr.client.get("/RmcVisu/curves").text
+
+
+def test_an_application_is_pending_for_thirty_working_days_after_its_test(one_server):
+    """The test ends on 5 March, and Easter Monday is a holiday."""
+    world = m.world(one_server, VOLT1={"control_method": "rectangle"})
+    world.volta.files(hmlg(application()))
+    file = m.prev(m.forecast(day="20270425"), day="20270425")
+    world.advance(to="2027-04-19T21:59:59Z")
+    assert world.volta.verdict(file) == "accepted"
+    world.advance(by="PT1S")
+    assert world.volta.verdict(file) == "refused line.method"

@@ -147,3 +147,15 @@ def test_a_curve_comes_from_whom_the_perimeter_names(one_server):
         "accepted curve.absent-site curve.origin"
     )
     assert world.sud.verdict(crma(*first, covadis="4202")) == "refused line.site"
+
+
+def test_a_file_that_stops_within_a_value_is_refused(one_server):
+    nord, whole = m.world(one_server).nord, m.crma(*m.week())
+    assert nord.verdict(whole.saved(lambda text: text[:-7])) == "accepted file.no-end"
+    assert "file.end" in nord.send(whole.saved(lambda text: text[:-9])).errors
+
+
+def test_a_correction_is_never_late(server):
+    world = m.world(server, now="2027-03-12T11:00:00Z")
+    assert world.nord.verdict(m.crma(*m.week())) == "accepted file.late"
+    assert world.nord.verdict(m.crma(*m.week(values=7))) == "accepted"

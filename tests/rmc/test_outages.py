@@ -157,3 +157,15 @@ def test_they_reach_back_no_further_than_its_test_period(one_server):
         exceptional(outage("20260331"), start="20260301"),
     ):
         assert volta.verdict(file) == "refused outage.notice"
+
+
+def test_a_year_declared_from_its_middle_is_its_one_change(one_server):
+    volta, file = m.world(one_server).volta, recurring(outage("20280601"), start="20280401")
+    assert [volta.verdict(file), volta.verdict(file)] == ["accepted", "refused outage.once-a-year"]
+
+
+def test_a_month_that_was_declared_in_time_is_redeclared_without_a_note(one_server):
+    world = m.world(one_server)
+    world.volta.files(exceptional(outage()))
+    world.advance(to="2027-03-30T09:00:00Z")
+    assert world.volta.verdict(exceptional(outage("20270406"))) == "accepted"

@@ -170,3 +170,12 @@ def test_a_dso_is_expected_once_declared_or_once_it_has_filed(one_server):
         {},
         three,
     ]
+
+
+def test_a_consumption_site_is_in_one_eda(server):
+    nord = m.world(server).nord
+    nord.files(m.tlrlv(m.remote()))
+    assert nord.verdict(m.prof(m.profiled("101"))) == "accepted site.two-entities"
+    assert nord.verdict(m.refinj(m.injection("101", f2="PRM"))) == "accepted"
+    nord.files(m.tlrlv())
+    assert nord.verdict(m.prof(m.profiled("101"))) == "accepted"

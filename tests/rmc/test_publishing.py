@@ -226,3 +226,10 @@ def test_nothing_is_scheduled_without_a_dso(server):
         assert planned() == ["dso-daily-files", "dso-entity-list", "dso-entity-list"]
     ok(sandbox.call("PUT", "/registry", {"participants": [{"name": "ACME"}]}))
     assert planned() == []
+
+
+def test_a_declared_dso_whose_sites_gipse_lacks_gets_an_equal_part(one_server):
+    world = m.world(one_server, VOLT1=BOTH)
+    world.activate("VOLT1", 10, lead=LEAD)
+    world.advance(to=D_PLUS_3)
+    assert all(";0,500;" in lines(dso, ORDERS)[-2] + ";" for dso in (world.nord, world.sud))

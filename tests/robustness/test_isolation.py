@@ -7,13 +7,21 @@ import re
 
 import pytest
 
-from tests.robustness.routes import PARTICIPANT, TODAY, TOMORROW, busy_sandbox
-from tests.robustness.working import ME, QUERIES, WRITES
+from tests.robustness.routes import PARTICIPANT, ROLES, TODAY, TOMORROW, busy_sandbox
+from tests.robustness.working import ME, QUERIES, UPLOADS, WRITES
+from tests.support import metering
+from tests.support.pages import named_sample
 from tests.support.simulator import API, ok
 
 # ACME's entities, and the names of the documents and files that it sent.
-ACMES = re.compile(r"ACME[HPDR]\d|_1200_ACME|PA_ACME_|ACME2027|CT_CE_ACME")
+ACMES = re.compile(r"ACME[HPDR]\d|_1200_ACME|PA_ACME_|ACME2027|CT_CE_ACME|CRMA_4101|EIFSIM")
 IMPERSONAL = {
+    f"GET {ME}/expected-files",
+    "GET /RmcTelechargement",
+    "GET /RmcTelechargement/{flow}",
+    "GET /RmcVisu",
+    "GET /RmcVisu/pulse",
+    "GET /gipse/expected-files",
     f"GET {ME}",
     "GET /gipse/pulse",
     "GET /gipse/saisie-pa-pm/index.html",
@@ -22,16 +30,21 @@ IMPERSONAL = {
     "GET /topase-web/ext/swagger-ui.html",
     "GET /topase-web/pulse",
 }
-EXAMPLES = "GET /topase-web/ext/openapi.json"  # they name the demo registry's entities
+FOR_ALL = {
+    "GET /topase-web/ext/openapi.json",  # its examples name the demo registry's entities
+    "GET /RmcTelechargement/{flow}/{name}",  # every DSO gets the same list of EDAs
+}
 # These name one of ACME's things. To anyone else it does not exist.
 NAMES_A_THING = re.compile(r"\{(ticket|order_id|exchange_id|number)\}|/(specific-)?bid$")
 
 READS = [route for route in PARTICIPANT if route.method == "GET"]
 
 
-def send(who, route):
+def send(who, route, owner=None):
     if route.method == "GET":
         options = {"params": QUERIES.get(str(route))}
+    elif kind := UPLOADS.get(str(route)):
+        options = {"files": {"file": named_sample(owner or who, kind)}}
     else:
         assert str(route) in WRITES, f"Add to working.py a request that works for ACME: {route}"
         options = WRITES[str(route)]
@@ -49,7 +62,11 @@ def holdings(sandbox):
         query = {"businessType": "Z83", "schedulePeriod": day}
         report = sandbox.server.control.get(f"/as/{sandbox.id}/ACME{API}/pa-report", params=query)
         lists.append(report.text)
-    return [*lists, sandbox.get("/registry")]
+    metered = metering.holdings(metering.World(sandbox))
+    waiting = [
+        each for each in sandbox.get("/split-files")["items"] if each["participant"] == "ACME"
+    ]
+    return [*lists, metered, waiting, sandbox.get("/registry")]
 
 
 @pytest.fixture
@@ -62,7 +79,7 @@ def strangers(server, sandbox):
     """A rival, and another sandbox's ACME, who has the same EIC and other entities."""
     elsewhere = server.sandbox(
         sandbox.get("/clock")["now"],
-        participants=[{"name": "ACME"}],
+        participants=[{"name": "ACME", "roles": ROLES, "covadis": "4101"}],
         balancing_entities=[{"code": "OTHERH1", "provider": "ACME"}],
     )
     return sandbox.participant("BOREAL"), elsewhere.participant("ACME")
@@ -77,7 +94,7 @@ def test_a_stranger_sees_nothing(acme, strangers):
         for answer in (send(who, route) for who in strangers):
             if names_a_thing:
                 assert answer.status_code == 404, route
-            if str(route) != EXAMPLES:
+            if str(route) not in FOR_ALL:
                 asked = ACMES.findall(str(answer.request.url))
                 assert set(ACMES.findall(answer.text)) <= set(asked), route
 
@@ -85,7 +102,7 @@ def test_a_stranger_sees_nothing(acme, strangers):
 def test_a_stranger_changes_nothing(sandbox, acme, strangers):
     before = holdings(sandbox)
     for route in (each for each in PARTICIPANT if each not in READS):
-        for answer in (send(who, route) for who in strangers):
+        for answer in (send(who, route, acme) for who in strangers):
             assert answer.status_code == 404 or not NAMES_A_THING.search(route.template), route
         assert holdings(sandbox) == before, route
         own = send(acme, route)

@@ -4,8 +4,10 @@
 """
 
 import gzip
+import io
 import os
 import sys
+import zipfile
 from contextlib import ExitStack, suppress
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -201,6 +203,16 @@ def test_what_frames_a_body_is_not_buffered_without_end(server, acme, start):
             wire.send(f"POST {prefix}{DECLARE} HTTP/1.1\r\nHost: localhost\r\n".encode() + start)
             wire.send(b"x" * 1_000_000)
             assert wire.answer()[0] == status
+
+
+def test_an_archive_is_refused_by_the_size_that_it_declares(sandbox, acme):
+    content = io.BytesIO()
+    archive = zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED)
+    with archive, archive.open("PREV_AA_X.csv", "w") as entry:
+        entry.writelines([bytes(1_000_000)] * 300 + [b"\0"])
+    sent = {"file": ("PREV_AA_X.csv.zip", content.getvalue())}
+    assert "300000000 bytes" in ok(acme.client.post("/epat", files=sent), 413).text
+    assert is_untouched(sandbox)
 
 
 def test_one_bid_too_many(acme):

@@ -10,6 +10,7 @@ from fuzz.readers import READERS, examine, file_in, seeds
 from tests.support.pages import HTML
 from tests.support.simulator import API, ok
 from topase_sim.offline.samples import BREACHES
+from topase_sim.rmc.kinds import Kind, meant
 from topase_sim.scenarios.read import read_scenario
 
 SOAK = int(os.environ.get("SOAK") or 0)
@@ -33,10 +34,19 @@ def test_the_server_stores_answers_and_shows_them_and_their_gates_pass(server, r
     registry = read_scenario(BREACHES).model_dump(mode="json", exclude_unset=True)
     sandbox = server.sandbox(**registry)
     acme = sandbox.participant()
+    dso = sandbox.participant(
+        next(p["name"] for p in registry["participants"] if "dso" in p.get("roles", ()))
+    )
+    history = "/RmcVisu/uploads" if reader == "metering" else "/topase-web/exchanges"
     for number, data in enumerate(mutants(reader, 10, server.engine.name), 1):
         file = file_in(data)
         if reader in SERVICES:
             acme.file(bytes(file), SERVICES[reader])
+        elif reader == "metering":
+            path = (meant(file.name) or Kind.DSO_CURVES).flow.path
+            for who in (acme, dso):
+                sent = {"file": (file.name or "-", bytes(file))}
+                assert who.client.post(path, files=sent).status_code < 500
         else:
             sent = {"file": (file.name or "-", bytes(file))}
             assert (
@@ -46,5 +56,6 @@ def test_the_server_stores_answers_and_shows_them_and_their_gates_pass(server, r
         if number % 10 == 0:
             sandbox.advance(by="P2D")
             for exchange in sandbox.get("/exchanges")["items"][-3:]:
-                ok(acme.client.get(f"/topase-web/exchanges/{exchange['id']}", headers=HTML))
+                who = acme if exchange["participant"] == "ACME" else dso
+                ok(who.client.get(f"{history}/{exchange['id']}", headers=HTML))
             ok(sandbox.call("POST", "/reset"))

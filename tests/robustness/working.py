@@ -1,9 +1,10 @@
 """Requests that succeed in the busy sandbox, as httpx's arguments. A participant's are ACME's."""
 
-from tests.robustness.routes import BID, CALL, TODAY, TOMORROW
+from tests.robustness.routes import BID, CALL, SITE, TODAY, TOMORROW, WAITING
 from tests.support import bids, schedules, specific
 from tests.support.pages import HOUR, REGISTRY
 from tests.support.simulator import API, XML
+from topase_sim.rmc.kinds import Flow
 
 ME, SANDBOX = "/sim/v1/me", "/sim/v1/sandboxes/{sandbox_id}"
 
@@ -16,10 +17,16 @@ QUERIES = {
     f"GET {API}/pa-report": {"businessType": "Z83", "schedulePeriod": TODAY},
     f"GET {ME}/specific-bids": {"day": TOMORROW},
     f"GET {ME}/usage-conditions": {"day": TOMORROW},
+    f"GET {ME}/impact-factors": {"month": "2027-04"},
+    f"GET {ME}/forecasts": {"day": TOMORROW},
+    "GET /RmcVisu/SendMessages.do": {"sent": 9},
+    "GET /RmcVisu/curve": {"site": SITE},
     "GET /topase-web": {"filed": 1},
     "GET /topase-web/bid": {"hour": HOUR, "mrid": BID},
     "GET /topase-web/specific-bid": {"day": TOMORROW, "eda": "ACMEH1", "reference": "E1H1"},
 }
+UPLOADS = {f"POST {flow.path}": flow.kinds[0] for flow in Flow}
+"""Each takes ACME's sample of that kind."""
 WRITES = {
     f"POST {API}/documents/offers": {"content": REVISED_BIDS, "headers": XML},
     f"POST {API}/documents/pa": {"content": schedules.document(), "headers": XML},
@@ -35,6 +42,9 @@ WRITES = {
         "json": {"entities": ["ACMEP1"], "resolution": 15}
     },
     f"DELETE {ME}/declarations/{{subject}}": {"params": {"entity": "ACMEH2", "from": "2027-03-12"}},
+    f"DELETE {ME}/split-files/{{name}}": {},
+    "POST /RmcVisu/uploads": {"data": {"name": WAITING[1]}},
+    "POST /RmcVisu/SendMessages.do": {"data": {"kind": "ma-refst-tlrlv-grd"}},
     "POST /topase-web": {"files": OFFER},
     "POST /gipse/{name}": {"data": {"entity": "ACMED1", "value": "no"}},
     f"PUT {SANDBOX}/rr-hours/{{start}}": {"json": SCRIPT},

@@ -50,15 +50,21 @@ TOPASE = ["/", "/exchanges", "/bids", "/schedules", "/specific-bids", "/messages
 GIPSE = ["/", "/rr-participation", "/dispatch-schedule", "/impacted-dsos", "/schedule-resolution"]
 
 
-def upload(who, kind, **params):
+def named_sample(who, kind, **params):
     sample = ok(who.client.get(f"/sim/v1/me/samples/{kind}", params=params))
-    name = re.search('filename="(.*)"', sample.headers["content-disposition"])[1]
-    ok(who.client.post(f"{API}/documents/specific-offers", files={"file": (name, sample.content)}))
+    return re.search('filename="(.*)"', sample.headers["content-disposition"])[1], sample.content
+
+
+def upload(who, kind, path=f"{API}/documents/specific-offers", **params):
+    ok(who.client.post(path, files={"file": named_sample(who, kind, **params)}))
 
 
 def lived_in(server, **scenario):
     """Its clock stops when the orders of HOUR have just been sent."""
-    sandbox = server.sandbox(**REGISTRY, **scenario)
+    return live_in(server.sandbox(**REGISTRY, **scenario))
+
+
+def live_in(sandbox):
     acme, boreal = sandbox.participant(), sandbox.participant("BOREAL")
     for who in (acme, boreal):
         who.file(who.sample())

@@ -38,13 +38,13 @@ def unpacked(given: Sequence[NamedFile], limit: int) -> Unpacked:
     try:
         parts = {place: each for each in given if (place := archives.place_of(each.name))}
         if parts:
-            return Unpacked(_joined(parts, limit))
+            return Unpacked(*_joined(parts, limit))
         return Unpacked(*archives.unzipped(given[0], limit))
     except BadArchiveError as error:
         return Unpacked(None, [error.finding])
 
 
-def _joined(parts: dict[Place, NamedFile], limit: int) -> NamedFile:
+def _joined(parts: dict[Place, NamedFile], limit: int) -> tuple[NamedFile, list[Finding]]:
     name, _, count = next(iter(parts))
     if missing := [n for n in range(1, count + 1) if Place(name, n, count) not in parts]:
         stem = next(iter(parts.values())).name.rsplit("_", 2)[0]
@@ -52,15 +52,7 @@ def _joined(parts: dict[Place, NamedFile], limit: int) -> NamedFile:
             f"It lacks part{'s' * (len(missing) > 1)} {', '.join(map(str, missing))} of {count}. "
             f"Give them all in one command, with {stem}_{missing[0]}_{count}.zip."
         )
-    whole = bytearray()
-    for place in sorted(parts):
-        try:
-            whole += archives.only_entry(parts[place], limit)[1]
-        except BadArchiveError as error:
-            raise BadArchiveError(f"Part {place.number}: {error.finding.message}") from None
-        if len(whole) > limit:
-            raise archives.too_large(limit)
-    return NamedFile(whole, name)
+    return archives.joined([parts[place] for place in sorted(parts)], name, limit)
 
 
 def _place(path: str) -> Place | None:

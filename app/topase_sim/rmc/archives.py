@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from topase_sim.errors import TooLargeError
@@ -66,6 +67,23 @@ def unzipped(archive: NamedFile, limit: int) -> tuple[NamedFile, list[Finding]]:
         message = f"{shown(archive.name, 120)} holds {shown(entry, 120)}. Expected one name."
         notes.append(rules.ENTRY.broken(message))
     return NamedFile(content, name), notes
+
+
+def joined(parts: Sequence[bytes], name: str, limit: int) -> tuple[NamedFile, list[Finding]]:
+    """A part's entry bears its own name or the whole file's."""
+    whole, notes = bytearray(), []
+    for number, part in enumerate(parts, 1):
+        try:
+            entry, content = only_entry(part, limit)
+        except BadArchiveError as error:
+            raise BadArchiveError(f"Part {number}: {error.finding.message}") from None
+        whole += content
+        if len(whole) > limit:
+            raise too_large(limit)
+        if not entry.startswith(name.rpartition(".")[0]):
+            message = f"Part {number} holds {shown(entry, 120)}. Expected a piece of {name}."
+            notes.append(rules.ENTRY.broken(message))
+    return NamedFile(whole, name), notes
 
 
 def only_entry(archive: bytes, limit: int) -> tuple[str, bytes]:

@@ -27,7 +27,7 @@ from topase_sim.rmc.layouts import (
     OUTAGE_START,
     POINTS,
 )
-from topase_sim.rmc.samples import Line, Paper, Scene, plain
+from topase_sim.rmc.samples import Line, Paper, Scene, named_apart, plain
 from topase_sim.topase.submissions.samples import SOMEONE_ELSE
 
 Breach = Callable[[Scene], Iterator[NamedFile]]
@@ -146,6 +146,15 @@ def _zipped(scene: Scene) -> Iterator[NamedFile]:
     yield NamedFile(archive.getvalue(), f"{file.name}.zip")
 
 
+def _in_two_entities(scene: Scene) -> Iterator[NamedFile]:
+    valid, situation = plain(scene), scene.situation
+    for eda in situation.registry.balancing_entities if valid.lines else ():
+        for site in situation.sites.of(eda.code)[:1]:
+            paper = valid.copy()
+            paper.lines.append(paper.lines[0] | named_apart(site.code))
+            yield paper.file()
+
+
 def _for_a_new_site(paper: Paper, line: Line) -> None:
     _with_one_more(paper, line, _NEW_SITE, None)
 
@@ -251,6 +260,7 @@ BREACHES: Mapping[Rule, Breach] = {
     rules.METHOD: _in_each_eda(_own_sites),
     rules.ORDER: _edited(_backwards),
     rules.PERIOD: _edited(_out_of_its_period),
+    rules.TWO_ENTITIES: _in_two_entities,
     rules.CAPACITIES: _changed(CAPA_MIN_B_SITE=Decimal(999_999)),
     rules.CATEGORY: _changed(CATEGORIE="INF_36", PS=37),
     # Curves

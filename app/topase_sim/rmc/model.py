@@ -130,6 +130,8 @@ class Situation:
     outages: Mapping[Subject, OutageYear] = field(default_factory=dict)
     notified: Collection[tuple[str, str]] = ()
     """The offer and the start of each supply activation in the month's last file."""
+    corrects: bool = False
+    """RTE has that week's CRMA already, and a correction may come at any time (§5.5.6)."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -146,14 +146,15 @@ def _orders(registry: Registry, sites: Sites, orders: Iterable[Order]) -> Iterat
 
 
 def _shares(eda: BalancingEntity, sites: Sites, order: Order) -> dict[str, Decimal]:
-    """By capacity in the order's direction. Where GIPSE has none, in equal parts."""
+    """By capacity in the order's direction. Where GIPSE lacks some, in equal parts."""
     capacities: dict[str, Decimal] = defaultdict(Decimal)
     for site in sites.of(eda.code):
         capacities[site.dso] += site.up_kw if order.direction == "up" else site.down_kw
-    if total := sum(capacities.values()):
-        return {dso: capacity / total for dso, capacity in capacities.items()}
     declared = (name.upper() for name in eda.dsos_on(paris_day(order.start)))
-    dsos = list(capacities) or [dso for dso in declared if not sites.knows(eda, dso)]
+    unknown = [dso for dso in declared if not sites.knows(eda, dso)]
+    if (total := sum(capacities.values())) and not unknown:
+        return {dso: capacity / total for dso, capacity in capacities.items()}
+    dsos = [*capacities, *unknown]
     return {dso: Decimal(1) / len(dsos) for dso in dsos}
 
 

@@ -4,18 +4,19 @@ A BSP sees its EDAs, and a DSO its own network.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
-from sqlalchemy import true
+from sqlalchemy import ColumnElement, true
 
 from topase_sim.gipse.model import Participant, Registry
 from topase_sim.gipse.service import registry_of
 from topase_sim.rmc.books import applications, curves, forecasts, months, outages, parts
 from topase_sim.rmc.expected import expected_files
+from topase_sim.rmc.kinds import Kind
 from topase_sim.rmc.tables import load_curves
 from topase_sim.rmc.views import (
     Application,
@@ -37,14 +38,11 @@ Item = TypeVar("Item")
 class Registers:
     sandbox: Sandbox
     viewer: Participant | None
-    page: slice
+    page: slice = field(default_factory=lambda: slice(None))
 
     def sites(self, month: date, entity: str | None) -> list[SiteView]:
-        every = {eda.code for eda in self._registry.balancing_entities}
-        entities = {entity} if entity else every
-        found = months.listed_sites(self.sandbox, self._registry, month, entities)
-        seen = (each for each in found if self._sees(each[0].dso, each[0].entity))
-        return [months.site_view(*each) for each in self._paged(seen)]
+        seen = months.seen_by(self.viewer, self.sandbox, month)
+        return list(months.listed_sites(self.sandbox, seen, entity, self.page))
 
     def impact_factors(self, month: date) -> list[ImpactFactor]:
         found = months.impact_factors(self.sandbox, month)
@@ -62,14 +60,27 @@ class Registers:
     def load_curves(
         self, first: date, last: date, entity: str | None, site: str | None
     ) -> list[LoadCurve]:
-        own, viewer = load_curves.c, self.viewer
+        own = load_curves.c
         criteria = (
             own.day.between(first, last),
             own.entity == entity if entity else true(),
             own.site == site if site else true(),
-            (own.holder == viewer.key) | own.entity.in_(self._entities) if viewer else true(),
+            self.curves_seen(),
         )
         return list(curves.search(self.sandbox, self._registry, self.page, *criteria))
+
+    def curves_seen(self) -> ColumnElement[bool]:
+        """A DSO's test curves may name any EDA, so its BSP sees those that it has applied for."""
+        own = load_curves.c
+        if self.viewer is None:
+            return true()
+        applied = {
+            each.site or each.entity for each in applications.search(self.sandbox, self._key)
+        }
+        is_asked = (
+            (own.kind != Kind.DSO_TEST_CURVES) | own.site.in_(applied) | own.entity.in_(applied)
+        )
+        return (own.holder == self._key) | (own.entity.in_(self._entities) & is_asked)
 
     def forecasts(self, day: date, entity: str | None, site: str | None) -> list[Forecast]:
         return self._paged(

@@ -14,6 +14,7 @@ from topase_sim.rmc.kinds import (
     FORECASTS,
     FROM_DSOS,
     MONTHLY,
+    OF_CONSUMERS,
     OUTAGES,
     PERIMETERS,
     TEST_CURVES,
@@ -279,7 +280,7 @@ TOO_LATE = _rule(
 LATE = _rule(
     "file.late",
     (*FROM_DSOS, Kind.EXCEPTIONAL_OUTAGES),
-    requires="A DSO's file, or a month's first outages, come before their deadline.",
+    requires="A DSO's file, or a month's first outages, come in time. A CRMA is corrected freely.",
     fix="Send it earlier. This one was taken.",
     section="§5.1.8, §5.5.6, §5.6.6, §5.7.8, §6.6.2.1",
     needs=("time",),
@@ -373,7 +374,7 @@ SUBJECT = _rule(
 METHOD = _rule(
     "line.method",
     (*FORECASTS, *OUTAGES),
-    requires="The EDA is controlled by the file's method, or certification has been applied for.",
+    requires="The EDA is controlled by the file's method, or an application for it is pending.",
     fix="Set the EDA's `control_method`, or file an MA_HMLG first.",
     section="§6.4.1, §6.6",
     needs=("registry",),
@@ -396,6 +397,16 @@ PERIOD = _rule(
     section="§5.5.4, §5.7.2, §6.6.1.4",
     essential=True,
 )
+TWO_ENTITIES = _rule(
+    "site.two-entities",
+    OF_CONSUMERS,
+    requires="A site is not both in a remotely read EDA and in a profiled one.",
+    fix="Send the other perimeter file again, without this site.",
+    section="§5.1.1, §5.2.1",
+    needs=("registry",),
+    inferred=True,
+    tolerated=True,
+)
 CAPACITIES = _rule(
     "site.capacities",
     PERIMETERS,
@@ -406,7 +417,7 @@ CAPACITIES = _rule(
 )
 CATEGORY = _rule(
     "site.category",
-    (Kind.REMOTE_SITES, Kind.PROFILED_SITES),
+    OF_CONSUMERS,
     requires="CATEGORIE fits PS. The guide's own sample departs from that.",
     fix="Write INF_36 up to 36 kVA, and SUP_36 above.",
     section="§5.1.6",
@@ -473,8 +484,8 @@ FILLED = _rule(
 UNASKED = _rule(
     "curve.no-application",
     TEST_CURVES,
-    requires="Curves for certification follow an application.",
-    fix="File the MA_HMLG first.",
+    requires="Curves for certification follow an application, and lie in its test period.",
+    fix="File the MA_HMLG first, or correct the date.",
     section="§5.6.1, §6.2.1",
     needs=("history",),
     inferred=True,

@@ -126,18 +126,21 @@ def plain(scene: Scene) -> Paper:
     return Paper(name, header, list(_LINES[name.kind](scene)))
 
 
+def named_apart(code: str) -> Line:
+    prefix = "CARD" if code.startswith("CARD") else code[:3]
+    return {"TYPE_SITE": prefix, "ID_SITE": code.removeprefix(prefix)}
+
+
 def _sites(scene: Scene) -> Iterator[Line]:
     name = scene.name
     kinds = [eda_kind for eda_kind, kind in PERIMETER_OF.items() if kind is name.kind]
     for eda in scene.edas(days_of(name.period), kinds):
         for site in scene.sites(eda):
-            prefix = "CARD" if site.code.startswith("CARD") else site.code[:3]
             subscribed = min(int(site.up_kw * 2), _MOST)
             is_profiled = eda.kind == "profiled"
             yield {
                 "CODE_EIC_GRD": name.sender,
-                "TYPE_SITE": prefix,
-                "ID_SITE": site.code.removeprefix(prefix),
+                **named_apart(site.code),
                 "CAPA_MAX_H_SITE": site.up_kw,
                 "CAPA_MIN_H_SITE": site.up_kw // 2,
                 "CAPA_MAX_B_SITE": site.down_kw,

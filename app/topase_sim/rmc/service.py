@@ -105,10 +105,7 @@ class Delivery:
                     missing_parts=missing,
                 )
             )
-        whole = NamedFile(
-            b"".join(archives.only_entry(each, limit)[1] for each in every), place.name
-        )
-        return self._take_whole(whole, was_split=True)
+        return self._take_whole(*archives.joined(every, place.name, limit), was_split=True)
 
     def _refuse(self, file: NamedFile, findings: Sequence[Finding]) -> Reply:
         return self._file(file, Reading(meant(file.name), None, Findings(findings)))

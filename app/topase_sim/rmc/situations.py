@@ -5,11 +5,19 @@ from dataclasses import replace
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import paris_day
-from topase_sim.rmc.books import applications, forecasts, months, outages
+from topase_sim.rmc.books import applications, curves, forecasts, months, outages
 from topase_sim.rmc.calendar import week_of
 from topase_sim.rmc.controls.judge import holder_of
 from topase_sim.rmc.controls.outages import days_in_question
-from topase_sim.rmc.kinds import CURVES, FORECASTS, OUTAGES, TEST_CURVES, Kind
+from topase_sim.rmc.kinds import (
+    CURVES,
+    FORECASTS,
+    OF_CONSUMERS,
+    OUTAGES,
+    PERIMETER_OF,
+    TEST_CURVES,
+    Kind,
+)
 from topase_sim.rmc.model import Sites, Situation
 from topase_sim.rmc.names import FileName
 from topase_sim.sandboxes.model import Sandbox
@@ -25,11 +33,13 @@ def situation_for(sandbox: Sandbox, sender: Participant, name: FileName) -> Situ
         name=name,
         policy=sandbox.settings.policy,
     )
-    if kind in (Kind.DSO_CURVES, Kind.BSP_CURVES, *FORECASTS, *OUTAGES):
+    if kind in (Kind.DSO_CURVES, Kind.BSP_CURVES, *FORECASTS, *OUTAGES, *OF_CONSUMERS):
         situation = replace(situation, sites=sites_for(sandbox, situation))
     if kind in (*TEST_CURVES, *FORECASTS, *OUTAGES):
         whose = None if kind is Kind.DSO_TEST_CURVES else sender.key
         situation = replace(situation, applications=applications.search(sandbox, whose))
+    if kind is Kind.DSO_CURVES:
+        return replace(situation, corrects=curves.has_an_earlier(sandbox, situation))
     if kind is Kind.REFORECASTS:
         return replace(
             situation, forecasts=forecasts.with_an_initial(sandbox, sender.key, name.period)
@@ -53,5 +63,8 @@ def sites_for(sandbox: Sandbox, situation: Situation) -> Sites:
     else:
         days = week_of(name.period) if name.kind in CURVES else [name.period]
     edas = situation.registry.balancing_entities
-    entities = {e.code for e in edas if name.kind.sender == "dso" or sender.is_named(e.provider)}
-    return months.sites_on(sandbox, situation.registry, days, entities)
+    if name.kind.sender == "bsp":
+        entities = {eda.code for eda in edas if sender.is_named(eda.provider)}
+        return months.sites_on(sandbox, situation.registry, days, entities)
+    entities = {eda.code for eda in edas if PERIMETER_OF.get(eda.kind) is not name.kind}
+    return months.sites_on(sandbox, situation.registry, days, entities, situation.holder.key)

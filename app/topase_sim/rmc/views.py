@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from topase_sim.exchanges.model import FindingView
 from topase_sim.formats.values import Number, Shape, UtcTime
+from topase_sim.market_time import paris_day, working_days_after
 
 
 class Receipt(Shape):
@@ -108,6 +109,13 @@ class Application(Shape):
     test_end: date
     variant: str | None
     received: UtcTime
+
+    def day_after(self, working_days: int) -> date:
+        """Its delays run from the end of a forecast's test, or else from the application."""
+        made = min(self.requested, paris_day(self.received))
+        return working_days_after(
+            self.test_end if self.method == "forecast" else made, working_days
+        )
 
 
 class ExpectedFile(Shape):

@@ -16,6 +16,7 @@ from topase_sim.sandboxes.scheduler import scheduler
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.sandboxes.watcher import watcher
 from topase_sim.server import listeners
+from topase_sim.server.allocator import use_one_arena
 from topase_sim.server.guards import ControlGuard
 from topase_sim.server.kinds import users_schemas
 from topase_sim.server.observer import Observer
@@ -69,6 +70,7 @@ def work(
     if ports.for_proxies:
         plain.append((Observer(simulator.participant_app, "proxy"), ports.for_proxies))
     chores = (scheduler,) if database.is_sqlite else (scheduler, watcher)
+    use_one_arena()
     with simulator.journal.running():
         gc.freeze()
         # A poll needs the interpreter a dozen times, and waits this long each time for a thread

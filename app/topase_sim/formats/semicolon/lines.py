@@ -6,7 +6,7 @@ import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from topase_sim.errors import TooLargeError
 from topase_sim.findings import Finding, Rule, shown
@@ -36,6 +36,22 @@ def watched(watcher: Watcher) -> Iterator[None]:
         yield
     finally:
         _WATCHER.reset(token)
+
+
+class _Uncopied(io.RawIOBase):
+    """`BytesIO` copies a subclass of bytes, which a file with its name is."""
+
+    def __init__(self, body: bytes) -> None:
+        self._body, self.position = memoryview(body), 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        chunk = self._body[self.position : self.position + len(buffer)]
+        buffer[: len(chunk)] = chunk
+        self.position += len(chunk)
+        return len(chunk)
 
 
 class Line(NamedTuple):
@@ -79,7 +95,8 @@ class Lines:
                 yield Line(number, cells)
         if encoding and self._layout.has_end and not end:
             found = f"The file ends without {END}" if last else "The file is empty"
-            rule = (last and rules.no_end) or rules.end
+            is_cut = not self._body[-100:].rstrip(b" \t\0").endswith((b";", b"\n", b"\r"))
+            rule = (last and not is_cut and rules.no_end) or rules.end
             self.find(rule, last or 1, f"{found}. Expected {END} alone on its last line.")
         elif encoding and self._layout.header and not last:
             self.find(rules.header, 1, "The file is empty. Expected its header.")
@@ -110,8 +127,8 @@ class Lines:
         return encoding
 
     def _numbered(self, encoding: str) -> Iterator[tuple[int, str]]:
-        source, watcher = io.BytesIO(self._body), _WATCHER.get()
-        with io.TextIOWrapper(source, encoding, "replace") as stream:
+        source, watcher = _Uncopied(self._body), _WATCHER.get()
+        with io.TextIOWrapper(io.BufferedReader(source), encoding, "replace") as stream:
             for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE + 1), ""), 1):
                 text = line.removesuffix("\n")
                 if len(text) > MAX_LINE:
@@ -126,7 +143,7 @@ class Lines:
                     message = "Lines end in a carriage return alone. Expected LF or CRLF."
                     self.find(self._rules.encoding, 1, message)
                 if watcher and not number % _LINES_BETWEEN_REPORTS:
-                    watcher(source.tell(), len(self._body))
+                    watcher(source.position, len(self._body))
                 yield number, text
 
     def _has_another_separator(self, number: int, text: str) -> bool:

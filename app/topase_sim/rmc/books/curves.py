@@ -20,16 +20,25 @@ from topase_sim.storage.columns import as_json
 _COLUMNS = ("day", "entity", "site", "dso_eic", "exchange", "filled", "points")
 
 
+def _of_its_period(sandbox: Sandbox, situation: Situation) -> list[ColumnElement[bool]]:
+    name, own = situation.name, load_curves.c
+    return [
+        sandbox.owns(load_curves),
+        own.day.in_(week_of(name.period) if name.kind in WEEKLY_CURVES else [name.period]),
+        own.kind == name.kind.value,
+        own.holder == situation.holder.key,
+    ]
+
+
+def has_an_earlier(sandbox: Sandbox, situation: Situation) -> bool:
+    query = select(load_curves.c.day).where(*_of_its_period(sandbox, situation)).limit(1)
+    return sandbox.connection.scalar(query) is not None
+
+
 def store(sandbox: Sandbox, exchange: int, situation: Situation, verdict: Verdict) -> str:
     """It replaces the holder's week or day. A rejected curve leaves the earlier one standing."""
     name, holder, own = situation.name, situation.holder, load_curves.c
-    days = week_of(name.period) if name.kind in WEEKLY_CURVES else [name.period]
-    replaced = (
-        sandbox.owns(load_curves),
-        own.day.in_(days),
-        own.kind == name.kind.value,
-        own.holder == holder.key,
-    )
+    replaced = _of_its_period(sandbox, situation)
     rows = [
         (
             values.get("DATE_CRB", name.period).isoformat(),

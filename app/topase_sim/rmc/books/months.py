@@ -5,9 +5,23 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import ColumnElement, Table, delete, null, select
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Subquery,
+    Table,
+    column,
+    delete,
+    literal,
+    null,
+    select,
+    true,
+    tuple_,
+    values,
+)
 
-from topase_sim.gipse.model import Registry
+from topase_sim.gipse.model import Participant, Registry
+from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import PARIS
 from topase_sim.rmc.controls.monthly import site_code
 from topase_sim.rmc.kinds import PERIMETER_OF, PERIMETERS, Kind
@@ -16,7 +30,10 @@ from topase_sim.rmc.tables import monthly_files, sites
 from topase_sim.rmc.views import ImpactFactor, SiteView, SupplyActivation
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import batches, insert_many
-from topase_sim.storage.columns import as_json
+from topase_sim.storage.columns import Code, as_json
+
+SCENARIO = "scenario"
+"""In place of a kind of file, as the source of a site."""
 
 _COLUMNS = ("code", "entity", "up_w", "down_w", "origin", "details")
 _IN_COLUMNS = {
@@ -93,57 +110,82 @@ def of_the_scenario(registry: Registry, filed: Collection[tuple[str, Kind]] = ()
 
 
 def sites_on(
-    sandbox: Sandbox, registry: Registry, days: Collection[date], entities: Collection[str]
+    sandbox: Sandbox,
+    registry: Registry,
+    days: Collection[date],
+    entities: Collection[str],
+    dso: str | None = None,
 ) -> Sites:
-    """Those of these EDAs, in the months of these days."""
+    """Those of these EDAs, in the months of these days. `dso` leaves out the others' files."""
     found: dict[tuple[str, ...], Site] = {}
     known: Filed = {}
     for month in sorted({day.replace(day=1) for day in days}):
         known |= (filed := in_force(sandbox, month))
         given = (site for site in of_the_scenario(registry, filed) if site.entity in entities)
-        for site in (*given, *(site for site, _ in _stored(sandbox, filed, entities))):
+        wanted = {key: since for key, since in filed.items() if dso in (None, key[0])}
+        for site in (*given, *_stored(sandbox, wanted, entities)):
             found[site[:3]] = site
     return Sites(found.values(), known)
 
 
-def _stored(
-    sandbox: Sandbox, filed: Filed, entities: Collection[str], *, details: bool = False
-) -> Iterator[tuple[Site, Any]]:
-    columns = sites.c["code", "entity", "dso", "up_w", "down_w", "origin", "kind", "month"]
-    query = select(*columns, sites.c.details if details else null()).where(
-        sandbox.owns(sites), sites.c.month.in_(set(filed.values()))
-    )
+def _of_the_files(sandbox: Sandbox, filed: Filed) -> list[ColumnElement[bool]]:
+    own, keys = sites.c, [(dso, kind.value, since) for (dso, kind), since in filed.items()]
+    return [
+        sandbox.owns(sites),
+        own.month.in_(set(filed.values())),
+        tuple_(own.dso, own.kind, own.month).in_(keys),
+    ]
+
+
+def _stored(sandbox: Sandbox, filed: Filed, entities: Collection[str]) -> Iterator[Site]:
+    query = select(*sites.c["code", "entity", "dso", "up_w", "down_w", "origin"])
+    query = query.where(*_of_the_files(sandbox, filed))
     for some in batches(sorted(entities)) if filed else ():
         rows = sandbox.connection.execute(query.where(sites.c.entity.in_(some)))
-        for row in rows:
-            code, entity, dso, up, down, origin, kind, month, more = tuple(row)
-            if filed.get((dso, kind)) == month:
-                yield (
-                    Site(code, entity, dso, Decimal(up) / 1000, Decimal(down) / 1000, origin),
-                    more,
-                )
+        for code, entity, dso, up, down, origin in rows:
+            yield Site(code, entity, dso, Decimal(up) / 1000, Decimal(down) / 1000, origin)
+
+
+def seen_by(who: Participant | None, sandbox: Sandbox, month: date) -> Subquery:
+    """The sites of a BSP's EDAs and those on a DSO's network, or with nobody, all of them."""
+    registry, filed, own = registry_of(sandbox), in_force(sandbox, month), sites.c
+    edas = registry.balancing_entities
+    entities = {eda.code for eda in edas if who is None or who.is_named(eda.provider)}
+    network = who.key if who else None
+    stored = select(*own["code", "entity", "dso", "up_w", "down_w", "kind", "details"]).where(
+        *_of_the_files(sandbox, filed),
+        own.entity.in_([eda.code for eda in edas]),
+        (own.dso == network) | own.entity.in_(entities),
+    )
+    given = [
+        (site.code, site.entity, site.dso, int(site.up_kw * 1000), int(site.down_kw * 1000))
+        for site in of_the_scenario(registry, filed)
+        if site.dso == network or site.entity in entities
+    ]
+    if not given:
+        return stored.subquery()
+    codes = (column(name, Code) for name in ("code", "entity", "dso"))
+    powers = (column(name, BigInteger) for name in ("up_w", "down_w"))
+    # As literals, since a scenario may have more values than a statement takes parameters.
+    listed = values(*codes, *powers, literal_binds=True).data(given).cte("given")
+    return stored.union_all(select(listed, literal(SCENARIO), null())).subquery()
 
 
 def listed_sites(
-    sandbox: Sandbox, registry: Registry, month: date, entities: Collection[str]
-) -> list[tuple[Site, Any]]:
-    """Each with its line's other fields, or None for a scenario's."""
-    filed = in_force(sandbox, month)
-    given = ((site, None) for site in of_the_scenario(registry, filed) if site.entity in entities)
-    found = (*given, *_stored(sandbox, filed, entities, details=True))
-    return sorted(found, key=lambda each: (each[0].entity, each[0].code, each[0].dso))
-
-
-def site_view(site: Site, details: dict[str, Any] | None) -> SiteView:
-    return SiteView(
-        code=site.code,
-        entity=site.entity,
-        dso=site.dso or None,
-        up_kw=site.up_kw,
-        down_kw=site.down_kw,
-        source="scenario" if details is None else "file",
-        details=details or {},
-    )
+    sandbox: Sandbox, seen: Subquery, entity: str | None, page: slice
+) -> Iterator[SiteView]:
+    query = select(seen).where(seen.c.entity == entity if entity else true())
+    in_order = query.order_by(*seen.c["entity", "code", "dso", "kind"]).slice(page.start, page.stop)
+    for row in sandbox.connection.execute(in_order):
+        yield SiteView(
+            code=row.code,
+            entity=row.entity,
+            dso=row.dso or None,
+            up_kw=Decimal(row.up_w) / 1000,
+            down_kw=Decimal(row.down_w) / 1000,
+            source="scenario" if row.kind == SCENARIO else "file",
+            details=row.details or {},
+        )
 
 
 def lines_of(sandbox: Sandbox, kind: Kind, month: date) -> Sequence[tuple[str, dict[str, Any]]]:

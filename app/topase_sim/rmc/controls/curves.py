@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from topase_sim.findings import Finding
 from topase_sim.gipse.model import BalancingEntity
-from topase_sim.market_time import DAY, in_paris, start_of, working_days_after
+from topase_sim.market_time import DAY, in_paris, paris_day, start_of
 from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import curve_deadline, week_of
 from topase_sim.rmc.controls.lines import (
@@ -21,10 +21,13 @@ from topase_sim.rmc.kinds import PERIMETER_OF, TEST_CURVES, Kind
 from topase_sim.rmc.model import Entry, Reading, Site, Sites, Situation
 from topase_sim.rmc.views import Application
 
+_DUE_WITHIN = 10
+"""Working days, for the curves of an application."""
+
 
 def check_weekly(reading: Reading, situation: Situation) -> Iterator[Finding]:
     week = week_of(situation.name.period)
-    yield from _on_time(reading, situation, week[-1])
+    yield from _on_time(reading, situation, week)
     yield from duplicates(
         reading.entries, lambda e: (e.values["CODE_SITE"], e.values["DATE_CRB"]), "site and day"
     )
@@ -49,16 +52,17 @@ def check_weekly(reading: Reading, situation: Situation) -> Iterator[Finding]:
 
 def check_daily(reading: Reading, situation: Situation) -> Iterator[Finding]:
     day, dsos = situation.name.period, dsos_by_eic(situation)
-    yield from _on_time(reading, situation, day)
+    yield from _on_time(reading, situation, [day])
     yield from duplicates(reading.entries, lambda entry: _site_of(entry, situation.sites), "site")
     for entry in reading.entries:
         yield from point_count(entry, day)
         yield from known_dso(entry, dsos)
     # A week is sent whole if one of its days is in the month (§6.1.9).
-    entities = Entities(situation, week_of(day), ["profiled"])
     if reading.kind is Kind.BSP_CURVES:
+        entities = Entities(situation, week_of(day), ["profiled"])
         yield from _metered(reading, reading.entries, situation, entities)
-    else:
+    else:  # a test may be older than its EDA
+        entities = Entities(situation, [*week_of(day), paris_day(situation.now)], ["profiled"])
         for entry in reading.entries:
             yield from entities.check(entry, entry.values["CODE_EDA"])
 
@@ -124,46 +128,44 @@ def _has_no_other_site(eda: BalancingEntity, dso: str, situation: Situation) -> 
     return bool(dso and dso not in declared) or situation.sites.knows_all(eda, day)
 
 
-def _on_time(reading: Reading, situation: Situation, last_day: date) -> Iterator[Finding]:
+def _on_time(reading: Reading, situation: Situation, days: Sequence[date]) -> Iterator[Finding]:
     present = f"It is {in_paris(situation.now)}."
-    if situation.now < start_of(last_day + DAY):
-        yield rules.TOO_EARLY.broken(f"Its curves run until the end of {last_day}. {present}")
-    due: datetime | None = curve_deadline(last_day)
+    if situation.now < start_of(days[-1] + DAY):
+        yield rules.TOO_EARLY.broken(f"Its curves run until the end of {days[-1]}. {present}")
+    due = None if situation.corrects else curve_deadline(days[-1])
     if reading.kind in TEST_CURVES:
-        deadlines = yield from _applications(reading, situation)
-        due = max(deadlines, default=None)
+        deadlines = yield from _applications(reading, situation, days)
+        due = min(deadlines, default=None)
     if due and situation.now >= due:
         rule = rules.LATE if situation.name.kind.sender == "dso" else rules.TOO_LATE
         yield rule.broken(f"The file was due before {in_paris(due)}. {present}")
 
 
 def _applications(
-    reading: Reading, situation: Situation
+    reading: Reading, situation: Situation, days: Sequence[date]
 ) -> Generator[Finding, None, set[datetime]]:
-    """It returns the deadlines of those that the file serves."""
-    by_subject: dict[str, set[datetime]] = defaultdict(set)
+    """It returns the deadline of each curve that serves one (§5.6.6 and §6.2.8)."""
+    by_subject: dict[str, list[Application]] = defaultdict(list)
     for each in situation.applications:
         if situation.sender.key == each.participant or (
             reading.kind is Kind.DSO_TEST_CURVES
             and (each.entity or each.dso_eic == situation.holder.eic)
         ):
-            by_subject[each.site or each.entity or ""].add(_deadline(each))
-    deadlines: set[datetime] = set()
-    reported = set()
-    edas = situation.registry.balancing_entities
-    senders_edas = {eda.code for eda in edas if situation.sender.is_named(eda.provider)}
-    for entry in reading.entries:
-        site, eda = entry.values["CODE_SITE"], entry.values["CODE_EDA"]
-        own = by_subject.get(site) or by_subject.get(eda)
-        deadlines |= own or set()
-        is_astray = reading.kind is Kind.BSP_TEST_CURVES and eda not in senders_edas
-        if not (own or is_astray or site in reported):
-            reported.add(site)
-            yield breach(rules.UNASKED, entry, f"No application names {site} or {eda}.")
+            by_subject[each.site or each.entity or ""].append(each)
+    providers = {eda.code: eda.provider.upper() for eda in situation.registry.balancing_entities}
+    firsts = {(e.values["CODE_SITE"], e.values["CODE_EDA"]): e for e in reversed(reading.entries)}
+    deadlines = set()
+    for (site, eda), entry in firsts.items():
+        if reading.kind is Kind.BSP_TEST_CURVES and providers.get(eda) != situation.sender.key:
+            continue  # it breaks the rule on EDAs
+        named = (*by_subject.get(site, ()), *by_subject.get(eda, ()))
+        own = [each for each in named if providers.get(eda) in (None, each.participant)]
+        served = [each for each in own if each.test_start <= days[-1] and days[0] <= each.test_end]
+        if served:
+            deadlines.add(start_of(max(each.day_after(_DUE_WITHIN) for each in served) + DAY))
+        elif own:
+            tested = f"from {own[-1].test_start} to {own[-1].test_end}"
+            yield breach(rules.UNASKED, entry, f"Its test runs {tested}. Expected days within it.")
+        else:
+            yield breach(rules.UNASKED, entry, f"The BSP of {eda} has not applied for {site}.")
     return deadlines
-
-
-def _deadline(application: Application) -> datetime:
-    """§5.6.6 and §6.2.8"""
-    since = application.test_end if application.method == "forecast" else application.requested
-    return start_of(working_days_after(since, 10) + DAY)

@@ -5,6 +5,7 @@ from datetime import date
 
 from topase_sim.findings import Finding, Rule, shown
 from topase_sim.gipse.model import BalancingEntity
+from topase_sim.market_time import paris_day
 from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import points_in
 from topase_sim.rmc.layouts import COUNT, OUTAGE_EDA, OUTAGE_SITE
@@ -15,6 +16,9 @@ CONSUMPTION = ("remotely_read", "profiled")
 _NAMING = ("ID_SITE", "CODE_SITE", "CODE_SITE_TLRV", OUTAGE_SITE)
 _NAMING_AN_ENTITY = ("CODE_EDA", "CODE_EDA_PROFILEE", OUTAGE_EDA, "CODE_EIF")
 _LISTED = 5
+
+DECIDED_WITHIN = 30
+"""Working days (Rules §4.5.2.2.2.3.2.4 and §4.5.2.2.2.4.2.4)."""
 
 
 def breach(rule: Rule, entry: Entry, message: str) -> Finding:
@@ -110,11 +114,12 @@ class Unlisted:
 
 
 def applied_for(situation: Situation, method: str) -> set[Subject]:
-    """By the sender. A site's has no EDA, since it need not be in one yet."""
+    """By the sender, and not decided yet. A site's has no EDA, since it need not be in one."""
     return {
         Subject(each.entity or "", each.site or "")
         for each in situation.applications
         if (each.participant, each.method) == (situation.sender.key, method)
+        and paris_day(situation.now) <= each.day_after(DECIDED_WITHIN)
     }
 
 

@@ -26,8 +26,14 @@ def check_sites(reading: Reading, situation: Situation) -> Iterator[Finding]:
     kinds = [eda_kind for eda_kind, kind in PERIMETER_OF.items() if kind is reading.kind]
     yield from _of_a_month(reading, situation, kinds)
     yield from duplicates(reading.entries, site_code, "site")
+    edas = situation.registry.balancing_entities
+    others = {e.code for e in edas if e.is_consumption and e.kind not in kinds}
     for entry in reading.entries:
         site = entry.values
+        for held in situation.sites.called(site_code(entry)) if "PS" in site else ():
+            if held.dso == situation.holder.key and held.entity in others:
+                message = f"GIPSE has {held.code} in {held.entity} that month. Expected one EDA."
+                yield breach(rules.TWO_ENTITIES, entry, message)
         for way in "HB":
             least, most = (f"CAPA_{end}_{way}_SITE" for end in ("MIN", "MAX"))
             if site[least] > site[most]:

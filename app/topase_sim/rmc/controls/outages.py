@@ -155,16 +155,18 @@ def _in_the_registry(firsts: Iterable[Entry], situation: Situation) -> Iterator[
 
 
 def _on_time(firsts: Iterable[Entry], situation: Situation) -> Iterator[Finding]:
-    today, first, free = paris_day(situation.now), span_of(situation.name)[0], _applying(situation)
+    today, (first, last) = paris_day(situation.now), span_of(situation.name)
+    free = _applying(situation)
     bound = [entry for entry in firsts if subject_of(entry) not in free]
+    known = (situation.outages.get(subject_of(entry), OutageYear()) for entry in bound)
     if bound and today > first - NOTICE:
         message = f"A document that starts on {first} was due by {first - NOTICE}. It is {today}."
         yield breach(rules.NOTICE, bound[0], message)
     elif (
-        bound
-        and situation.name.kind is Kind.EXCEPTIONAL_OUTAGES
+        situation.name.kind is Kind.EXCEPTIONAL_OUTAGES
         and first.day == 1
         and not _is_initial(situation)
+        and not all(year.days & bits(first, last) for year in known)
     ):
         yield rules.LATE.broken(
             f"A month's first declaration was due by {_initial_deadline(situation.name)}. "
@@ -202,15 +204,17 @@ def _initial_deadline(name: FileName) -> date:
 
 
 def _is_initial(situation: Situation) -> bool:
-    return paris_day(situation.now) <= _initial_deadline(situation.name)
+    name = situation.name
+    return span_of(name)[0] == name.period and paris_day(situation.now) <= _initial_deadline(name)
 
 
 def _applying(situation: Situation) -> set[Subject]:
-    """Those whose outages go with an application, and may lie in the past."""
-    today = paris_day(situation.now)
+    """Those whose outages go with an application, and may lie in the past, back to its test."""
+    today, last = paris_day(situation.now), span_of(situation.name)[1]
     return {
         Subject(each.entity or "", each.site or "")
         for each in situation.applications
         if (each.participant, each.method) == (situation.sender.key, "history")
         and today <= working_days_after(paris_day(each.received), _WITH_AN_APPLICATION)
+        and each.test_start <= last
     }

@@ -56,10 +56,7 @@ class _Choice(Shape):
 
 
 def _seen(screen: ParticipantScreen, sandbox: Sandbox) -> tuple[Condition, ...]:
-    """As `Registers.load_curves` has them: the caller's own, and those of its EDAs."""
-    edas = registry_of(sandbox).balancing_entities
-    entities = [eda.code for eda in edas if screen.who.is_named(eda.provider)]
-    return sandbox.owns(load_curves), (_C.holder == screen.who.key) | _C.entity.in_(entities)
+    return sandbox.owns(load_curves), Registers(sandbox, screen.who).curves_seen()
 
 
 @participant.get("/curves")
