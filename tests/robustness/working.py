@@ -44,7 +44,7 @@ WRITES = {
     f"DELETE {ME}/declarations/{{subject}}": {"params": {"entity": "ACMEH2", "from": "2027-03-12"}},
     f"DELETE {ME}/split-files/{{name}}": {},
     "POST /RmcVisu/uploads": {"data": {"name": WAITING[1]}},
-    "POST /RmcVisu/SendMessages.do": {"data": {"kind": "ma-refst-tlrlv-grd"}},
+    "POST /RmcVisu/SendMessages.do": {"data": {"do": "sample"}},
     "POST /topase-web": {"files": OFFER},
     "POST /gipse/{name}": {"data": {"entity": "ACMED1", "value": "no"}},
     f"PUT {SANDBOX}/rr-hours/{{start}}": {"json": SCRIPT},
