@@ -253,8 +253,9 @@ def _forecasts(scene: Scene) -> Iterator[Line]:
 
 
 def _applications(scene: Scene) -> Iterator[Line]:
+    """The test began last week, so that the samples of its curves lie in it."""
     today = scene.name.period
-    start = week_of(today)[0] + WEEK
+    start = week_of(today)[0] - WEEK
     for (entity, code), sites in _subjects(scene, today, None):
         dso = sites[0].dso if sites else ""
         yield {
