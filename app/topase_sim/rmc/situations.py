@@ -34,7 +34,7 @@ def situation_for(sandbox: Sandbox, sender: Participant, name: FileName) -> Situ
         policy=sandbox.settings.policy,
     )
     if kind in (Kind.DSO_CURVES, Kind.BSP_CURVES, *FORECASTS, *OUTAGES, *OF_CONSUMERS):
-        situation = replace(situation, sites=sites_for(sandbox, situation))
+        situation = replace(situation, sites=sites_for(sandbox, situation, kind))
     if kind in (*TEST_CURVES, *FORECASTS, *OUTAGES):
         whose = None if kind is Kind.DSO_TEST_CURVES else sender.key
         situation = replace(situation, applications=applications.search(sandbox, whose))
@@ -56,7 +56,8 @@ def situation_for(sandbox: Sandbox, sender: Participant, name: FileName) -> Situ
     return situation
 
 
-def sites_for(sandbox: Sandbox, situation: Situation) -> Sites:
+def sites_for(sandbox: Sandbox, situation: Situation, replaced: Kind | None = None) -> Sites:
+    """`replaced` leaves out the sites that a perimeter of that kind is about to replace."""
     name, sender = situation.name, situation.sender
     if name.kind in OUTAGES:
         days = days_in_question(name, paris_day(situation.now))
@@ -66,5 +67,5 @@ def sites_for(sandbox: Sandbox, situation: Situation) -> Sites:
     if name.kind.sender == "bsp":
         entities = {eda.code for eda in edas if sender.is_named(eda.provider)}
         return months.sites_on(sandbox, situation.registry, days, entities)
-    entities = {eda.code for eda in edas if PERIMETER_OF.get(eda.kind) is not name.kind}
+    entities = {e.code for e in edas if not replaced or PERIMETER_OF.get(e.kind) is not replaced}
     return months.sites_on(sandbox, situation.registry, days, entities, situation.holder.key)
