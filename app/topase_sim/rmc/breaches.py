@@ -132,6 +132,8 @@ def _a_new_site(_: Scene, __: str) -> Iterator[str]:
 def _of_another_origin(scene: Scene, code: str) -> Iterator[str]:
     eda = scene.situation.registry.balancing_entity(code)
     other = "AA" if scene.name.kind is Kind.DSO_CURVES else "GRD"
+    if eda and other == "GRD" and eda.kind != "profiled":  # a BSP's file may not name it
+        return iter(())
     return (s.code for s in scene.situation.sites.of(code) if eda and origin_of(s, eda) == other)
 
 
