@@ -38,7 +38,7 @@ def zipped(file, name=None, entry=None):
 def split(file, count):
     size = len(file) // count + 1
     pieces = (file[n * size : (n + 1) * size] for n in range(count))
-    return [zipped(p, f"{file.name}_{n}_{count}.zip", "part") for n, p in enumerate(pieces, 1)]
+    return [zipped(NamedFile(p, f"{file.name}_{n}_{count}")) for n, p in enumerate(pieces, 1)]
 
 
 def long(sites, eda=b"DELTAR1", point=b"1"):

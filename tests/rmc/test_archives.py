@@ -50,7 +50,7 @@ def test_what_an_archive_may_hold(one_server):
         archive(entry, method=zipfile.ZIP_BZIP2),
     ):
         assert nord.verdict(holding(content)) == "refused archive.content", content[:40]
-    assert nord.verdict(zipped(zipped(WEEK))) == "refused name.pattern"
+    assert nord.verdict(zipped(zipped(WEEK))) == "refused file.binary name.pattern"
     assert nord.verdict(WEEK._replace(content=good)) == "refused file.binary"
 
 
@@ -119,6 +119,8 @@ def test_a_parts_entry_bears_the_parts_name(one_server):
     for entry, verdict in (
         (f"{stem}_1_2", "accepted"),
         (f"{stem}_1_2.csv", "accepted"),
+        (WEEK.name, "accepted"),
+        (f"{WEEK.name}_1_3", "accepted archive.entry-name"),
         (f"{WEEK.name}_2_2", "accepted archive.entry-name"),
         (f"../{WEEK.name}_1_2", "accepted archive.entry-name"),
     ):

@@ -80,10 +80,18 @@ def joined(parts: Sequence[bytes], name: str, limit: int) -> tuple[NamedFile, li
         whole += content
         if len(whole) > limit:
             raise too_large(limit)
-        if not entry.startswith(name.rpartition(".")[0]):
-            message = f"Part {number} holds {shown(entry, 120)}. Expected a piece of {name}."
+        if not _is_named_for(entry, Place(name, number, len(parts))):
+            own = f"{name}_{number}_{len(parts)}"
+            message = f"Part {number} holds {shown(entry, 120)}. Expected {own}."
             notes.append(rules.ENTRY.broken(message))
     return NamedFile(whole, name), notes
+
+
+def _is_named_for(entry: str, place: Place) -> bool:
+    found = _PART.fullmatch(entry.removesuffix(".csv"))
+    if found is None:
+        return entry == place.name
+    return place == (_with_its_extension(found[1]), int(found[2]), int(found[3]))
 
 
 def only_entry(archive: bytes, limit: int) -> tuple[str, bytes]:

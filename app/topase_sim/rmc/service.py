@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from topase_sim.callers.model import Caller
+from topase_sim.errors import TooLargeError
 from topase_sim.exchanges import service as exchanges
 from topase_sim.exchanges.model import Exchange, FindingView, kept_name
 from topase_sim.faults.model import Effect, Fault
@@ -105,7 +106,12 @@ class Delivery:
                     missing_parts=missing,
                 )
             )
-        return self._take_whole(*archives.joined(every, place.name, limit), was_split=True)
+        try:
+            return self._take_whole(*archives.joined(every, place.name, limit), was_split=True)
+        except TooLargeError:  # no part that is sent again would mend it
+            with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
+                parts.drop(sandbox, who, place.name)
+            raise
 
     def _refuse(self, file: NamedFile, findings: Sequence[Finding]) -> Reply:
         return self._file(file, Reading(meant(file.name), None, Findings(findings)))

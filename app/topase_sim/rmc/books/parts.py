@@ -23,7 +23,7 @@ def add(
     own, connection = file_parts.c, sandbox.connection
     mine = (sandbox.owns(file_parts), own.participant == participant)
     others = select(func.count(own.name.distinct())).where(*mine, own.name != place.name)
-    if connection.execute(others).scalar_one() >= MAX_WAITING:
+    if place.parts > 1 and connection.execute(others).scalar_one() >= MAX_WAITING:
         raise TooLargeError(
             f"{MAX_WAITING} split files already wait for a part, which is the limit. "
             "Complete one, or drop it with DELETE /sim/v1/me/split-files/NAME."
