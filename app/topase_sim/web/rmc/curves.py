@@ -77,6 +77,8 @@ def show_curve(screen: Sender) -> Response:
     choice = validated(_Choice, filled(screen.query, *_Choice.model_fields))
     with screen.reading() as sandbox:
         latest = select(func.max(_C.day)).where(*_seen(screen, sandbox), _C.site == choice.site)
+        if choice.eda:
+            latest = latest.where(_C.entity == choice.eda)
         day = choice.day or sandbox.connection.scalar(latest) or paris_day(sandbox.now)
         days = week_of(day) if choice.span == "week" else [day]
         around = {"Previous": day - len(days) * DAY, "Next": day + len(days) * DAY}
