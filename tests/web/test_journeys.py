@@ -233,6 +233,8 @@ def test_every_metering_page_is_accessible_and_fits(one_server, open_page, schem
         page.goto(one_server.control_url + path)
         assert violations(page) == []
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path
+        for table in page.locator(".scroll:has(> table):visible").all():
+            assert table.evaluate("it => it.scrollWidth <= it.clientWidth"), path
         labels = [each.bounding_box() for each in page.locator(".chart text[dy='17']").all()]
         assert all(a["x"] + a["width"] < b["x"] for a, b in pairwise(labels)), path
 

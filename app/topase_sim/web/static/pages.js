@@ -71,7 +71,8 @@
   // A wide table on a narrow screen: each cell takes its column's head along.
   const narrow = matchMedia("(width < 45rem)");
   function fitTables() {
-    for (const table of all("table:has(th:nth-child(5)):not(:has([colspan]))")) {
+    const wide = "th:nth-child(5), .text + .text, .long";
+    for (const table of all(`table:has(${wide}):not(:has([colspan]))`)) {
       if (!table.classList.toggle("cards", narrow.matches)) continue;
       for (const cell of all("td", table)) {
         cell.dataset.head = table.rows[0].cells[cell.cellIndex].textContent;
