@@ -137,6 +137,11 @@ class Page:
     def link(self, text):
         return self.root.xpath("//a[normalize-space() = $text]/@href", text=text)[0]
 
+    def follow(self, client, text, within=""):
+        """As a browser does, from this page's own address."""
+        href = self.root.xpath(f"{within}//a[normalize-space() = $text]/@href", text=text)[0]
+        return client.get(self.response.url.join(href))
+
 
 class Visitor:
     """Someone who has no script."""

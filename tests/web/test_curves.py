@@ -38,7 +38,9 @@ def test_watts_show_as_kw_with_filled_points_marked_and_absent_days_missing(one_
     world = m.world(one_server)
     world.volta.files(m.crs(m.watts([1001] * 72 + [""] + [2001] * 71)))
     listed = rmc(world.volta).get("/curves")
-    day, week = (Page(world.volta.client.get(listed.link(each))) for each in ("Day", "Week"))
+    day, week = (
+        Page(listed.follow(world.volta.client, each, "//tbody")) for each in ("Day", "Week")
+    )
     assert day.column("Load, kW")[71:74] == ["1.001", "Filled 1.501", "2.001"]
     assert week.texts("//figcaption") == [
         "VOLP1 · NORD · CRS_AA 1,008 points, 864 missing, 1 filled"
@@ -113,13 +115,13 @@ def test_without_a_day_it_is_the_sites_latest_in_that_eda(server):
     assert in_the_other.rows()[:1] == [{"From": "2027-02-26 00:00", "Load, kW": "77"}]
 
 
-def test_a_curve_for_certification_is_plotted_without_an_eda(one_server):
+def test_a_curve_for_certification_is_plotted_though_its_eda_is_yet_to_be(one_server):
     world = m.world(one_server)
-    world.nord.files(m.crma_hmlg(*m.week(eda="")))
+    world.nord.files(m.crma_hmlg(*m.week(eda="FUTURE")))
     listed = rmc(world.nord).get("/curves")
-    assert listed.column("EDA")[0] == ""
-    plot = Page(world.nord.client.get(listed.link("Day")))
-    assert plot.texts("//figcaption/b") == ["NORD · CRMA_HMLG"]
+    assert listed.column("EDA")[0] == "FUTURE"
+    plot = Page(listed.follow(world.nord.client, "Day", "//tbody"))
+    assert plot.texts("//figcaption/b") == ["FUTURE · NORD · CRMA_HMLG"]
 
 
 def test_a_query_that_finds_nothing_or_means_nothing(one_server):

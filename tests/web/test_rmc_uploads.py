@@ -44,7 +44,7 @@ def test_each_file_gets_its_receipt_and_its_row_in_the_history(server):
     assert "PRM101" in Page(world.nord.client.get(page.link("See the sites"))).column("Site")
     history = rmc(world.nord).get("/uploads", sort="at")
     assert history.column("Type") == ["MA_REFST_TLRLV_GRD", "MA_REFST_PROF_GRD", "CRMA"]
-    assert ok(world.nord.client.get(history.link("File"))).content == good.content
+    assert ok(history.follow(world.nord.client, "File", "//tbody")).content == good.content
     assert ok(world.nord.client.get(history.link("Receipt"))).json()["outcome"] == "accepted"
     found = rmc(world.nord).get("/uploads", status="refused", error="lots")
     assert found.column("File") == [bad.name]
@@ -64,9 +64,12 @@ def test_each_sample_that_the_page_offers_is_taken(one_server, name):
     for flow in flows(pages.get(UPLOAD)):
         for kind in pages.get(UPLOAD, flow=flow).root.xpath("//select[@name='kind']/*/@value"):
             path = f"{UPLOAD}?flow={flow}"
-            assert verdicts(pages.post(path, do="sample", kind=kind)) == ["OK"], kind
+            plain = pages.post(path, do="sample", kind=kind)
+            assert verdicts(plain) == ["OK"], kind
             broken = pages.post(path, do="sample", kind=kind, **{"break": "rmc.line.value"})
-            assert broken.texts("//article//li//code") == ["rmc.line.value"], kind
+            notes, found = (page.texts("//article//li//code") for page in (plain, broken))
+            assert verdicts(broken) == ["KO"], kind
+            assert [rule for rule in found if rule not in notes] == ["rmc.line.value"], kind
 
 
 def test_a_receipt_pages_its_findings_and_marks_their_lines(one_server):

@@ -27,7 +27,7 @@ def test_a_month_has_its_files_sites_and_else_the_scenarios(server):
 def test_the_next_page_keeps_the_month(server):
     world = m.world(server, sites=[])
     world.nord.files(m.tlrlv(*(m.remote(n) for n in range(100, 160))))
-    second = Page(world.nord.client.get(sites(world.nord, size=50).link("Next")))
+    second = Page(sites(world.nord, size=50).follow(world.nord.client, "Next"))
     assert second.column("Site") == [f"PRM{n}" for n in range(150, 160)]
 
 
