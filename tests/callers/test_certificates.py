@@ -19,6 +19,7 @@ def test_a_certificate_picks_the_sandbox_and_the_participant(server, sandbox, ac
         "name": "ACME",
         "eic": ACME,
         "roles": ["bsp", "scheduling_agent"],
+        "covadis": None,
         "clock": {"now": NOW, "speed": 0},
     }
     der = ssl.PEM_cert_to_DER_cert(acme.certificate["certificate_pem"])

@@ -88,7 +88,7 @@ def test_they_are_due_within_ten_working_days(one_server, method, last_second):
 
 def test_a_new_eda_sends_the_history_of_its_sites(one_server):
     volta = m.world(one_server, VOLP1={"valid": {"from": "2027-03-01"}}).volta
-    volta.files(hmlg(application("VOLP1", "HISTORIQUE")))
+    volta.files(hmlg(application("VOLP1", "HISTORIQUE", f13="20270310")))
     assert volta.verdict(crs_hmlg(watts(), day="20260406")) == "accepted"
     assert volta.verdict(crs_hmlg(watts(eda="ZEPP1"))) == "refused line.entity"
     assert volta.verdict(crs_hmlg(watts(), day="20270310")) == "refused file.too-early"

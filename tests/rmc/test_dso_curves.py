@@ -64,7 +64,8 @@ def test_it_is_in_utf8_and_may_lack_its_end(one_server):
         (lambda c: c.replace(b"VOLT1", b"VOLT1\xa0"), "refused file.not-utf8 file.spacing"),
         (lambda c: codecs.BOM_UTF8 + c, "accepted file.encoding"),
         (lambda c: c.removesuffix(b"<EOF>\n"), "accepted file.no-end"),
-        (lambda c: c[:-100], "refused file.no-end line.width"),
+        (lambda c: c[:-99], "refused file.no-end line.width"),  # after a value
+        (lambda c: c[:-100], "refused file.end line.width"),
         (lambda c: c + b"more", "refused file.end"),
     ):
         assert nord.verdict(file.saved(save)) == verdict
@@ -84,15 +85,13 @@ def test_a_site_has_each_day_of_the_week_once(one_server):
 
 
 def test_it_comes_after_its_week_and_by_noon_on_the_next_friday(one_server):
-    world = m.world(one_server, "2027-03-05T22:00:00Z")
     for now, verdict in (
         ("2027-03-05T22:59:59Z", "refused file.too-early"),
         ("2027-03-05T23:00:00Z", "accepted"),
         ("2027-03-12T10:59:59Z", "accepted"),
         ("2027-03-12T11:00:00Z", "accepted file.late"),
     ):
-        world.advance(to=now)
-        assert world.nord.verdict(crma(*week())) == verdict, now
+        assert m.world(one_server, now).nord.verdict(crma(*week())) == verdict, now
 
 
 def test_a_later_file_replaces_that_dsos_week_whole(server):

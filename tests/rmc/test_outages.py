@@ -45,10 +45,11 @@ def test_a_document_comes_two_days_before_its_start(one_server):
 
 def test_a_months_first_declaration_is_due_five_working_days_before_its_eve(one_server):
     """Back from 31 March: 30, 26, 25, 24 and 23 March. The 29th is Easter Monday."""
-    world = m.world(one_server, "2027-03-23T22:59:59Z")
+    world = m.world(one_server, "2027-03-23T22:59:59Z", sites=TWO)
     assert world.volta.verdict(exceptional(outage())) == "accepted"
     world.advance(by="PT1S")
-    assert world.volta.verdict(exceptional(outage())) == "accepted file.late"
+    assert world.volta.verdict(exceptional(outage(subject="PRM102"))) == "accepted file.late"
+    assert world.volta.verdict(exceptional(outage())) == "accepted"  # a redeclaration
     assert world.volta.verdict(exceptional(outage(), start="20270402")) == "accepted"
 
 

@@ -55,7 +55,7 @@ def test_a_receipt_has_the_first_thousand_findings_and_counts_the_rest(one_serve
 
 def test_notes_never_crowd_out_an_error(server):
     world = m.world(server)
-    noted = [m.remote(n, f5=900) for n in range(1200)]  # a minimum above the maximum
+    noted = [m.remote(n, f5=900) for n in range(1000, 2200)]  # a minimum above the maximum
     receipt = world.nord.send(m.tlrlv(*noted, m.remote("9999", eda="NOWHERE")))
     assert (receipt.outcome, receipt.errors) == ("refused", {"line.entity"})
     assert (len(receipt.findings), receipt.json["omitted_findings"]) == (1000, 201)

@@ -63,6 +63,8 @@ def holdings(sandbox):
         report = sandbox.server.control.get(f"/as/{sandbox.id}/ACME{API}/pa-report", params=query)
         lists.append(report.text)
     metered = metering.holdings(metering.World(sandbox))
+    # A rival that is a DSO may send its own monthly files.
+    metered["expected-files"] = [e for e in metered["expected-files"] if e["dso"] == "ACME"]
     waiting = [
         each for each in sandbox.get("/split-files")["items"] if each["participant"] == "ACME"
     ]
