@@ -1,6 +1,7 @@
 """Records the fixture of the newest format: `python -m tests.storage.record`."""
 
 import json
+import socket
 import sys
 import tempfile
 from pathlib import Path
@@ -15,8 +16,10 @@ FORMATS = Path(__file__).with_name("formats")
 
 
 def recorded():
-    with tempfile.TemporaryDirectory() as name:
-        with serving(Path(name)) as server:
+    with tempfile.TemporaryDirectory() as name, socket.socket() as down:
+        down.bind(("127.0.0.1", 0))  # a relay that takes nothing, so that mail stays in the outbox
+        relay = f"--smtp-relay=127.0.0.1:{down.getsockname()[1]}"
+        with serving(Path(name), None, relay) as server:
             Story(server.control).tell()
         with server.engine.connect() as connection:
             tables = rows.dump(connection, "kept")
@@ -33,6 +36,8 @@ def _questions(tables):
         yield f"{SANDBOX}/exchanges/{exchange['id']}/document"
     for file in tables["published_files"]:
         yield f"/as/kept/{file['dso']}/RmcTelechargement/{file['flow']}/{file['name']}"
+    for mail in tables["mails"]:
+        yield f"{SANDBOX}/mail/{mail['id']}/message"
     for ticket in tables["tickets"]:
         yield f"{ACME}{API}/submission/ack/{ticket['number']}"
 

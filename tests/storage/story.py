@@ -53,6 +53,13 @@ _METERED = {
     ],
 }
 
+_IN_BRITTANY = {
+    "participants": [{"name": "GOLF", "roles": ["bsp"]}],
+    "balancing_entities": [
+        {"code": "GOLFR1", "provider": "GOLF", "kind": "profiled", "brittany": True}
+    ],
+}
+
 QUESTIONS = [
     *(SANDBOX + each for each in ("", "/registry", "/agenda", "/certificates", "/faults")),
     *(SANDBOX + each for each in ("/events", "/journal", "/exchanges", "/rr-bids", "/orders")),
@@ -74,6 +81,8 @@ QUESTIONS = [
     f"{SANDBOX}/forecasts?day={TODAY}",
     f"{SANDBOX}/outages",
     "/as/kept/GRIDCO/RmcTelechargement/MA_INDHIST",
+    *(SANDBOX + each for each in ("/mail", "/acknowledgements", "/smtp-credentials")),
+    f"{SANDBOX}/programmes?day={TODAY}",
 ]
 
 
@@ -87,12 +96,14 @@ class Story:
         self.file("schedules", "pa")
         self.offer_specific_bids(TODAY)
         self.meter()
+        self.join_the_experiment()
         self._advance(f"{TODAY}T09:00Z")
         self.follow_an_rr_order()
         self.call_specific_bids()
         self.leave_gates_to_come()
         self.declare()
         self.add_a_fault()
+        self.mail("technical-ack", **{"break": "brittany.ack.late"})
 
     def file(self, kind, service, **query):
         self._post(service, self._sample(kind, **query).content)
@@ -153,6 +164,26 @@ class Story:
     def add_a_fault(self):
         fault = {"effect": "lose_reply", "path": "/documents/offers", "from": "2027-04-01T00:00Z"}
         self._send("POST", f"{SANDBOX}/faults", fault)
+
+    def join_the_experiment(self):
+        registry = ok(self._control.get(f"{SANDBOX}/registry")).json()
+        more = {key: registry[key] + added for key, added in _IN_BRITTANY.items()}
+        self._send("PUT", f"{SANDBOX}/registry", registry | more)
+        self._send("POST", f"{SANDBOX}/participants/GOLF/smtp-credentials", None)
+        programme = self._sample("prog-previsionnel", participant="GOLF")
+        named = (programme.headers["content-disposition"].split('"')[1], programme.content)
+        ok(self._control.post("/as/kept/GOLF/epat", files={"file": named}))
+        self.mail("perimeter-mail")
+
+    def mail(self, kind, **query):
+        sample = self._sample(kind, participant="GOLF", **query)
+        whole = {"Content-Type": sample.headers["content-type"]}
+        ok(
+            self._control.post(
+                "/as/kept/GOLF/sim/v1/me/mail", content=sample.content, headers=whole
+            ),
+            201,
+        )
 
     def _meter(self, kind, changes=None, **query):
         sample = self._sample(kind, participant=self._sender(kind), **query)

@@ -88,7 +88,8 @@ def its_agenda_runs(sandbox, acme):
     sandbox.advance(to=f"{TODAY}T17:00Z")
     events = {each["type"] for each in sandbox.get("/events")["items"][past:]}
     assert events >= {"rr-hour.calculated", "rr-hour.closed", "schedule-gate.passed"}
-    assert all(each["kind"].startswith("dso-") for each in sandbox.get("/agenda")["items"])
+    daily = ("dso-", "link-test")
+    assert all(each["kind"].startswith(daily) for each in sandbox.get("/agenda")["items"])
     assert sorted(acme.states().values()) == ["B09", *["Z24"] * 10, "Z26"]
     report = acme.client.get(f"{API}/pa-report?businessType=Z83&schedulePeriod={TOMORROW}")
     assert b"<code>Z31<" in ok(report).content
@@ -113,9 +114,20 @@ def its_metering_goes_on(sandbox):
     assert len(sandbox.get("/load-curves", site="PRM1")["items"]) == 14
 
 
+def its_mail_goes_on(sandbox):
+    golf = sandbox.participant("GOLF")
+    assert golf.sample("technical-ack", **{"break": "brittany.ack.repeated"})
+    assert golf.sample("rsadxpbzh-aa", **{"break": "brittany.perimeter.outdated"})
+    tests = sandbox.get("/acknowledgements")["items"]
+    sandbox.advance(by="P1D")
+    assert len(sandbox.get("/acknowledgements")["items"]) > len(tests)
+
+
 def it_takes_more(sandbox, acme):
     ack = acme.file(acme.sample("schedules"), "pa")
     assert (ack.codes, ack.field("received_MarketDocument.revisionNumber")) == (["A01"], "2")
+    if sandbox.get("/mail")["items"]:
+        its_mail_goes_on(sandbox)
     assert sandbox.get("/coverage")["items"]
     ok(sandbox.call("POST", "/clone", {}), 201)
     assert ok(sandbox.call("POST", "/reset")).json()["clock"]["now"] == NOW

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from topase_sim.findings import Finding, Policy, Rule
+from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Participant, Registry
 
 ALWAYS, NEVER = datetime(2000, 1, 1, tzinfo=UTC), datetime(3001, 1, 1, tzinfo=UTC)
@@ -44,6 +45,8 @@ class Mentions:
     """Those that it puts into GIPSE."""
     dsos: set[str] = field(default_factory=set)
     """By EIC, apart from the sender."""
+    brittany: set[str] = field(default_factory=set)
+    """The EDAs that must be eligible."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -62,6 +65,8 @@ class Needs:
     """By code, with the keys of a scenario that must depart from their defaults."""
     covadis: str | None = None
     """A DSO's code, where the file has that in place of an EIC."""
+    address: str | None = None
+    """A reply's, which shows nothing else of its sender."""
     may_be_late: bool = False
     """After `closes` it is still taken, with a note."""
     mentions: Callable[[], Mentions] | None = None
@@ -91,3 +96,5 @@ class Draft:
     findings: Sequence[Finding]
     """Of its reading. Unlike RTE's, they hold every schema error."""
     readable: Readable | None = None
+    enclosures: Sequence[NamedFile] = ()
+    """A mail's attachments that are judged as files."""

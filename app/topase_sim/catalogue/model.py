@@ -57,6 +57,7 @@ class DocumentKind:
     is_optional: bool = False
     """Few clients send it, so a readiness report has it only once one has come, or on request."""
     may_be_zipped: bool = False
+    is_a_mail: bool = False
     periods_in: Callable[[date], Sequence[Period]] | None = None
     """For a kind of which a month takes several files."""
 

@@ -46,7 +46,8 @@ class _Wanted:
         document = self.kind.sample(sandbox, order)
         if isinstance(document, NamedFile):  # a name that we make needs no escaping
             named = {"Content-Disposition": f'attachment; filename="{document.name}"'}
-            return CsvResponse(document, headers=named)
+            media_type = "message/rfc822" if self.kind.is_a_mail else None
+            return CsvResponse(document, headers=named, media_type=media_type)
         return XmlResponse(document)
 
 

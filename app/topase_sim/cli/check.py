@@ -65,18 +65,20 @@ def check(
     except SimulatorError as error:
         print(f"topase-sim: {printable(str(error))}", file=sys.stderr)
         raise typer.Exit(_UNCHECKED) from None
-    checked, unchecked = [], []
+    checked: list[checking.Checked] = []
+    unchecked = []
     for paths in grouped(files):
         name = label_of(paths)
+        first = len(checked)
         try:
             with progress_of(name):
-                checked.append(checking.check(reader.read(*paths), known))
+                for file in reader.with_enclosures(reader.read(*paths)):
+                    checked.append(checking.check(file, known))
         except SimulatorError as error:
             unchecked.append({"file": name, "cause": str(error)})
             print(f"topase-sim: {printable(str(error))}", file=sys.stderr)
-        else:
-            for line in () if as_json else check_report.as_lines(checked[-1]):
-                print(line)
+        for each in () if as_json else checked[first:]:
+            print(*check_report.as_lines(each), sep="\n")
     if as_json:
         found = [check_report.as_json(each) for each in checked]
         print(json.dumps({"files": found, "unchecked": unchecked}, indent=2))

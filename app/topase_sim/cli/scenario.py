@@ -63,11 +63,11 @@ def scenario(
         Settings(),
     )
 
-    def read(paths: list[str]) -> UsersFile:
+    def read(paths: list[str]) -> list[UsersFile]:
         with progress_of(label_of(paths)):
-            return reader.read(*paths)
+            return list(reader.with_enclosures(reader.read(*paths)))
 
-    inference = Inference(map(read, grouped(names)))
+    inference = Inference(file for paths in grouped(names) for file in read(paths))
     print(json.dumps(inference.scenario, indent=2) if as_json else inference.as_yaml())
     for remark in inference.remarks():
         print(f"topase-sim: {remark}", file=sys.stderr)

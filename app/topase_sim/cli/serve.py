@@ -98,6 +98,18 @@ def serve(
             "proxy-port", "Serves RTE's paths in plain HTTP too, for that proxy.", min=0, max=65535
         ),
     ] = None,
+    smtp_port: Annotated[
+        int | None,
+        option("smtp-port", "Takes mail in on this port. 0 takes a free one.", min=0, max=65535),
+    ] = None,
+    smtp_host: Annotated[
+        str,
+        option("smtp-host", "The address on which it does, whatever --host.", metavar="ADDRESS"),
+    ] = "127.0.0.1",
+    smtp_relay: Annotated[
+        str | None,
+        option("smtp-relay", "A test mail server that gets RTE's mail too.", metavar="HOST:PORT"),
+    ] = None,
     max_body_bytes: Annotated[
         int, option("max-body-bytes", "The largest request body.", min=1)
     ] = LIMITS.body_bytes,
@@ -126,6 +138,7 @@ def serve(
     gc.set_threshold(100_000)
     for name in ("PROMETHEUS_MULTIPROC_DIR", "prometheus_multiproc_dir"):
         os.environ.pop(name, None)  # it is for the metrics of the user's own software
+    from topase_sim.mail.relay_address import RelayAddress
     from topase_sim.server.serve import serve as run
     from topase_sim.server.settings import ServerSettings
 
@@ -147,6 +160,9 @@ def serve(
         proxy_header=proxy_header,
         proxy_addresses=listed(proxy_address),
         proxy_port=proxy_port,
+        smtp_host=smtp_host,
+        smtp_port=smtp_port,
+        smtp_relay=RelayAddress.of(smtp_relay) if smtp_relay else None,
         workers=workers,
         log_format=log_format,
         log_requests=log_requests,

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from topase_sim.dispatch import final_schedules
 from topase_sim.dispatch.curves import Transmitted, errors_in, window
-from topase_sim.dispatch.recipients import announce, habit_of, returns_schedule
+from topase_sim.dispatch.recipients import announce, habit_of, mail_if_eligible, returns_schedule
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import to_second
@@ -33,6 +33,7 @@ def deliver(sandbox: Sandbox, hour: datetime, sent: Sequence[Order]) -> None:
     """A recipient answers at once, unless the registry leaves that to the user."""
     announce(sandbox, EventType.ORDER_SENT, sent)
     registry = registry_of(sandbox)
+    mail_if_eligible(sandbox, registry, sent)
     habits = [(order, habit_of(registry, order)) for order in sent]
     _accept(sandbox, registry, hour, [order for order, habit in habits if habit == "accept"])
     _refuse(sandbox, hour, [order for order, habit in habits if habit == "refuse"])

@@ -1,14 +1,34 @@
 """An order's recipient, whatever the product: how it answers, and what it may still send."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from topase_sim.errors import ConflictError
 from topase_sim.gipse.model import Registry
 from topase_sim.market_time import paris_day, to_text
 from topase_sim.orders.model import FollowUp, Order, OrderState
+from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
+
+ORDER_MAIL = "order-mail"
+
+
+def mailed_from(registry: Registry, order: Order) -> datetime | None:
+    """When the activation that an order's mail asks for starts. None if it goes by no mail.
+
+    The Brittany guide has none that shortens or cancels an activation.
+    """
+    entity = registry.balancing_entity(order.entity)
+    start = (order.terms and order.terms.previous_end) or order.start
+    return start if entity and entity.brittany and start < order.end else None
+
+
+def mail_if_eligible(sandbox: Sandbox, registry: Registry, sent: Sequence[Order]) -> None:
+    for order in sent:
+        if mailed_from(registry, order):
+            agenda.schedule(sandbox, sandbox.now, ORDER_MAIL, str(order.id))
 
 
 def announce(sandbox: Sandbox, event: EventType, concerned: Sequence[Order]) -> None:

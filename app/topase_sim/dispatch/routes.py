@@ -4,11 +4,11 @@ from typing import Annotated
 from fastapi import APIRouter, Path
 from pydantic import AfterValidator, StrictBool
 
-from topase_sim.dispatch import answers, final_schedules, hours, recipients
+from topase_sim.dispatch import final_schedules, hours, recipients
 from topase_sim.dispatch.curves import Transmitted
 from topase_sim.dispatch.final_schedules import FinalSchedules
 from topase_sim.dispatch.model import Script, ScriptedHour
-from topase_sim.dispatch.specific import answers as specific_answers
+from topase_sim.dispatch.products import FOLLOW_UP
 from topase_sim.dispatch.specific import schedules as specific_schedules
 from topase_sim.errors import NotFoundError
 from topase_sim.formats.values import Instant, Shape
@@ -21,8 +21,6 @@ from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
 participant = APIRouter(prefix=ORDERS_PATH + "/{order_id}", tags=[ORDERS_TAG], responses=PROBLEMS)
 control = APIRouter(prefix=SANDBOX_PATH + "/rr-hours/{start}", tags=["Clearing"])
-
-_FOLLOW_UP = {"rr": answers, "specific": specific_answers}
 
 
 def _on_the_hour(start: datetime) -> datetime:
@@ -73,7 +71,7 @@ def answer_order(
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         order = orders.held_by(sandbox, caller.participant, order_id)
         recipients.require_unanswered(sandbox, order)
-        _FOLLOW_UP[order.product].answer(sandbox, order, accept=answer.accept)
+        FOLLOW_UP[order.product].answer(sandbox, order, accept=answer.accept)
         sandboxes.catch_up(sandbox)
         return orders.held_by(sandbox, caller.participant, order_id)
 
@@ -90,7 +88,7 @@ def transmit_dispatch_schedule(
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         order = orders.held_by(sandbox, caller.participant, order_id)
         recipients.require_schedule_expected(sandbox, order)
-        _FOLLOW_UP[order.product].transmit(sandbox, order, transmission.schedules)
+        FOLLOW_UP[order.product].transmit(sandbox, order, transmission.schedules)
         return orders.held_by(sandbox, caller.participant, order_id)
 
 

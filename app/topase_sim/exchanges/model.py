@@ -56,3 +56,22 @@ class Exchange(Shape):
     codes: list[str]
     """The reasons that the answer gives for the document as a whole."""
     findings: list[FindingView]
+
+
+class Receipt(Shape):
+    name: str
+    """The file's. For an archive, that of the file in it."""
+    kind: str | None
+    outcome: Literal["accepted", "partial", "refused", "waiting"]
+    """`partial` is for a file with a rejected curve, and `waiting` for a part of a split one."""
+    exchange: int | None
+    """Null until the last part has come."""
+    summary: str
+    findings: list[FindingView]
+    omitted_findings: int = 0
+    missing_parts: list[int] = []  # noqa: RUF012
+
+    @property
+    def accepted(self) -> bool:
+        """In full."""
+        return self.outcome == "accepted"

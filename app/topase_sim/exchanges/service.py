@@ -124,7 +124,7 @@ def download(
     if (
         as_named
         and part == "document"
-        and re.fullmatch(r"[\w-]+\.(csv|offre)", name or "", re.ASCII)
+        and re.fullmatch(r"[\w-]+\.(csv|offre|eml)", name or "", re.ASCII)
     ):
         return NamedFile(content, name)
     return NamedFile(content, f"{exchange_id}-{part}.{'xml' if ticket else 'txt'}")

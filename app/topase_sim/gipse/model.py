@@ -14,6 +14,7 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    ModelWrapValidatorHandler,
     model_validator,
 )
 
@@ -31,6 +32,13 @@ def _certificate(pem: str) -> str:
     return pem
 
 
+def _address(text: str) -> str:
+    """Nothing in it can end a header, or be decoded into something that does."""
+    if not re.fullmatch(r"[\w+-]+(\.[\w+-]+)*@[a-z0-9-]+(\.[a-z0-9-]+)*", text, re.A | re.I):
+        raise ValueError("expected a plain mail address, such as desk@acme.example")
+    return text
+
+
 def _number(value: object) -> object:
     """A scenario file's values arrive as text."""
     return int(value) if value in ("5", "15", "30") else value
@@ -44,6 +52,7 @@ EntityCode = Annotated[str, Field(pattern=r"^[A-Z0-9 ._-]{1,8}$")]
 Eic = Annotated[str, AfterValidator(eic.checked)]
 CertificatePem = Annotated[str, Field(max_length=65_536), AfterValidator(_certificate)]
 Resolution = Annotated[Literal[5, 15, 30], BeforeValidator(_number)]
+Address = Annotated[str, Field(max_length=254), AfterValidator(_address)]
 Megawatts = Annotated[Number, Field(ge=0, le=1_000_000, decimal_places=3)]
 
 
@@ -91,6 +100,10 @@ class Participant(Shape):
     """A DSO's four digits in the names of its load curves. Derived from its name if absent."""
     mandated_by: tuple[Name, ...] = ()
     """The other DSOs whose files a DSO may send."""
+    addresses: Annotated[tuple[Address, ...], Field(max_length=20)] = ()
+    """Where its mail goes. The first is designated for OK and NON. Generated if absent."""
+    technical_address: Address | None = None
+    """Designated for technical acknowledgements. By default, the first of `addresses`."""
 
     @property
     def key(self) -> str:
@@ -100,6 +113,10 @@ class Participant(Shape):
     @property
     def covadis_code(self) -> str:
         return self.covadis or str(1000 + crc32(self.key.encode()) % 9000)
+
+    @property
+    def mail_addresses(self) -> tuple[str, ...]:
+        return self.addresses or (f"{self.name.lower()}@participants.example",)
 
     def is_named(self, name: str) -> bool:
         return name.isascii() and name.upper() == self.key
@@ -166,13 +183,13 @@ class BalancingEntity(Shape):
     kind: Literal["generation", "remotely_read", "profiled", "exchange_point"] = "generation"
     """Its type in GIPSE."""
     brittany: bool = False
-    """Eligible for the Brittany experiment."""
+    """Eligible for the Brittany experiment, whose orders go by mail."""
     valid: DateRange = DateRange()
     """The delivery days on which it exists."""
     rr: bool = True
     """Declared for the standard RR product."""
     order_recipient: Literal["accept", "refuse", "manual", "none"] = "accept"
-    """How its order recipient answers. With `none` it has no recipient, and bids are refused."""
+    """How its recipient answers orders: `manual` by default in Brittany. `none` refuses bids."""
     returns_dispatch_schedule: bool = False
     """Declared as returning a final dispatch schedule."""
     scheduling_entities: tuple[EntityCode, ...] = ()
@@ -199,6 +216,14 @@ class BalancingEntity(Shape):
     """Likewise for `returns_dispatch_schedule`."""
     dso_changes: Changes[DsoChange] = ()
     """Likewise for `dsos`."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _answering_by_mail(cls, given: object, read: ModelWrapValidatorHandler[Self]) -> Self:
+        eda = read(given)
+        if eda.brittany and "order_recipient" not in eda.model_fields_set:
+            return eda.model_copy(update={"order_recipient": "manual"})
+        return eda
 
     @property
     def is_consumption(self) -> bool:
@@ -325,6 +350,9 @@ class Registry(Shape):
     def scheduling_entity(self, code: str) -> SchedulingEntity | None:
         return self._scheduling_entities.get(code)
 
+    def in_brittany(self, provider: Participant) -> list[BalancingEntity]:
+        return [e for e in self.balancing_entities if e.brittany and provider.is_named(e.provider)]
+
     def perimeter(self, agent: Participant, day: date) -> list[SchedulingEntity]:
         edps = self.scheduling_entities
         return [edp for edp in edps if agent.is_named(edp.agent) and day in edp.valid]
@@ -334,13 +362,14 @@ class Registry(Shape):
         edps = map(self.scheduling_entity, self._balancing_entities[eda_code].scheduling_entities)
         return next((edp for edp in edps if edp and edp.resolution_on(day) != 5), None)
 
-    def with_eics(self) -> Self:
+    def with_codes(self) -> Self:
         taken = {participant.eic for participant in self.participants}
         complete = []
         for participant in self.participants:
             code = participant.eic or eic.generated(participant.name, taken)
             taken.add(code)
-            complete.append(participant.model_copy(update={"eic": code}))
+            generated = {"eic": code, "addresses": participant.mail_addresses}
+            complete.append(participant.model_copy(update=generated))
         return type(self)(**{**dict(self._fields()), "participants": tuple(complete)})
 
     def inconsistencies(self) -> Iterator[str]:

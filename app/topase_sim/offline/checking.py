@@ -106,6 +106,13 @@ def _setting(needs: Needs, known: Known, policy: Policy) -> Setting:
 
 
 def _by_its_code(needs: Needs, registry: Registry) -> Participant | None:
+    if needs.address is not None:
+        address = needs.address.lower()
+        for each in registry.participants:
+            if address in map(
+                str.lower, filter(None, (*each.mail_addresses, each.technical_address))
+            ):
+                return each
     if needs.covadis:
         return next((dso for dso in registry.dsos if dso.covadis_code == needs.covadis), None)
     return next((each for each in registry.participants if each.eic == needs.eic), None)
@@ -118,12 +125,13 @@ def _stranger(kind: DocumentKind, needs: Needs, setting: Setting) -> Iterator[Fi
         marks = (
             needs.eic and f"the EIC {shown(needs.eic)}",
             needs.covadis and f"the role dso and the COVADIS code {needs.covadis}",
+            None if needs.address is None else f"the address {shown(needs.address)}",
             None if needs.mentions else f"the name {sender.name}",
         )
         yield kind.sender_rule.broken(
             f"No participant of the scenario has {' or '.join(filter(None, marks))}."
         )
-    elif not kind.is_for(sender):
+    elif not (kind.is_for(sender) or kind.is_a_mail):  # a mail's own controls see to its role
         yield kind.sender_rule.broken(
             f"{sender.name} lacks the role {kind.role}, so the POST itself would be a 403."
         )

@@ -2,18 +2,18 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from topase_sim.catalogue.drafts import Capped, Draft, omitted_from
 from topase_sim.catalogue.model import DocumentKind
 from topase_sim.errors import InvalidError, TooLargeError
-from topase_sim.findings import shown
+from topase_sim.findings import printable, shown
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
-from topase_sim.offline.unpacking import label_of, unpacked
+from topase_sim.offline.unpacking import grouped, label_of, unpacked
 from topase_sim.rmc.archives import is_an_archive
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.scenarios import service as scenarios
@@ -45,6 +45,14 @@ class Reader:
     def read(self, *paths: str) -> UsersFile:
         """One file, or the parts of one. `-` is standard input."""
         return self.opened(label_of(paths), [self._content(path) for path in paths])
+
+    def with_enclosures(self, file: UsersFile) -> Iterator[UsersFile]:
+        """After a mail come its files. The parts of a split one are judged once all are there."""
+        yield file
+        attached = {each.name: each for each in file.draft.enclosures}
+        for names in grouped(list(attached)):
+            name = f"{file.name}: {printable(label_of(names))}"
+            yield replace(self, kind=None).opened(name, [attached[each] for each in names])
 
     def opened(self, name: str, given: Sequence[NamedFile]) -> UsersFile:
         kind = self.kind or _recognised(given[0])

@@ -33,7 +33,10 @@ class Inference:
         self._windows: dict[str, Needs] = {}
         self._sources: list[Source] = []
         for file in files:
-            self._add(file)
+            if not file.kind.is_a_mail:
+                self._add(file)
+            elif not file.draft.enclosures:
+                raise InvalidError(f"{file.name} is a mail without a file, and shows no registry.")
         edas = self._entities["balancing_entities"]
         self._network = Network(self._sources, self._companies, edas)
         self.now = instant_for(self._windows.values())
@@ -85,8 +88,10 @@ class Inference:
         self._windows[file.name] = replace(needs, mentions=None)  # which would keep every line
         _valid(file.name, ClockStart, {"now": to_second(needs.opens)})
         if needs.mentions:
-            role = file.kind.senders[0]
-            self._sources.append(Source.of(file.name, role, needs, needs.mentions()))
+            mentions = needs.mentions()
+            for code in sorted(mentions.brittany):
+                _valid(file.name, BalancingEntity, {"code": code, "provider": "BSP"})
+            self._sources.append(Source.of(file.name, file.kind.senders[0], needs, mentions))
             return
         sender = self._sender(file, needs)
         sender.clues.update(needs.balancing_entities)

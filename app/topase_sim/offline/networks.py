@@ -49,6 +49,8 @@ class Network:
         for source in sources:
             for code, kinds in sorted(source.mentions.entities):
                 self._add_entity(source, code, kinds)
+            for code in source.mentions.brittany:
+                entities[code]["brittany"] = True
         self.sites = self._listed(set(self._needed_sites()))
         self._complete()
 

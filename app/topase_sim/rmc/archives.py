@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from topase_sim.errors import TooLargeError
@@ -109,6 +110,15 @@ def only_entry(archive: bytes, limit: int) -> tuple[str, bytes]:
         raise BadArchiveError(
             f"The archive cannot be read: {cause}. Expected a zip file."
         ) from None
+
+
+def declared(upload: NamedFile) -> tuple[str, int]:
+    """The name and size of what an upload stands for, with nothing unzipped."""
+    if is_an_archive(upload.name) and upload.count(_ENTRY_MARK) <= _MAX_ENTRIES:
+        with suppress(BadArchiveError, *_DAMAGE), zipfile.ZipFile(io.BytesIO(upload)) as opened:
+            entry, place = _the_file(opened), place_of(upload.name)
+            return place.name if place else re.split(r"[/\\]", entry.filename)[-1], entry.file_size
+    return upload.name, len(upload)
 
 
 def too_large(limit: int) -> TooLargeError:

@@ -1,6 +1,5 @@
 """For each rule, files that may break it alone. The caller keeps the first that does."""
 
-import codecs
 import io
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
@@ -11,7 +10,7 @@ from typing import Any
 
 from topase_sim.findings import Rule
 from topase_sim.formats.named import NamedFile
-from topase_sim.formats.semicolon.layout import END
+from topase_sim.formats.semicolon import spoilt
 from topase_sim.market_time import DAY, next_month
 from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import WEEK, points_in
@@ -35,7 +34,6 @@ Breach = Callable[[Scene], Iterator[NamedFile]]
 _NEW_SITE = "PRM00000000000000"
 _SITE_FIELDS = ("CODE_SITE", "CODE_SITE_TLRV", OUTAGE_SITE)
 _EDA_FIELDS = ("CODE_EDA", "CODE_EDA_PROFILEE", OUTAGE_EDA)
-_LAST_LINE = f"{END}\n"
 
 
 # Ways to make a breach
@@ -46,11 +44,10 @@ def _as_it_is(scene: Scene) -> Iterator[NamedFile]:
     yield plain(scene).file()
 
 
-def _saved(change: Callable[[str], str | bytes]) -> Breach:
+def _saved(*changes: spoilt.Change) -> Breach:
     def breach(scene: Scene) -> Iterator[NamedFile]:
-        file = plain(scene).file()
-        content = change(file.decode())
-        yield NamedFile(content.encode() if isinstance(content, str) else content, file.name)
+        file, layout = plain(scene).file(), LAYOUTS[scene.name.kind]
+        return (spoilt.changed(file, layout, change) for change in changes)
 
     return breach
 
@@ -59,16 +56,6 @@ def _renamed(*changes: Callable[[str], str]) -> Breach:
     def breach(scene: Scene) -> Iterator[NamedFile]:
         file = plain(scene).file()
         return (NamedFile(file, change(file.name)) for change in changes)
-
-    return breach
-
-
-def _in_its_first_line(change: Callable[[str], str]) -> Breach:
-    def breach(scene: Scene) -> Iterator[NamedFile]:
-        file, first = plain(scene).file(), len(LAYOUTS[scene.name.kind].header)
-        lines = file.decode().split("\n")
-        lines[first] = change(lines[first])
-        yield NamedFile("\n".join(lines).encode(), file.name)
 
     return breach
 
@@ -231,22 +218,11 @@ BREACHES: Mapping[Rule, Breach] = {
     rules.ARCHIVE: _renamed(lambda name: f"{name}.zip"),
     rules.ENTRY: _zipped,
     # Its form
-    rules.FORM.binary: _saved(lambda _: b"PK\x03\x04 a workbook starts so"),
-    rules.FORM.separator: _saved(lambda text: text.replace(";", "\t")),
-    rules.FORM.end: _in_turn(
-        _saved(lambda text: text.removesuffix(_LAST_LINE)),
-        _saved(lambda text: f"{text.removesuffix(_LAST_LINE)}{_LAST_LINE}and more\n"),
-    ),
-    rules.FORM.header: _saved(lambda text: "TITLE;" + text.partition(";")[2]),
-    rules.FORM.encoding: _saved(lambda text: codecs.BOM_UTF8 + text.encode()),
-    rules.FORM.spacing: _saved(lambda text: text.replace("\n", "\n\n", 1)),
-    rules.FORM.letter_case: _saved(lambda text: text.removesuffix(_LAST_LINE) + _LAST_LINE.lower()),
-    rules.FORM.value: _in_its_first_line(lambda line: "?;" + line.partition(";")[2]),
-    rules.FORM.width: _in_its_first_line(lambda line: ";".join(line.split(";")[:2])),
-    rules.NOT_UTF8: _saved(lambda text: text.encode("utf-16")),
-    rules.NO_END: _saved(lambda text: text.removesuffix(_LAST_LINE)),
-    rules.PADDING: _in_its_first_line(lambda line: line + ";" * 6),
-    rules.ZEROS: _in_its_first_line(lambda line: line.removesuffix("0;" * 6)),
+    **{rule: _saved(*changes) for rule, changes in spoilt.changes(rules.FORM).items()},
+    rules.NOT_UTF8: _saved(lambda text, _: text.encode("utf-16")),
+    rules.NO_END: _saved(spoilt.without_its_end),
+    rules.PADDING: _saved(spoilt.in_its_first_line(lambda line: line + ";" * 6)),
+    rules.ZEROS: _saved(spoilt.in_its_first_line(lambda line: line.removesuffix("0;" * 6))),
     # Its header, entities and sites
     rules.MISMATCH: _edited(_mismatch),
     rules.CREATED: _edited(

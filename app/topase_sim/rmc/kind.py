@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+from topase_sim.catalogue.fitting import fits, policy_for, unbreakable
 from topase_sim.catalogue.model import DocumentKind, NothingToNameError, SampleOrder
 from topase_sim.errors import ConflictError, PrerequisiteError
 from topase_sim.findings import Finding, Policy, Rule, errors
@@ -28,24 +29,19 @@ _OF_THE_SANDBOX = {rules.UNLISTED, rules.UNASKED, rules.LATE}
 """Notes that the registry or the time can put on any file. A sample may carry them besides."""
 
 
-def _sample(kind: Kind, sandbox: Sandbox, order: SampleOrder) -> NamedFile:
+def sample_of(kind: Kind, sandbox: Sandbox, order: SampleOrder) -> NamedFile:
     """Each candidate goes through the real controls, so a sample is never merely assumed right."""
     rule, sender = order.breaking, order.participant
     if rule and rule not in BREACHES:
         raise ConflictError(f"No document can break {rule.id} by itself. {rule.requires}")
-    policy = Policy(disabled=set(sandbox.settings.disabled_rules) - {rule and rule.id})
+    policy = policy_for(sandbox, rule)
     check_agreement(rules.AGREEMENT, sender, [paris_day(sandbox.now)], policy, rule)
     tried = []
     for file, found in _candidates(kind, sandbox, order, policy):
-        if _fits(found, rule):
+        if fits(found, rule, _OF_THE_SANDBOX):
             return file
         tried.append((file, found))
     raise _why_not(kind, rule, tried)
-
-
-def _fits(found: list[Finding], rule: Rule | None) -> bool:
-    broken = {each.rule for each in found}
-    return rule in broken and broken - _OF_THE_SANDBOX <= {rule} if rule else not errors(found)
 
 
 def _candidates(
@@ -74,16 +70,13 @@ def _why_not(
     kind: Kind, rule: Rule | None, tried: list[tuple[NamedFile, list[Finding]]]
 ) -> ConflictError:
     for file, found in tried:
-        if _fits([each for each in found if each.rule is not rules.NO_INITIAL], rule):
+        if fits([e for e in found if e.rule is not rules.NO_INITIAL], rule, _OF_THE_SANDBOX):
             return PrerequisiteError("file the sample of prev-aa for that day", file)
     if rule and (first := prerequisite(kind, rule)):
         return PrerequisiteError(first, tried[0][0] if tried else None)
     if rule is None:
         return ConflictError(f"No file of {kind} is valid now. {errors(tried[0][1])[0].message}")
-    return ConflictError(
-        f"With this registry, time and history, no file of this sender breaks {rule.id} alone. "
-        f"It requires: {rule.requires}"
-    )
+    return unbreakable(rule)
 
 
 def _kind(kind: Kind) -> DocumentKind:
@@ -96,7 +89,7 @@ def _kind(kind: Kind) -> DocumentKind:
         senders=(kind.sender,),
         sender_rule=rules.SENDER,
         rules=rules.BOOKS[kind].rules,
-        sample=partial(_sample, kind),
+        sample=partial(sample_of, kind),
         recognises=lambda file: meant(file.name) is kind,
         draft=partial(drafts.draft, kind),
         routes=(f"POST {kind.flow.path}", *(downloads if kind in FROM_DSOS else ())),

@@ -77,8 +77,12 @@ class Flow(Enum):
         return list(dict.fromkeys(kind.sender for kind in self.kinds))
 
 
+def bare(file_name: str) -> str:
+    """In capitals, and without its folder."""
+    return file_name.replace("\\", "/").rpartition("/")[2].upper()
+
+
 def meant(file_name: str) -> Kind | None:
-    """What a name is trying to be, whatever its letter case and its folder."""
-    start = file_name.replace("\\", "/").rpartition("/")[2].upper()
-    fitting = (kind for kind in Kind if start.startswith(f"{kind.prefix}_"))
+    """What a name is trying to be."""
+    fitting = (kind for kind in Kind if bare(file_name).startswith(f"{kind.prefix}_"))
     return max(fitting, key=len, default=None)

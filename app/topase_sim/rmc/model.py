@@ -32,6 +32,12 @@ class Findings:
             if self._counts[finding.rule.id] <= MAX_FINDINGS:
                 self._kept.append(finding)
 
+    def plus(self, more: Iterable[Finding]) -> "Findings":
+        both = Findings()
+        both._kept, both._counts = list(self._kept), self._counts.copy()
+        both.add(more)
+        return both
+
     def under(self, policy: Policy) -> tuple[list[Finding], int]:
         """Those that are kept, and how many there are in all."""
         total = sum(count for rule, count in self._counts.items() if rule not in policy.disabled)

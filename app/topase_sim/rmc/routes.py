@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Path, Request, Response
 from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import ME_PATH, AnyCaller, caller_with
 from topase_sim.errors import NotFoundError
+from topase_sim.exchanges.model import Receipt
 from topase_sim.findings import shown
 from topase_sim.gipse.model import Role
 from topase_sim.journal.model import Milestone
@@ -16,8 +17,8 @@ from topase_sim.rmc.books import parts, published
 from topase_sim.rmc.kinds import Flow
 from topase_sim.rmc.outgoing import DOWNLOADS, Publication
 from topase_sim.rmc.register_routes import TAG as OWN_TAG
-from topase_sim.rmc.service import Delivery
-from topase_sim.rmc.views import PublishedFile, Receipt
+from topase_sim.rmc.service import Delivery, Guests
+from topase_sim.rmc.views import PublishedFile
 from topase_sim.routing.bodies import NO_SNIFFING, CsvResponse, TheLimits
 from topase_sim.routing.failures import DETAIL, PROBLEMS, rte_errors
 from topase_sim.routing.listing import Listing, Window
@@ -30,6 +31,13 @@ OWN_FORMAT = {"X-Sim-Format": "own"}
 participant = APIRouter(tags=[TAG], responses=rte_errors(401, 403, 404))
 own = APIRouter(tags=[OWN_TAG], responses=PROBLEMS)
 
+
+async def _guests(request: Request) -> Guests:
+    guests: Guests = request.app.state.guests
+    return guests
+
+
+TheGuests = Annotated[Guests, Depends(_guests)]
 Dso = Annotated[Caller, caller_with(Role.DSO)]
 
 _REFUSED = {
@@ -45,8 +53,9 @@ def _uploading(flow: Flow) -> Callable[..., Response]:
         request: Request,
         limits: TheLimits,
         sandboxes: TheSandboxes,
+        guests: TheGuests,
     ) -> Response:
-        receipt, fault = Delivery(sandboxes, caller, flow, limits).take(file)
+        receipt, fault = Delivery(sandboxes, caller, flow, limits, guests).take(file)
         visit, status = visit_of(request), 400 if receipt.outcome == "refused" else 200
         visit.facts = {
             "kind": receipt.kind,
@@ -66,16 +75,18 @@ def _uploading(flow: Flow) -> Callable[..., Response]:
 
 
 for _flow in Flow:
+    _names = [kind.prefix for kind in _flow.kinds]
+    _others = {"prog-previsionnel": "PROG_PREVISIONNEL"} if _flow is Flow.FORECASTS else {}
     (own if _flow.path.startswith(ME_PATH) else participant).add_api_route(
         _flow.path,
         _uploading(_flow),
         methods=["POST"],
         name=f"upload_{_flow.name.lower()}",
-        description=f"Takes one file of {', '.join(kind.prefix for kind in _flow.kinds)}.\n\n"
-        "It may be zipped, or be one part of a split file (data guide §2).",
+        description=f"Takes one file of {', '.join([*_names, *_others.values()])}.\n\n"
+        "The data guide's may be zipped, or be one part of a split file (§2).",
         response_model=Receipt,
         responses={400: _REFUSED},
-        openapi_extra=upload_request(_flow.kinds),
+        openapi_extra=upload_request([*_flow.kinds, *_others]),
     )
 
 

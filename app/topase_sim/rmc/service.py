@@ -1,35 +1,32 @@
 """A file's way from its upload to its receipt. It is unzipped and read before any lock is taken."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from topase_sim.callers.model import Caller
 from topase_sim.errors import TooLargeError
 from topase_sim.exchanges import service as exchanges
-from topase_sim.exchanges.model import Exchange, FindingView, kept_name
-from topase_sim.faults.model import Effect, Fault
+from topase_sim.exchanges.model import Receipt, kept_name
 from topase_sim.findings import Finding, errors
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.service import registry_of
 from topase_sim.limits import Limits
-from topase_sim.market_time import start_of
-from topase_sim.rmc import archives, names, publishing, rules
+from topase_sim.rmc import archives, names, publishing, receipts, rules
 from topase_sim.rmc.archives import BadArchiveError, Place
 from topase_sim.rmc.books import applications, curves, forecasts, months, outages, parts
 from topase_sim.rmc.controls.judge import judge, refusal
-from topase_sim.rmc.kinds import CURVES, FORECASTS, MONTHLY, OUTAGES, Flow, Kind, meant
+from topase_sim.rmc.kinds import CURVES, FORECASTS, MONTHLY, OUTAGES, Flow, Kind, bare, meant
 from topase_sim.rmc.model import Findings, Reading, Situation, Verdict
 from topase_sim.rmc.read import misdirected, read
+from topase_sim.rmc.receipts import NOTHING_KEPT, Filed, Reply
 from topase_sim.rmc.situations import situation_for
-from topase_sim.rmc.views import Receipt
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.storage.columns import Packed
 from topase_sim.topase.submissions.filing import Arrival
 
-UNRECOGNISED = "rmc-unrecognised"
-"""The kind of the exchange of a file whose name is of no known kind."""
+Guests = Mapping[str, Callable[["Delivery", NamedFile], Reply]]
+"""The readers of other guides' files that share these flows, by the start of a name."""
 
 _STORES: Mapping[Kind, Callable[[Sandbox, int, Situation, Verdict], str]] = {
     **dict.fromkeys((*MONTHLY, Kind.SUPPLY_ACTIVATIONS), months.store),
@@ -40,11 +37,6 @@ _STORES: Mapping[Kind, Callable[[Sandbox, int, Situation, Verdict], str]] = {
 }
 
 
-class Reply(NamedTuple):
-    receipt: Receipt
-    fault: Fault | None = None
-
-
 @dataclass(frozen=True, slots=True)
 class Delivery:
     """One upload."""
@@ -53,9 +45,13 @@ class Delivery:
     caller: Caller
     flow: Flow
     limits: Limits
+    guests: Guests = field(default_factory=dict)
 
     def take(self, upload: NamedFile) -> Reply:
         self.caller.require(*self.flow.senders)
+        for prefix, take in self.guests.items():
+            if bare(upload.name).startswith(prefix):
+                return take(self, upload)
         try:
             if place := archives.place_of(upload.name):
                 return self._take_part(upload, place)
@@ -117,59 +113,26 @@ class Delivery:
         return self._file(file, Reading(meant(file.name), None, Findings(findings)))
 
     def _file(self, file: NamedFile, reading: Reading, *, was_split: bool = False) -> Reply:
-        packed, sender = Packed.of(file), self.caller.participant
+        kind, period = reading.kind and reading.kind.value, reading.name and reading.name.period
+        filed = Filed(kept_name(file), Packed.of(file), kind, period)
         with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
-            arrival = Arrival.at(self.flow.path, sandbox, sender)
+            arrival = Arrival.at(self.flow.path, sandbox, self.caller.participant)
             if was_split:
-                parts.drop(sandbox, sender.key, file.name)
-            return Reply(_receive(arrival, kept_name(file), packed, reading), arrival.fault)
+                parts.drop(sandbox, arrival.sender.key, file.name)
+            publishing.plan(sandbox, registry_of(sandbox))  # for one that an earlier version made
+            number = exchanges.next_id(sandbox)
+            return receipts.record(arrival, number, filed, *_judged(arrival, number, reading))
 
 
-def _receive(arrival: Arrival, name: str, packed: Packed, reading: Reading) -> Receipt:
-    sandbox, number = arrival.sandbox, exchanges.next_id(arrival.sandbox)
-    verdict, summary = _judged_and_stored(arrival, number, reading)
-    receipt = Receipt(
-        name=name,
-        kind=reading.kind and reading.kind.value,
-        outcome=verdict.outcome,
-        exchange=number,
-        summary=summary,
-        findings=list(map(FindingView.of, verdict.findings)),
-        omitted_findings=verdict.omitted,
-    )
-    exchange = Exchange(
-        id=number,
-        at=sandbox.now,
-        participant=arrival.sender.key,
-        kind=receipt.kind or UNRECOGNISED,
-        ticket=None,
-        mrid=None,
-        revision=None,
-        file_name=name,
-        delivery_start=start_of(reading.name.period) if reading.name else None,
-        outcome=verdict.outcome,
-        codes=[],
-        findings=receipt.findings,
-    )
-    exchanges.record(sandbox, exchange, packed, receipt.model_dump_json().encode())
-    publishing.plan(sandbox, registry_of(sandbox))  # for a sandbox that an earlier version made
-    return receipt
-
-
-def _judged_and_stored(arrival: Arrival, number: int, reading: Reading) -> tuple[Verdict, str]:
-    sandbox, nothing = arrival.sandbox, "Nothing of it is kept."
-    if arrival.fault and arrival.fault.effect is Effect.STORAGE_FAILURE:
-        return Verdict(
-            [rules.STORAGE.broken("A storage_failure fault of the sandbox refused it.")]
-        ), nothing
-    if arrival.meets_outage(rules.OUTAGE):
-        return Verdict(
-            [rules.OUTAGE.broken("A registry_outage fault of the sandbox refused it.")]
-        ), nothing
+def _judged(arrival: Arrival, number: int, reading: Reading) -> tuple[Verdict, str]:
+    """It stores what is taken, and says what that is."""
+    sandbox = arrival.sandbox
+    if failure := receipts.refusal_by_a_fault(arrival, rules.STORAGE, rules.OUTAGE):
+        return failure, NOTHING_KEPT
     if reading.name is None:
-        return refusal(reading.findings, sandbox.settings.policy), nothing
+        return refusal(reading.findings, sandbox.settings.policy), NOTHING_KEPT
     situation = situation_for(sandbox, arrival.sender, reading.name)
     verdict = judge(reading, situation)
     if not verdict.taken:
-        return verdict, nothing
+        return verdict, NOTHING_KEPT
     return verdict, _STORES[reading.name.kind](sandbox, number, situation, verdict)

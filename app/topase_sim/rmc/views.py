@@ -1,30 +1,10 @@
-"""RMC's answers and what it holds, as JSON. The data guide shows none of these."""
+"""What RMC holds, as JSON. The data guide shows none of these."""
 
 from datetime import date
 from typing import Any, Literal
 
-from topase_sim.exchanges.model import FindingView
 from topase_sim.formats.values import Number, Shape, UtcTime
 from topase_sim.market_time import paris_day, working_days_after
-
-
-class Receipt(Shape):
-    name: str
-    """The file's. For an archive, that of the file in it."""
-    kind: str | None
-    outcome: Literal["accepted", "partial", "refused", "waiting"]
-    """`partial` is for a file with a rejected curve, and `waiting` for a part of a split one."""
-    exchange: int | None
-    """Null until the last part has come."""
-    summary: str
-    findings: list[FindingView]
-    omitted_findings: int = 0
-    missing_parts: list[int] = []  # noqa: RUF012
-
-    @property
-    def accepted(self) -> bool:
-        """In full."""
-        return self.outcome == "accepted"
 
 
 class SplitFile(Shape):

@@ -47,6 +47,8 @@ class Sandbox:
     """By the wall clock."""
     writes: int = 0
     """How many transactions may have changed it, so that a page can tell when to look again."""
+    has_relay: bool = False
+    """The server that holds it passes its mail on."""
     news: list[tuple[object, ...]] = field(default_factory=list)
     """The events of this transaction, until they are stored."""
 

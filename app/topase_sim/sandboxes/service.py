@@ -56,16 +56,20 @@ class UnknownSandboxError(NotFoundError):
 
 
 class Sandboxes:
-    def __init__(self, database: Database, handlers: Mapping[str, agenda.Handler]) -> None:
+    def __init__(
+        self, database: Database, handlers: Mapping[str, agenda.Handler], *, has_relay: bool = False
+    ) -> None:
         self.database = database
         self.waiting = WaitingRoom()
-        self._handlers = handlers
+        self._handlers, self._has_relay = handlers, has_relay
 
     @contextmanager
     def locked(self, ref: SandboxRef) -> Iterator[Sandbox]:
         """Its lock alone, for work that does not depend on its time. Nothing due is run."""
         with self.database.writing() as connection:
-            yield load(connection, ref, lock=True)
+            sandbox = load(connection, ref, lock=True)
+            sandbox.has_relay = self._has_relay
+            yield sandbox
 
     @contextmanager
     def writing(self, ref: SandboxRef) -> Iterator[Sandbox]:

@@ -78,6 +78,12 @@ class EventType(StrEnum):
         "call orders",
     )
     FILE_PUBLISHED = ("file.published", "RTE has published a file for a DSO.", "flow file_name")
+    MAIL_DELIVERED = ("mail.delivered", "A mail has come into a mailbox.", "mail subject")
+    ACKNOWLEDGEMENT_MISSED = (
+        "acknowledgement.missed",
+        "A mail of RTE's has not been acknowledged in time.",
+        "mail kind order",
+    )
     DECLARATION_MADE = (
         "declaration.made",
         "A participant has made a declaration in GIPSE.",

@@ -7,6 +7,7 @@ participants:
   - {name: DELTA, roles: [bsp]}
   - {name: ECHO, roles: [bsp], agreement: null}
   - {name: FOXTROT, roles: [bsp]}
+  - {name: GOLF, roles: [bsp]}
   - {name: GRIDCO, roles: [dso], covadis: "9901"}
   - {name: OLDGRID, roles: [dso], covadis: "9902", agreement: null}
   - {name: NEWGRID, roles: [dso], covadis: "9903"}
@@ -29,6 +30,9 @@ balancing_entities:
   - {code: ECHOG1, provider: ECHO, dsos: [OLDGRID]}
   - {code: FOXR1, provider: FOXTROT, kind: remotely_read, dsos: [NEWGRID]}
   - {code: FOXP1, provider: FOXTROT, kind: profiled, dsos: [NEWGRID]}
+  - {code: ECHOB1, provider: ECHO, brittany: true}
+  - {code: GOLFR1, provider: GOLF, kind: remotely_read, brittany: true, dsos: [GRIDCO]}
+  - {code: GOLFG1, provider: GOLF, brittany: true, dsos: [GRIDCO]}
 scheduling_entities:
   - {code: ACMEP1, agent: ACME}
   - {code: HEAD, agent: ACME, resolution: 30, influence_group: valley, reserves: [fcr_up]}
@@ -48,3 +52,6 @@ sites:
   - {code: PRM99000000000061, entity: ECHOR1, dso: OLDGRID}
   - {code: PRM99000000000071, entity: ECHOP1, dso: OLDGRID, capacity_kw: 6}
   - {code: PRM99000000000081, entity: ECHOG1, dso: OLDGRID}
+  - {code: PDL99000000000091, entity: GOLFR1, dso: GRIDCO}
+  - {code: PDL99000000000092, entity: GOLFR1, dso: GRIDCO}
+  - {code: CARD9900000093, entity: GOLFG1, dso: GRIDCO}

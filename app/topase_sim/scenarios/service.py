@@ -10,6 +10,7 @@ from typing import Any
 from cryptography import x509
 from sqlalchemy import Connection, select, update
 
+from topase_sim.brittany import link_tests
 from topase_sim.callers import service as callers
 from topase_sim.catalogue.model import Catalogue
 from topase_sim.errors import ConflictError, InvalidError
@@ -94,6 +95,7 @@ def replace_registry(sandbox: Sandbox, registry: Registry) -> None:
     _register_own_certificates(sandbox, registry_of(sandbox), registry)
     store_registry(sandbox, registry)
     publishing.plan(sandbox, registry)
+    link_tests.plan(sandbox, registry)
 
 
 def check(scenario: Scenario, catalogue: Catalogue, routes: Sequence[Route] = ()) -> None:
@@ -119,7 +121,7 @@ def refuse(causes: Iterable[str]) -> None:
 
 
 def completed(given: Registry) -> Registry:
-    """Checked, with EICs, and with the demo registry if no participants are given."""
+    """Checked, with EICs and addresses, and with the demo registry if no participants are given."""
     parts = _parts(given)
     if "participants" not in given.model_fields_set:
         parts["participants"] = _demo().participants
@@ -128,7 +130,7 @@ def completed(given: Registry) -> Registry:
             parts[name] += tuple(each for each in getattr(_demo(), name) if each.code not in codes)
     registry = Registry(**parts)
     refuse(registry.inconsistencies())
-    return registry.with_eics()
+    return registry.with_codes()
 
 
 @cache
@@ -159,6 +161,7 @@ def _play(sandbox: Sandbox, scenario: Scenario, registry: Registry) -> None:
     store_registry(sandbox, registry)
     if registry.dsos:
         publishing.plan(sandbox, registry)
+    link_tests.plan(sandbox, registry)
     faults.arm(sandbox, scenario.faults)
     if scenario.preset:
         apply_preset(sandbox, scenario.preset, keeping=scenario.settings.model_fields_set)

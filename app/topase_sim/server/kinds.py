@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
+from topase_sim.brittany.kinds import FILES, PERIMETER_MAIL, REPLIES
 from topase_sim.catalogue.model import Catalogue
 from topase_sim.dispatch.schedule_samples import SCHEDULES
 from topase_sim.formats.xml_schema import SchemaFolder
+from topase_sim.mail.kinds import OTHER_MAIL
+from topase_sim.rmc.by_mail.kinds import BY_MAIL
 from topase_sim.rmc.kind import METERING
 from topase_sim.topase.rr_bids.kind import RR_BIDS
 from topase_sim.topase.rr_bids.model import NAMESPACE as BID_NAMESPACE
@@ -12,7 +15,10 @@ from topase_sim.topase.schedules.dialect import dialect_of
 from topase_sim.topase.schedules.model import NAMESPACE as SCHEDULE_NAMESPACE
 from topase_sim.topase.specific_bids.kind import SPECIFIC
 
-CATALOGUE = Catalogue([RR_BIDS, SCHEDULES, *SPECIFIC, *METERING])
+_MAILS = (PERIMETER_MAIL, *BY_MAIL, *REPLIES, OTHER_MAIL)
+"""In the order in which the server's readers are asked."""
+
+CATALOGUE = Catalogue([RR_BIDS, SCHEDULES, *SPECIFIC, *METERING, *FILES, *_MAILS])
 
 
 def users_schemas(folder: Path | None) -> tuple[SchemaFolder, list[str]]:

@@ -24,6 +24,9 @@ from topase_sim.pki.certificates import KeyPair, fingerprint
 from topase_sim.server.doors import FINGERPRINT
 from topase_sim.server.reception import ABORT
 
+Chore = Callable[[], Coroutine[None, None, None]]
+"""It runs beside the listeners until it is cancelled."""
+
 _MAX_HEADER_BYTES = 64 * 1024
 _HEADERS_TOO_LARGE = (
     b"HTTP/1.1 431 Request Header Fields Too Large\r\n"
@@ -149,7 +152,7 @@ def run(
     participants: tuple[ASGIApp, socket.socket],
     plain: Sequence[tuple[ASGIApp, socket.socket]],
     context: ssl.SSLContext,
-    chores: Sequence[Callable[[], Coroutine[None, None, None]]],
+    chores: Sequence[Chore],
     ready: Callable[[], None],
     stopping: Callable[[], None],
 ) -> None:

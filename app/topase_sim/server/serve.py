@@ -62,6 +62,10 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
         welcome.notices.extend(schema_notices)
         if ports.for_proxies:
             welcome = replace(welcome, proxy_port=number_of(ports.for_proxies))
+        if ports.smtp:
+            welcome = replace(welcome, smtp_port=number_of(ports.smtp))
+        if settings.smtp_relay:
+            welcome = replace(welcome, smtp_relay=str(settings.smtp_relay))
         if settings.workers == 1:
             work(settings, ports, database, authorities, token, lambda: ready(welcome))
         else:
@@ -75,13 +79,15 @@ def serve(settings: ServerSettings, ready: Callable[[Welcome], None]) -> None:
 
 
 def _listening(settings: ServerSettings, stack: ExitStack) -> Ports:
-    def listen(port: int, option: str) -> socket:
-        return stack.enter_context(listeners.listen(settings.host, port, option))
+    def listen(port: int, option: str, host: str = settings.host) -> socket:
+        return stack.enter_context(listeners.listen(host, port, option))
 
+    smtp = settings.smtp_port
     return Ports(
         listen(settings.port, "--port"),
         listen(settings.control_port, "--control-port"),
         None if settings.proxy_port is None else listen(settings.proxy_port, "--proxy-port"),
+        None if smtp is None else listen(smtp, "--smtp-port", settings.smtp_host),
     )
 
 

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from topase_sim.errors import StartupError
 from topase_sim.findings import shown
 from topase_sim.limits import Limits
+from topase_sim.mail.relay_address import RelayAddress
 from topase_sim.server.logs import LogFormat
 
 COMPOSE_SERVICE = "topase-sim"
@@ -38,6 +39,9 @@ class ServerSettings:
     proxy_header: str | None = None
     proxy_addresses: tuple[str, ...] = ()
     proxy_port: int | None = None
+    smtp_host: str = "127.0.0.1"
+    smtp_port: int | None = None
+    smtp_relay: RelayAddress | None = None
     workers: int = 1
     log_format: LogFormat = "text"
     log_requests: bool = False

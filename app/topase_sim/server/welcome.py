@@ -25,6 +25,8 @@ class Welcome:
     participants: tuple[Participant, ...]
     notices: list[str]
     proxy_port: int | None = None
+    smtp_port: int | None = None
+    smtp_relay: str | None = None
 
     def as_text(self) -> str:
         names = ", ".join(each.name for each in self.participants) or "no participant"
@@ -38,6 +40,8 @@ class Welcome:
             f"  Certificates  {self.folder.path}  ({names})",
             f"  Database      {self.database}",
             *([f"  For proxies   port {self.proxy_port}  (plain HTTP)"] if self.proxy_port else []),
+            *([f"  Mail in       port {self.smtp_port}  (SMTP)"] if self.smtp_port else []),
+            *([f"  Mail out      to {self.smtp_relay}"] if self.smtp_relay else []),
             "",
         ]
         if self.participants:
@@ -53,6 +57,7 @@ class Welcome:
                 "port": self.ports[0],
                 "control_port": self.ports[1],
                 "proxy_port": self.proxy_port,
+                "smtp_port": self.smtp_port,
                 "certs_dir": str(self.folder.path),
                 "database": self.database,
                 "participants": [each.name for each in self.participants],

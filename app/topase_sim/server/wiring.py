@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi import APIRouter, FastAPI
 from fastapi.routing import APIRoute
 
 from topase_sim import __version__
+from topase_sim.brittany import acknowledgements, link_tests, notices, perimeters, programmes
+from topase_sim.brittany import routes as brittany
+from topase_sim.brittany.names import PROGRAMME_PREFIX
 from topase_sim.callers import routes as callers
 from topase_sim.catalogue import routes as catalogue
 from topase_sim.declarations import routes as declarations
@@ -21,12 +24,14 @@ from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.journal import routes as journal
 from topase_sim.journal.writer import JournalWriter
 from topase_sim.limits import Limits
+from topase_sim.mail import routes as mail
 from topase_sim.orders import routes as orders
 from topase_sim.pki import routes as pki
 from topase_sim.pki.service import Authorities
 from topase_sim.readiness import routes as readiness
 from topase_sim.rmc import publishing, register_routes
 from topase_sim.rmc import routes as rmc
+from topase_sim.rmc.by_mail import service as by_mail
 from topase_sim.routing.failures import PROBLEMS, handle_failures
 from topase_sim.routing.table import routes_of
 from topase_sim.sandboxes import routes as clock
@@ -46,7 +51,15 @@ from topase_sim.web import assets, console, gipse, sign_in, swagger
 from topase_sim.web import rmc as rmc_pages
 from topase_sim.web import topase as topase_pages
 
-AGENDA_HANDLERS = {**timeline.HANDLERS, **gates.HANDLERS, **publishing.HANDLERS}
+AGENDA_HANDLERS = {
+    **timeline.HANDLERS,
+    **gates.HANDLERS,
+    **publishing.HANDLERS,
+    **notices.HANDLERS,
+    **link_tests.HANDLERS,
+}
+GUESTS = {PROGRAMME_PREFIX: programmes.take}
+MAIL_READERS = (perimeters.READER, by_mail.READER, acknowledgements.READER)
 
 PARTICIPANT_ROUTES = (
     rr_bids.participant,
@@ -62,6 +75,8 @@ PARTICIPANT_ROUTES = (
     specific_bids.own,
     rmc.own,
     register_routes.own,
+    mail.participant,
+    brittany.own,
     swagger.participant,
     assets.participant,
     *topase_pages.ROUTES,
@@ -83,6 +98,8 @@ CONTROL_ROUTES = (
     specific_bids.control,
     calls.control,
     register_routes.control,
+    mail.control,
+    brittany.control,
     catalogue.control,
     callers.control,
     pki.control,
@@ -93,6 +110,14 @@ CONTROL_ROUTES = (
     assets.control,
     *console.ROUTES,
 )
+
+
+class Reach(NamedTuple):
+    """How participants and the server reach one another."""
+
+    port: int
+    smtp_port: int | None
+    has_relay: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,9 +135,9 @@ def wire(
     schemas: SchemaFolder,
     guard: ControlGuard,
     proxies: Proxies | None,
-    port: int,
+    reach: Reach,
 ) -> Simulator:
-    sandboxes = Sandboxes(database, AGENDA_HANDLERS)
+    sandboxes = Sandboxes(database, AGENDA_HANDLERS, has_relay=reach.has_relay)
     writer = JournalWriter(sandboxes)
     participant_app = _application(PARTICIPANT_ROUTES, {})
     control_app = _application(CONTROL_ROUTES, PROBLEMS)
@@ -121,10 +146,13 @@ def wire(
         app.state.catalogue = CATALOGUE
         app.state.limits = limits
         app.state.schemas = schemas
+        app.state.guests = GUESTS
+        app.state.mail_readers = MAIL_READERS
     control_app.state.authorities = authorities
     control_app.state.journal = writer
     control_app.state.token = guard.token
-    control_app.state.port = port
+    control_app.state.port = reach.port
+    control_app.state.smtp_port = reach.smtp_port
     control_app.state.participant_app = participant_app
     participant_app.add_middleware(ParticipantDoor, sandboxes, limits, writer, proxies)
     control_app.add_middleware(ControlDoor, sandboxes, limits, guard, participant_app)

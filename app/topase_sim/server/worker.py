@@ -5,9 +5,10 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from socket import socket
+from ssl import SSLContext
 from typing import NamedTuple
 
 from topase_sim.pki.certificates import server_certificate
@@ -22,7 +23,7 @@ from topase_sim.server.kinds import users_schemas
 from topase_sim.server.observer import Observer
 from topase_sim.server.proxies import Proxies
 from topase_sim.server.settings import ServerSettings
-from topase_sim.server.wiring import wire
+from topase_sim.server.wiring import Reach, Simulator, wire
 from topase_sim.storage.database import Database
 from topase_sim.web.sign_in import Token
 
@@ -35,6 +36,7 @@ class Ports(NamedTuple):
     secure: socket
     control: socket
     for_proxies: socket | None
+    smtp: socket | None
 
     def close(self) -> None:
         for port in filter(None, self):
@@ -63,14 +65,16 @@ def work(
     if settings.proxy_header:
         trusted = listeners.trusted(context, settings.trust_cas)
         proxies = Proxies(settings.proxy_header, settings.proxy_networks, trusted)
-    simulator = wire(
-        database, authorities, settings.limits, schemas, guard, proxies, number_of(ports.secure)
-    )
+    smtp_port = number_of(ports.smtp) if ports.smtp else None
+    reach = Reach(number_of(ports.secure), smtp_port, bool(settings.smtp_relay))
+    simulator = wire(database, authorities, settings.limits, schemas, guard, proxies, reach)
     plain = [(Observer(simulator.control_app, "control"), ports.control)]
     if ports.for_proxies:
         plain.append((Observer(simulator.participant_app, "proxy"), ports.for_proxies))
-    chores = (scheduler,) if database.is_sqlite else (scheduler, watcher)
     use_one_arena()
+    watchers = (scheduler,) if database.is_sqlite else (scheduler, watcher)
+    chores: list[listeners.Chore] = [partial(each, simulator.sandboxes) for each in watchers]
+    chores += _for_mail(settings, ports, simulator, context)
     with simulator.journal.running():
         gc.freeze()
         # A poll needs the interpreter a dozen times, and waits this long each time for a thread
@@ -80,10 +84,24 @@ def work(
             (Observer(simulator.participant_app, "participant"), ports.secure),
             plain,
             context,
-            [partial(chore, simulator.sandboxes) for chore in chores],
+            chores,
             ready,
             partial(_begin_to_stop, simulator.sandboxes),
         )
+
+
+def _for_mail(
+    settings: ServerSettings, ports: Ports, simulator: Simulator, context: SSLContext
+) -> Iterator[listeners.Chore]:
+    if ports.smtp:
+        from topase_sim.server.smtp import listen
+
+        app, most = Observer(simulator.participant_app, "smtp"), settings.limits.body_bytes
+        yield partial(listen, ports.smtp, app, simulator.sandboxes, context, most)
+    if settings.smtp_relay:
+        from topase_sim.mail.relay import relay
+
+        yield partial(relay, simulator.sandboxes.database, settings.smtp_relay)
 
 
 def _begin_to_stop(sandboxes: Sandboxes) -> None:

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from topase_sim.rmc.views import Receipt
+    from topase_sim.exchanges.model import Receipt
     from topase_sim.testing.control import ControlError
     from topase_sim.testing.participant import Acknowledgement, Participant, Upload
     from topase_sim.testing.sandbox import Sandbox

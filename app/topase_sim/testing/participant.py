@@ -16,10 +16,11 @@ from xml.etree import ElementTree
 import httpx
 
 from topase_sim.callers.views import Certificate
+from topase_sim.exchanges.model import Receipt
 from topase_sim.formats.named import NamedFile
 from topase_sim.market_time import DAY, paris_day
 from topase_sim.rmc.kinds import Kind, meant
-from topase_sim.rmc.views import PublishedFile, Receipt
+from topase_sim.rmc.views import PublishedFile
 from topase_sim.testing.control import SECONDS_TO_ANSWER, parsed, segment
 from topase_sim.testing.tls import client_context
 

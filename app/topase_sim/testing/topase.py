@@ -7,8 +7,9 @@ from pathlib import Path
 
 import httpx
 
+from topase_sim.exchanges.model import Receipt
 from topase_sim.formats.named import NamedFile
-from topase_sim.rmc.views import PublishedFile, Receipt
+from topase_sim.rmc.views import PublishedFile
 from topase_sim.scenarios.views import SandboxView
 from topase_sim.testing.control import ControlError
 from topase_sim.testing.participant import (

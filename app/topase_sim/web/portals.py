@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from topase_sim.gipse.model import Participant, Role
 from topase_sim.rmc.kinds import Kind
-from topase_sim.rmc.service import UNRECOGNISED
+from topase_sim.rmc.receipts import UNRECOGNISED
 from topase_sim.route_names import GIPSE_PAGES, RMC_PAGES, TOPASE_PAGES
 
 

@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from topase_sim.dispatch.curves import Transmitted
-from topase_sim.dispatch.recipients import announce, habit_of, returns_schedule
+from topase_sim.dispatch.recipients import (
+    announce,
+    habit_of,
+    mail_if_eligible,
+    mailed_from,
+    returns_schedule,
+)
 from topase_sim.dispatch.specific import schedules
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
@@ -25,8 +31,11 @@ def deadline(sandbox: Sandbox) -> datetime:
 def send(sandbox: Sandbox, sent: Sequence[Order]) -> None:
     """A recipient answers at once, unless the registry leaves that to the user."""
     registry = registry_of(sandbox)
-    for order in sent:
+    for each in sent:
+        answer_by = mailed_from(registry, each) or each.answer_by  # Brittany guide §V.2
+        order = each.model_copy(update={"answer_by": answer_by})
         orders.record(sandbox, [order])
+        mail_if_eligible(sandbox, registry, [order])
         announce(sandbox, EventType.ORDER_SENT, [order])
         if (habit := habit_of(registry, order)) in ("accept", "refuse"):
             _settle(sandbox, registry, order, accept=habit == "accept")

@@ -5,7 +5,7 @@ from datetime import timedelta
 from decimal import Decimal
 from itertools import groupby
 
-from topase_sim.dispatch.specific import answers, book, reversals
+from topase_sim.dispatch.specific import answers, book, midnight, reversals
 from topase_sim.dispatch.specific.market import EXCEPTIONAL, offers_of
 from topase_sim.dispatch.specific.merit import Plan, plan
 from topase_sim.dispatch.specific.model import MOST, Call, CallRequest, NamedBid, NotCalled, Unmet
@@ -40,10 +40,11 @@ def open_call(sandbox: Sandbox, request: CallRequest) -> int:
         _direction(sandbox, request, request.bid) if request.bid else "up" if need > 0 else "down"
     )
     call = Call(**dict(request), id=sandbox.last(specific_calls.c.id) + 1, direction=direction)
-    if call.is_for_the_balance:
-        reversals.reverse(sandbox, call)
-    book.save(sandbox, call)
-    agenda.schedule(sandbox, sandbox.now, answers.ROUND, str(call.id))
+    for part in midnight.by_day(call):
+        if part.is_for_the_balance:
+            reversals.reverse(sandbox, part)
+        book.save(sandbox, part)
+        agenda.schedule(sandbox, sandbox.now, answers.ROUND, str(part.id))
     return call.id
 
 
@@ -57,7 +58,7 @@ def run_round(sandbox: Sandbox, subject: str) -> None:
     number = orders.next_id(sandbox)
     for offer, take in planned.taken:
         opens = calendar.start_of(take.steps.start) - timedelta(minutes=take.lead_minutes) - HOUR
-        if opens <= sandbox.now:
+        if opens <= sandbox.now or offer.runs_on(take.steps.start):
             sent.append(_order(sandbox, call, offer, take, number + len(sent)))
         later.append(opens)
     later = [] if call.bid and sent else [each for each in later if each > sandbox.now]
@@ -77,6 +78,8 @@ def run_round(sandbox: Sandbox, subject: str) -> None:
     if next_round:
         agenda.schedule(sandbox, next_round, answers.ROUND, subject)
     answers.send(sandbox, sent)
+    if call.continued_by and any(order.end == call.end for order in sent):
+        agenda.schedule(sandbox, sandbox.now, answers.ROUND, str(call.continued_by))
     if not next_round and not agenda.waiting(sandbox, [answers.ROUND], subject):
         emit(sandbox, EventType.SPECIFIC_CALL_ENDED, call=call.id, orders=changes["orders"])
 
@@ -144,6 +147,7 @@ def _plan(sandbox: Sandbox, calendar: BiddingDay, call: Call, earlier: Sequence[
         {named.entity} if named else None if call.entities is None else set(call.entities),
         exceptional=bool(named and named.exceptional),
     )
+    midnight.join(sandbox, call, offers)
     first = calendar.step_of(max(call.start, sandbox.now))
     starts = [first]
     if not named:

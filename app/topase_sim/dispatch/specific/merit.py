@@ -78,9 +78,12 @@ def _ranked(
         if (bid := offer.bid_at(first))
     ]
     heapq.heapify(queue)
+    going_on = deque(sorted(each for each in queue if offers[each[2]].runs_on(first)))
+    if going_on:  # across midnight, an EDA that runs is not stopped for a cheaper one
+        queue = sorted(set(queue) - set(going_on))
     rivals, used = _later_rankings(offers, first), set[int]()
-    while queue:
-        cost, precedence, position = heapq.heappop(queue)
+    while going_on or queue:
+        cost, precedence, position = going_on.popleft() if going_on else heapq.heappop(queue)
         offer, sign = offers[position], offers[position].terms.sign
         if not need[first]:
             price = f"{sign * cost:.2f}"

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from topase_sim.formats.values import Instant, Line, Number, Shape, UtcTime
-from topase_sim.market_time import MILLISECOND, paris_day
+from topase_sim.market_time import DAY, MILLISECOND, paris_day
 from topase_sim.orders.model import CallReason, Direction
 
 Cause = Literal[
@@ -66,7 +66,7 @@ class CallRequest(Shape):
     start: Step
     """When the power is to be reached."""
     end: Step
-    """Within the same Paris day."""
+    """In that Paris day or the next. Past midnight, a second call takes over."""
     need_mw: Annotated[int, Field(ge=-MOST, le=MOST)] | None = None
     """Upward positive."""
     bid: NamedBid | None = None
@@ -83,8 +83,8 @@ class CallRequest(Shape):
             raise ValueError("give either `need_mw`, other than 0, or `bid`")
         if self.end <= self.start:
             raise ValueError("`end` must be after `start`")
-        if paris_day(self.start) != paris_day(self.end - MILLISECOND):
-            raise ValueError("the period crosses midnight in Paris: make a call for each day")
+        if paris_day(self.end - MILLISECOND) > paris_day(self.start) + DAY:
+            raise ValueError("the period crosses midnight in Paris twice: make a call for each day")
         return self
 
 
@@ -123,6 +123,9 @@ class Call(CallRequest):
     """Where a later need in the other direction has taken its place."""
     undone: list[int] = []  # noqa: RUF012
     """The activations that RTE has asked to end for that."""
+    continued_by: int | None = None
+    """The call that has the part after midnight. `end` is then midnight."""
+    continues: int | None = None
 
     @property
     def is_for_the_balance(self) -> bool:

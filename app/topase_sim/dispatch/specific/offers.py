@@ -66,6 +66,10 @@ class Offer:
     """Upward, the lowest level at which it can run."""
     gradient: int | None = None
     return_gradient: int | None = None
+    before_midnight: int = 0
+    """The steps for which the same call has it running as its day begins."""
+    after_midnight: int = 0
+    """Those for which the call, and its bids, go on the day after."""
     _added: dict[int, int] = field(default_factory=dict)
     _opposed: set[int] = field(default_factory=set)
     _runs: list[range] = field(default_factory=list)
@@ -105,9 +109,10 @@ class Offer:
         Without `now`, no lead time applies. It passes `rather_by` only for its minimum duration.
         """
         level = self.level_at(first)
-        start_up, terms = self.start_up if self.start_up and level <= 0 else (None, self.terms)
+        starts_up = level <= 0 and not self.runs_on(first)
+        start_up, terms = self.start_up if self.start_up and starts_up else (None, self.terms)
         terms = terms.at(first)
-        least = range(first, first + max(-(-terms.min_minutes // 5), 1))
+        least = self._least(first, terms)
         if why := self._not_then(least, need, terms):
             return why
         room = min(self._room(step, terms) for step in least)
@@ -132,7 +137,11 @@ class Offer:
             ramp = ramp and min(ramp, lead)
         else:
             lead += ramp or 0
-        if now and self.calendar.start_of(first) - now < timedelta(minutes=lead):
+        if (
+            now
+            and not self.runs_on(first)
+            and self.calendar.start_of(first) - now < timedelta(minutes=lead)
+        ):
             return Why("lead_time", f"It takes {lead} minutes, and it is {in_paris(now)}.")
         stop = min(
             self._latest_stop(first, terms), len(need) if energy is None else first + energy // mw
@@ -158,6 +167,15 @@ class Offer:
             whole,
         )
 
+    def runs_on(self, first: int) -> bool:
+        return not first and self.before_midnight > 0
+
+    def _least(self, first: int, terms: Terms) -> range:
+        """The steps of its minimum duration that fall in its own day."""
+        count = -(-terms.min_minutes // 5) - self.before_midnight * self.runs_on(first)
+        stop, midnight = first + max(count, 1), len(self.forecast)
+        return range(first, midnight if midnight < stop <= midnight + self.after_midnight else stop)
+
     def _not_then(self, least: range, need: Sequence[int], terms: Terms) -> Why | None:
         first = least.start
         if self.bid_at(first) is None:
@@ -181,7 +199,7 @@ class Offer:
         """Activations that touch count as one towards the maximum duration."""
         rest, stop = -(-terms.rest_minutes // 5), len(self.forecast)
         if terms.max_minutes is not None:
-            began = first
+            began = first - self.before_midnight * self.runs_on(first)
             for run in sorted(self._runs, key=lambda run: -run.stop):
                 if run.start < began <= run.stop:
                     began = run.start

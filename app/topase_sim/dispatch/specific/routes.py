@@ -51,7 +51,9 @@ def deactivate_order(
     """Sends an order that moves the end of a specific bid's activation, within its conditions."""
     with sandboxes.writing(sandbox_id) as sandbox:
         order = orders.get(sandbox, order_id)
-        return orders.get(sandbox, amendments.deactivate(sandbox, order, deactivation.at))
+        amendment = amendments.deactivate(sandbox, order, deactivation.at)
+        sandboxes.catch_up(sandbox)
+        return orders.get(sandbox, amendment)
 
 
 @control.post("/orders/{order_id}/cancel", status_code=201)

@@ -9,6 +9,8 @@ from topase_sim.findings import Rule
 from topase_sim.formats.semicolon.formats import Format, Keyword
 
 END = "<EOF>"
+TAIL = "tail"
+"""Among the values of a record that is to be written, those of each line of its tail."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +32,8 @@ class Row:
     fields: Sequence[Field]
     terminated: bool | None = None
     """Where it differs from its layout's."""
+    shortened: tuple[Sequence[int], Rule] | None = None
+    """The fields at these places, from 0, may be left out together, which breaks that rule."""
 
     @cached_property
     def width(self) -> int:
@@ -59,6 +63,8 @@ def label_row(*labels: str, terminated: bool | None = None) -> Row:
 class Layout:
     body: Sequence[Row]
     """The rows of one record. Several make a block, which stands or falls whole."""
+    tail: Row | None = None
+    """Any number of these may follow a block. It is wider than the block's first row."""
     header: Sequence[Row] = ()
     labels: Sequence[str] = ()
     """A line of column labels after the header. It is not compared word for word."""
@@ -67,6 +73,10 @@ class Layout:
     terminated: bool = True
     """The guide ends each line with a semicolon. If False, one is neither wanted nor minded."""
     has_end: bool = True
+
+    @property
+    def tails(self) -> list[Row]:
+        return [self.tail] if self.tail else []
 
     def terminates(self, row: Row) -> bool:
         return self.terminated if row.terminated is None else row.terminated

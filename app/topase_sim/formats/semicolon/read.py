@@ -10,7 +10,7 @@ from topase_sim.findings import Finding, shown
 from topase_sim.formats.semicolon.curves import CurveReader, Points
 from topase_sim.formats.semicolon.layout import END, FormRules, Layout, Row
 from topase_sim.formats.semicolon.lines import SPACES, Line, Lines
-from topase_sim.formats.semicolon.rows import RowReader
+from topase_sim.formats.semicolon.rows import RowReader, filled
 
 _IN_A_HEADER = 5
 """Findings. A line of labels that has slipped by one would have a hundred."""
@@ -27,6 +27,7 @@ class Record:
     """Its own. A tolerated way of saving is reported once for the whole file instead."""
     legible: dict[str, Any] | None = None
     """Without `values`, what could be read of it. A faulty field is None or absent."""
+    tail: Sequence["Record"] = ()
 
     @property
     def line(self) -> int:
@@ -41,6 +42,7 @@ class Reader:
         self._source = Lines(body, layout, rules, max_lines)
         self._lines = iter(self._source)
         self._body = self._readers(layout.body)
+        self._tail = self._readers(layout.tails)
         self._at_the_top = True
         self._in_the_header: list[Finding] = []
         names = [field.name for field in layout.body[0].fields]
@@ -88,7 +90,8 @@ class Reader:
         return header
 
     def _is_data(self, line: Line) -> bool:
-        return not self._body[0].looks_like_a_title(line)
+        is_a_label = line.cells[0].strip(SPACES) == self._layout.labels[0]
+        return not (is_a_label or self._body[0].looks_like_a_title(line))
 
     def _record(
         self, rows: Sequence[RowReader], lines: Sequence[Line], *, named: bool = True
@@ -120,8 +123,10 @@ class Reader:
         while window:
             placed = _placed(rows, window)
             if placed == size:
-                yield self._record(rows, window)
+                record = self._record(rows, window)
                 window = deque(islice(self._lines, size))
+                record.tail = list(self._tail_of_a_block(window, opening))
+                yield record
                 continue
             first, stray = window[0], window[placed] if placed < len(window) else None
             ends_at = window[-1].number
@@ -131,6 +136,15 @@ class Reader:
                 if not window or _placed(opening, window) == len(opening):
                     break
             yield self._broken(first, last, placed, stray, ends_at)
+
+    def _tail_of_a_block(
+        self, window: deque[Line], opening: Sequence[RowReader]
+    ) -> Iterator[Record]:
+        while self._tail and window and _placed(opening, window) < len(opening):
+            if filled(window[0].cells) <= opening[0].row.width:
+                return
+            yield self._record(self._tail, (window.popleft(),))
+            window.extend(islice(self._lines, 1))
 
     def _broken(
         self, first: Line, last: Line, placed: int, stray: Line | None, ends_at: int

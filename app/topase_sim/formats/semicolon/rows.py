@@ -53,7 +53,7 @@ class RowReader:
 
     def read(self, line: Line, values: dict[str, Any], findings: list[Finding]) -> bool:
         """Adds to `values` and `findings`. False if some field has no value."""
-        cells = self._trimmed(line)
+        cells = self._trimmed(self._at_full_length(line) if self.row.shortened else line)
         if cells is None:
             findings.append(self._wrong_width(line))
             return False
@@ -76,11 +76,22 @@ class RowReader:
             return True
         return False
 
+    def _at_full_length(self, line: Line) -> Line:
+        places, rule = self.row.shortened or ((), self._rules.width)
+        width, cells = self.row.width - len(places), list(line.cells)
+        if filled(cells) != width or len(cells) > width + 1:
+            return line
+        for place in places:
+            cells.insert(place, "")
+        names = " and ".join(self.row.fields[place].name for place in places)
+        self._lines.find(rule, line.number, f"The line leaves out {names}. Expected them, empty.")
+        return Line(line.number, cells)
+
     def _trimmed(self, line: Line) -> list[str] | None:
         """Without the final semicolon and any padding. None if that leaves too few or too many."""
         cells, width = line.cells, self.row.width
         if self.row.is_open:
-            width = max(width, _filled(cells))
+            width = max(width, filled(cells))
         spare = len(cells) - width
         if spare < 0 or "".join(cells[width:]).strip(SPACES):
             return None
@@ -97,7 +108,7 @@ class RowReader:
     def _wrong_width(self, line: Line) -> Finding:
         cells, width = line.cells, self.row.width
         if len(cells) > width:
-            count, cause = _filled(cells), "A text may not hold a semicolon."
+            count, cause = filled(cells), "A text may not hold a semicolon."
         else:
             count = len(cells) - (self._terminated and not cells[-1])
             cause = "An empty field keeps its semicolon."
@@ -153,6 +164,6 @@ class RowReader:
             yield value
 
 
-def _filled(cells: list[str]) -> int:
+def filled(cells: list[str]) -> int:
     """How many there are, up to the last that holds something."""
     return next((n for n in range(len(cells), 0, -1) if cells[n - 1].strip(SPACES)), 0)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from topase_sim.formats.semicolon.layout import END, Layout, Row
+from topase_sim.formats.semicolon.layout import END, TAIL, Layout, Row
 
 Values = Mapping[str, Any]
 
@@ -22,6 +22,8 @@ def _lines(layout: Layout, header: Values, records: Iterable[Values]) -> Iterato
         yield _line(layout.labels, layout.terminated)
     for record in records:
         yield from rows(layout.body, record)
+        for values in record.get(TAIL, ()):
+            yield from rows(layout.tails, values)
     if layout.has_end:
         yield END + "\n"
 

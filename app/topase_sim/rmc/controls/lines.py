@@ -13,7 +13,7 @@ from topase_sim.rmc.model import Entry, Situation, Subject
 
 CONSUMPTION = ("remotely_read", "profiled")
 
-_NAMING = ("ID_SITE", "CODE_SITE", "CODE_SITE_TLRV", OUTAGE_SITE)
+_NAMING = ("ID_SITE", "CODE_PADT", "CODE_SITE", "CODE_SITE_TLRV", OUTAGE_SITE)
 _NAMING_AN_ENTITY = ("CODE_EDA", "CODE_EDA_PROFILEE", OUTAGE_EDA, "CODE_EIF")
 _LISTED = 5
 
@@ -27,12 +27,15 @@ def breach(rule: Rule, entry: Entry, message: str) -> Finding:
 
 
 def duplicates(
-    entries: Iterable[Entry], key: Callable[[Entry], Hashable], what: str
+    entries: Iterable[Entry],
+    key: Callable[[Entry], Hashable],
+    what: str,
+    rule: Rule = rules.DUPLICATE,
 ) -> Iterator[Finding]:
     first: dict[Hashable, int] = {}
     for entry in entries:
         if (line := first.setdefault(key(entry), entry.line)) != entry.line:
-            yield breach(rules.DUPLICATE, entry, f"Line {line} has the same {what}. Expected one.")
+            yield breach(rule, entry, f"Line {line} has the same {what}. Expected one.")
 
 
 def as_in_the_name(entry: Entry, field: str, expected: object) -> Iterator[Finding]:
@@ -51,11 +54,14 @@ def point_count(entry: Entry, day: date) -> Iterator[Finding]:
         yield breach(rules.POINTS, entry, message)
 
 
+def some_of(codes: Collection[str]) -> str:
+    more = f" and {len(codes) - _LISTED} more" if len(codes) > _LISTED else ""
+    return ", ".join(sorted(codes)[:_LISTED]) + more
+
+
 def absent(codes: Collection[str]) -> Iterator[Finding]:
     if codes:
-        some = ", ".join(sorted(codes)[:_LISTED])
-        more = f" and {len(codes) - _LISTED} more" if len(codes) > _LISTED else ""
-        yield rules.ABSENT.broken(f"The file lacks {some}{more}. Expected a line for each.")
+        yield rules.ABSENT.broken(f"The file lacks {some_of(codes)}. Expected a line for each.")
 
 
 class Entities:

@@ -6,7 +6,10 @@ from datetime import datetime
 
 from fastapi import Response
 
+from topase_sim.brittany import link_tests
+from topase_sim.brittany.rules import FUNCTIONAL, TECHNICAL
 from topase_sim.dispatch import answers, hours, timeline
+from topase_sim.dispatch.recipients import ORDER_MAIL
 from topase_sim.dispatch.specific import answers as specific
 from topase_sim.dispatch.upcoming import Gate, gates_ahead
 from topase_sim.formats.values import LATEST
@@ -41,6 +44,10 @@ STEPS = {
     specific.SCHEDULE_DEADLINE: "A specific order's final dispatch schedule is due",
     publishing.DAILY_FILES: "DSOs get any orders, forecasts and outages of three days before",
     publishing.ENTITY_LIST: "DSOs get the {} list of EDAs",
+    link_tests.LINK_TEST: "A BSP gets TEST LIAISON",
+    ORDER_MAIL: "An order goes out by mail",
+    TECHNICAL: "A technical acknowledgement is due",
+    FUNCTIONAL: "A functional acknowledgement is due",
 }
 _SUBJECTS = {publishing.DECLARATIVE: "declarative", publishing.FINAL: "final"}
 

@@ -11,6 +11,7 @@ from sqlalchemy import case, cast, select
 from topase_sim.catalogue.routes import TheCatalogue
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges import service
+from topase_sim.exchanges.model import Receipt
 from topase_sim.exchanges.routes import ExchangeId
 from topase_sim.exchanges.tables import exchanges
 from topase_sim.formats.named import NamedFile
@@ -19,7 +20,7 @@ from topase_sim.rmc.archives import is_an_archive
 from topase_sim.rmc.books import parts
 from topase_sim.rmc.kinds import CURVES, PERIMETERS
 from topase_sim.rmc.routes import drop_split_file
-from topase_sim.rmc.views import Receipt, SplitFile
+from topase_sim.rmc.views import SplitFile
 from topase_sim.routing.bodies import Download
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.columns import Code

@@ -9,10 +9,11 @@ from fastapi.responses import RedirectResponse
 from topase_sim.catalogue.model import SampleOrder
 from topase_sim.catalogue.routes import TheCatalogue
 from topase_sim.errors import InvalidError, SimulatorError
+from topase_sim.exchanges.model import Receipt
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
+from topase_sim.rmc.routes import TheGuests
 from topase_sim.rmc.service import Delivery
-from topase_sim.rmc.views import Receipt
 from topase_sim.routing.bodies import TheLimits, TheSchemas
 from topase_sim.routing.uploads import MAX_FILES, boundary_of, files_in
 from topase_sim.web.display import counted
@@ -26,10 +27,15 @@ participant = router()
 
 class _Desk:
     def __init__(
-        self, screen: Sender, catalogue: TheCatalogue, limits: TheLimits, schemas: TheSchemas
+        self,
+        screen: Sender,
+        catalogue: TheCatalogue,
+        limits: TheLimits,
+        schemas: TheSchemas,
+        guests: TheGuests,
     ) -> None:
         self.screen, self._catalogue = screen, catalogue
-        self._limits, self._schemas = limits, schemas
+        self._limits, self._schemas, self._guests = limits, schemas, guests
         self._destination = destinations.chosen(screen.caller, screen.query.get("flow", ""))
         self._kinds = self._destination.kinds_for(screen.who)
         self._receipts: list[Receipt] = []
@@ -58,7 +64,9 @@ class _Desk:
         if not files:
             raise InvalidError("Choose a file first.")
         screen = self.screen
-        delivery = Delivery(screen.sandboxes, screen.caller, self._destination.flow, self._limits)
+        delivery = Delivery(
+            screen.sandboxes, screen.caller, self._destination.flow, self._limits, self._guests
+        )
         for place, file in enumerate(files, 1):
             try:
                 self._receipts.append(delivery.take(file).receipt)

@@ -1,0 +1,1 @@
+"""The Brittany experiment: programmes, orders by mail, and perimeters for DSOs."""

@@ -1,0 +1,1 @@
+"""What each file and mail must hold. These are pure functions."""

@@ -1,0 +1,1 @@
+"""Mailboxes, and mail on its way in and out."""
