@@ -14,20 +14,21 @@ from email.message import Message
 from email.parser import BytesParser
 from email.policy import Compat32
 from email.utils import getaddresses
-from itertools import count
 
 from topase_sim.errors import TooLargeError
 from topase_sim.formats.named import NamedFile
 from topase_sim.mail.model import Letter, as_one_line
 
-MAX_PARTS, MAX_MULTIPARTS, MAX_HEADER = 1000, 20, 8000
+MAX_PARTS, MAX_MULTIPARTS, MAX_HEADER, MAX_PARAMETERS = 1000, 20, 8000, 100
 
 _READ = re.compile("from|to|b?cc|subject|message-id|in-reply-to|content-.*", re.IGNORECASE)
-_BOUNDARY = re.compile(rb"^content-type:\s{0,80}(?:multipart|message)/", re.IGNORECASE | re.M)
+_AFTER_A_NAME = re.compile(r"<([^<>\s]+@[^<>\s]+)>\s*$")
 _FIRST_HEADER = re.compile(rb"(?:From .*\n)?[!-9;-~]+:")
 _OF_A_MAIL = re.compile(rb"^(?:from|subject):", re.IGNORECASE | re.MULTILINE)
+_SECTIONS = ("multipart", "message")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
-_SLOW_CODECS = ("punycode", "idna")
+_CODECS = {"iso8859-1": "cp1252", "punycode": "utf-8", "idna": "utf-8"}
+"""Programs on Windows give their dashes and quotes the first label. The others are slow."""
 
 
 class _Policy(Compat32):
@@ -35,11 +36,15 @@ class _Policy(Compat32):
         name, value = super().header_source_parse(sourcelines)
         if len(value) > MAX_HEADER and _READ.fullmatch(name):
             raise TooLargeError(f"A header {name[:40]} is over the limit of {MAX_HEADER} bytes.")
+        if value.count(";") > MAX_PARAMETERS and name.lower().startswith("content-"):
+            raise TooLargeError(  # the package takes quadratic time over them
+                f"A header {name[:40]} is over the limit of {MAX_PARAMETERS} parameters."
+            )
         return name, value
 
     def header_fetch_parse(self, name: str, value: str) -> str:
         """Some programs write a header's accents without encoding them."""
-        return _decoded(re.sub("[\r\n]", "", value).encode("ascii", "surrogateescape"))
+        return _decoded(re.sub("[\r\n]", "", value).encode("ascii", "surrogateescape")).strip()
 
 
 def looks_like_a_mail(content: bytes) -> bool:
@@ -62,7 +67,7 @@ def read_letter(content: bytes, max_lines: int, envelope: Sequence[str] = ()) ->
             has_html |= part.get_content_type() == "text/html"
     text = re.sub("\r\n?", "\n", "\n".join(texts))
     return Letter(
-        sender=next(_addresses(message, "from"), ""),
+        sender=_sender(message),
         recipients=list(dict.fromkeys(envelope or _addresses(message, "to", "cc", "bcc"))),
         subject=as_one_line(_words(message.get("subject", ""))),
         text=None if has_html and not texts else text,
@@ -83,19 +88,23 @@ def _in_utf8(content: bytes) -> bytes:
 def _parsed(content: bytes, max_lines: int) -> Message:
     if max(content.count(b"\n"), content.count(b"\r")) > max_lines:
         raise TooLargeError(f"The mail is over the limit of {max_lines} lines (--max-lines).")
-    if len(_BOUNDARY.findall(content)) > MAX_MULTIPARTS:  # each may slow down every line
-        raise TooLargeError(f"The mail is over the limit of {MAX_MULTIPARTS} multipart sections.")
-    made = count()
+    made: list[Message] = []
+    sections: list[Message] = []
 
     def part(policy: Compat32) -> Message:
-        if next(made) > MAX_PARTS + 1:  # the parser makes one to try this function
+        """The parser has read the headers of the one before."""
+        sections.extend(each for each in made[-1:] if each.get_content_maintype() in _SECTIONS)
+        if len(sections) > MAX_MULTIPARTS:  # each may slow down every line
+            raise TooLargeError(
+                f"The mail is over the limit of {MAX_MULTIPARTS} multipart sections."
+            )
+        if len(made) > MAX_PARTS + 1:  # the parser makes one to try this function
             raise TooLargeError(f"The mail is over the limit of {MAX_PARTS} parts.")
-        return Message(policy)
+        made.append(Message(policy))
+        return made[-1]
 
     try:
         return BytesParser(part, policy=_Policy()).parsebytes(content)  # type: ignore[arg-type]
-    except RecursionError:
-        raise TooLargeError("The mail's parts are nested too deeply.") from None
     except (TypeError, ValueError):  # a boundary whose encoding makes no sense
         return BytesParser(policy=_Policy()).parsebytes(content, headersonly=True)
 
@@ -133,6 +142,12 @@ def _is_a_decoration(part: Message) -> bool:
     return kind.startswith("image/") or kind.endswith("-signature")
 
 
+def _sender(message: Message) -> str:
+    """Scripts leave a name unquoted, though it has a comma or an `@`."""
+    found = _AFTER_A_NAME.search(message.get("from", ""))
+    return found[1] if found else next(_addresses(message, "from"), "")
+
+
 def _addresses(message: Message, *headers: str) -> Iterator[str]:
     for header in headers:
         with suppress(RecursionError):  # comments within comments
@@ -162,6 +177,6 @@ def _decoded(content: bytes, charset: str | None = None) -> str:
     """A missing or wrong label is common, and Latin-1 is then the likeliest."""
     for each in filter(None, (charset, "utf-8")):
         with suppress(LookupError, ValueError):
-            if codecs.lookup(each).name not in _SLOW_CODECS:
-                return _UNSTORABLE.sub("\ufffd", content.decode(each).removeprefix("\ufeff"))
+            text = content.decode(_CODECS.get(codecs.lookup(each).name, each))
+            return _UNSTORABLE.sub("\ufffd", text.removeprefix("\ufeff"))
     return _UNSTORABLE.sub("\ufffd", content.decode("cp1252", "replace"))

@@ -6,13 +6,14 @@ from email.policy import SMTP
 from email.utils import format_datetime
 from html import escape
 from mimetypes import MimeTypes
+from pathlib import PurePosixPath
 
 from topase_sim.mail.model import Letter
 from topase_sim.market_time import PARIS
 
 _POLICY = SMTP.clone(cte_type="7bit")
 _UNFOLDED = _POLICY.clone(max_line_length=998)
-_TYPES = MimeTypes()  # Python's own table, whatever the machine's says
+_TYPES = MimeTypes().types_map[True]  # Python's own table, whatever the machine's says
 
 
 def write_letter(letter: Letter, at: datetime, **headers: str) -> bytes:
@@ -46,7 +47,7 @@ def _fill(message: EmailMessage, letter: Letter) -> None:
         if letter.has_html:
             message.add_alternative(html, "html", cte=encoding)
     for file in letter.attachments:
-        kind = _TYPES.guess_type(file.name)[0] or ""
+        kind = _TYPES.get(PurePosixPath(file.name).suffix.lower(), "")
         is_opaque = kind.startswith(("application/", "text/csv"))
         main, sub = (kind if is_opaque else "application/octet-stream").split("/")
         message.add_attachment(bytes(file), main, sub, filename=file.name)
