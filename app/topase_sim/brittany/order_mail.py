@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from itertools import groupby
 from zlib import crc32
 
+from topase_sim.mail.model import as_one_line
 from topase_sim.market_time import PARIS, paris_day
 from topase_sim.orders.model import Order
 from topase_sim.topase.specific_bids.calendar import SEGMENTS
@@ -22,7 +23,8 @@ _STEP = timedelta(minutes=5)
 
 
 def subject_for(entity: str, day: date) -> str:
-    return f"{ORDER} de {entity} du {day:%d/%m/%Y}"
+    """As a reply will show it, whatever spaces the code has."""
+    return as_one_line(f"{ORDER} de {entity} du {day:%d/%m/%Y}")
 
 
 def line_for(entity: str, bid: int, start: datetime, end: datetime) -> str:

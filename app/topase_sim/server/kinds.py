@@ -15,7 +15,7 @@ from topase_sim.topase.schedules.dialect import dialect_of
 from topase_sim.topase.schedules.model import NAMESPACE as SCHEDULE_NAMESPACE
 from topase_sim.topase.specific_bids.kind import SPECIFIC
 
-_MAILS = (PERIMETER_MAIL, *BY_MAIL, *REPLIES, OTHER_MAIL)
+_MAILS = (*REPLIES, PERIMETER_MAIL, *BY_MAIL, OTHER_MAIL)
 """In the order in which the server's readers are asked."""
 
 CATALOGUE = Catalogue([RR_BIDS, SCHEDULES, *SPECIFIC, *METERING, *FILES, *_MAILS])

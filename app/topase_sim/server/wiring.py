@@ -59,7 +59,7 @@ AGENDA_HANDLERS = {
     **link_tests.HANDLERS,
 }
 GUESTS = {PROGRAMME_PREFIX: programmes.take}
-MAIL_READERS = (perimeters.READER, by_mail.READER, acknowledgements.READER)
+MAIL_READERS = (acknowledgements.READER, perimeters.READER, by_mail.READER)
 
 PARTICIPANT_ROUTES = (
     rr_bids.participant,

@@ -13,10 +13,10 @@ from topase_sim.mail.model import BALANCING_DESK, Letter, is_ours
 Answer = Literal["OK", "NON"]
 
 _PREFIX = re.compile("re ?: ?", re.IGNORECASE)
-_ANSWER = re.compile("(OK|NON) ?[.!,;]*", re.IGNORECASE)
+_ANSWER = re.compile(r"(OK|NON)\s?[.!,;]*", re.IGNORECASE)
 _LIKE_AN_ANSWER = re.compile(r"(OK|NON?|OUI|YES|KO)\b", re.IGNORECASE)
 _NOT_THE_SENDERS_WORDS = re.compile(
-    r">|--|__|(De|From) ?:|(Le|On) .*[0-9]|(Envoyé|Sent) (de|depuis|from) ", re.IGNORECASE
+    r">|--|__|(De|From)\s?:|(Le|On) .*[0-9]|(Envoyé|Sent) (de|depuis|from) ", re.IGNORECASE
 )
 """How mail programs start a signature or a quotation."""
 
@@ -30,8 +30,10 @@ class Reply(NamedTuple):
 
 
 def is_one(letter: Letter) -> bool:
+    """It is asked first, since an EDA's code may look like another flow's subject."""
     subject = letter.subject.upper()
-    return order_mail.ORDER in subject or TEST_SUBJECT in subject or is_ours(letter.in_reply_to)
+    is_a_bare_reply = is_ours(letter.in_reply_to) and not letter.attachments
+    return order_mail.ORDER in subject or TEST_SUBJECT in subject or is_a_bare_reply
 
 
 def designated(sender: Participant, kind: str) -> str:
