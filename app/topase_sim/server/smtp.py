@@ -11,7 +11,7 @@ from collections.abc import Awaitable, Sequence
 from socket import socket
 from typing import Any
 
-from aiosmtpd.smtp import SMTP, AuthResult, Envelope, Session
+from aiosmtpd.smtp import SMTP, AuthResult, Envelope, Session, syntax
 from anyio.to_thread import run_sync
 from starlette.types import ASGIApp, Message
 
@@ -27,6 +27,7 @@ from topase_sim.server.reception import ABORT
 from topase_sim.storage.database import OUTAGES, cause_of
 
 _MAX_RECIPIENTS, _LONGEST_REPLY = 100, 400
+_END = b"\r\n.\r\n"
 _CODES = {401: "535 5.7.8", 413: "552 5.3.4", 429: "451 4.7.0"}
 
 _log = logging.getLogger(__name__)
@@ -40,7 +41,7 @@ async def listen(
     handler = _Handler(app, sandboxes)
 
     def conversation() -> SMTP:
-        return SMTP(
+        return _Conversation(
             handler,
             data_size_limit=max_bytes,
             enable_SMTPUTF8=True,
@@ -56,6 +57,42 @@ async def listen(
         await asyncio.Future()
     finally:
         server.close()
+
+
+class _Conversation(SMTP):
+    """aiosmtpd's own DATA keeps an object for each line, and after an error its envelope too.
+
+    It also takes a mail with bare line feeds, as `as_bytes()` gives it, for one line too long.
+    """
+
+    @syntax("DATA")
+    async def smtp_DATA(self, arg: str) -> None:  # noqa: N802
+        envelope, most = self.envelope, self.data_size_limit or 0
+        if arg or not (envelope and envelope.rcpt_tos):
+            await super().smtp_DATA(arg)  # for its error
+            return
+        self.envelope = Envelope()
+        await self.push("354 End data with <CR><LF>.<CR><LF>")
+        envelope.original_content = await self._content(most)
+        if envelope.original_content is None:
+            await self.push(
+                f"{_CODES[413]} The mail is over the limit of {most} bytes (--max-body-bytes)."
+            )
+        else:
+            await self.push(await self.event_handler.handle_DATA(self, self.session, envelope))
+
+    async def _content(self, most: int) -> bytes | None:
+        """One that is too long is read to its end, and not kept (RFC 5321 §4.5.2)."""
+        read, is_too_long = bytearray(b"\r\n"), False
+        while not read.endswith(_END):
+            if len(read) > most + len(_END):
+                read, is_too_long = read[-len(_END) :], True
+            try:
+                read += await self._reader.readuntil(b".\r\n")
+            except asyncio.LimitOverrunError as error:
+                read += await self._reader.read(error.consumed)
+        content = bytes(read[:-3]).replace(b"\r\n.", b"\r\n")[2:]
+        return None if is_too_long or len(content) > most else content
 
 
 class _Handler:
@@ -78,6 +115,7 @@ class _Handler:
                 "530 5.7.0 Log in first. POST /sim/v1/sandboxes/ID/participants/NAME/"
                 "smtp-credentials on the control port gives credentials."
             )
+        await run_sync(self._caller, session.auth_data)
         envelope.mail_from = address or "<>"  # an automatic reply has no return path
         return "250 OK"
 
@@ -105,7 +143,9 @@ class _Handler:
         if isinstance(error, OUTAGES):
             _log.error("The database failed: %s", cause_of(error))
             return "451 4.3.0 The simulator's database failed. Its log has the cause."
-        if isinstance(error, OSError | ValueError) or isinstance(error.__cause__, OSError):
+        if isinstance(error, OSError | ValueError | EOFError) or isinstance(
+            error.__cause__, OSError
+        ):
             return "500 5.5.2 That cannot be read."
         _log.error("An SMTP command failed", exc_info=error)
         return "451 4.3.0 The simulator failed. Its log has the cause."
