@@ -44,8 +44,8 @@ def upgrade() -> None:
         "outbox",
         {"mail": LONG},
         {"sender": TEXT, "recipients": JSON, "state": CODE, "attempts": sa.Integer()}
-        | {"error": TEXT, "next_try": LONG},
-        "error next_try",
+        | {"error": TEXT, "refusal": TEXT, "next_try": LONG},
+        "error refusal next_try",
     )
     _index("outbox", "next_try")
     op.create_table(

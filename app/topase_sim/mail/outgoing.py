@@ -26,6 +26,8 @@ class Parcel(NamedTuple):
     recipients: list[str]
     attempts: int
     """This one included."""
+    refusal: str | None
+    """What the relay has said of the recipients that it refused for good."""
     next_try: datetime
     """It tells this claim from a later one, and from a new mail of that number after a reset."""
 
@@ -67,15 +69,16 @@ def claim(database: Database) -> tuple[Parcel, bytes] | None:
         return taken, connection.execute(select(mails.c.content).where(*own)).scalar_one()
 
 
-def finish(database: Database, parcel: Parcel, error: str | None) -> None:
-    _change(database, parcel, error, state="failed" if error else "sent", next_try=None)
+def finish(database: Database, parcel: Parcel) -> None:
+    state = "failed" if parcel.refusal else "sent"
+    _change(database, parcel, parcel.refusal, state=state, next_try=None)
 
 
-def retry(database: Database, parcel: Parcel, error: str, at: datetime, to: Sequence[str]) -> None:
-    _change(database, parcel, error, next_try=at, recipients=list(to))
+def retry(database: Database, parcel: Parcel, error: str, at: datetime) -> None:
+    _change(database, parcel, error, next_try=at, recipients=parcel.recipients)
 
 
 def _change(database: Database, parcel: Parcel, error: str | None, **values: object) -> None:
     with database.writing() as connection:
         values["error"] = error and error[:_LONGEST_ERROR]
-        connection.execute(update(outbox).where(*parcel.row), values)
+        connection.execute(update(outbox).where(*parcel.row), values | {"refusal": parcel.refusal})

@@ -58,7 +58,7 @@ def _send_what_is_due(database: Database, address: RelayAddress, stopping: threa
                 client = client or _connected(address, stack)
                 refusals = _offered(client, parcel, content)
             except (OSError, UnicodeError) as error:  # it keeps its place at the head of the queue
-                outgoing.retry(database, parcel, _cause(error), EPOCH, parcel.recipients)
+                outgoing.retry(database, parcel, _cause(error), EPOCH)
                 raise
             _settle(database, parcel, refusals)
         if client:
@@ -100,15 +100,18 @@ def _offered(client: smtplib.SMTP, parcel: Parcel, content: bytes) -> Refusals:
 
 
 def _settle(database: Database, parcel: Parcel, refusals: Refusals) -> None:
-    error = "; ".join(
-        printable(f"{address}: {code} {said.decode(errors='replace')}")
-        for address, (code, said) in refusals.items()
-    )
-    if deferred := [address for address, (code, _) in refusals.items() if code < 500]:
+    said = {
+        address: printable(f"{address}: {code} {text.decode(errors='replace')}")
+        for address, (code, text) in refusals.items()
+    }
+    deferred = [address for address, (code, _) in refusals.items() if code < 500]
+    for_good = [parcel.refusal, *(said[address] for address in said if address not in deferred)]
+    left = parcel._replace(recipients=deferred, refusal="; ".join(filter(None, for_good)) or None)
+    if deferred:
         later = wall_now() + timedelta(seconds=_pause(parcel.attempts))
-        outgoing.retry(database, parcel, error, later, deferred)
+        outgoing.retry(database, left, "; ".join(said.values()), later)
     else:
-        outgoing.finish(database, parcel, error or None)
+        outgoing.finish(database, left)
 
 
 def _cause(error: Exception) -> str:

@@ -31,6 +31,7 @@ outbox = sandbox_table(
     Column("state", Code, nullable=False),
     Column("attempts", Integer, nullable=False),
     Column("error", Text),
+    Column("refusal", Text),
     Column("next_try", Moment, index=True),  # by the wall clock, and null once it is over
     cloned=False,
 )

@@ -19,7 +19,7 @@ class Attachment(Shape):
 
 class Relaying(Shape):
     state: Literal["pending", "sent", "failed"]
-    """`failed` is for a mail that the relay refused for good."""
+    """`failed` is for a mail that the relay refused for good, for one recipient or more."""
     attempts: int
     error: str | None
     """The last one."""
