@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Literal
 
-from topase_sim.dispatch.specific import answers
+from topase_sim.dispatch.specific import answers, midnight
 from topase_sim.dispatch.specific.market import offers_of
 from topase_sim.dispatch.specific.offers import Why
 from topase_sim.errors import ConflictError
@@ -70,7 +70,8 @@ def _amendable(sandbox: Sandbox, order: Order) -> OrderTerms:
 
 def _earliest_end(sandbox: Sandbox, order: Order, terms: OrderTerms) -> datetime:
     calendar = bidding_day(sandbox, paris_day(order.start))
-    shortest = order.start + max(terms.min_minutes, 5) * _MINUTE
+    minutes_left = terms.min_minutes - 5 * midnight.steps_before(sandbox, order)
+    shortest = order.start + max(minutes_left, 5) * _MINUTE
     return calendar.start_of(calendar.step_of(max(shortest, sandbox.now)))
 
 
@@ -86,6 +87,7 @@ def _lengthened(sandbox: Sandbox, order: Order, terms: OrderTerms, at: datetime)
     for offer in offers_of(
         sandbox, registry, calendar, order.direction, others, only, exceptional=terms.exceptional
     ):
+        offer.before_midnight = midnight.steps_before(sandbox, order)
         take = offer.take(steps.start, need, None)
         if isinstance(take, Why):
             cause = take.message

@@ -11,7 +11,7 @@ from topase_sim.dispatch.recipients import (
     mailed_from,
     returns_schedule,
 )
-from topase_sim.dispatch.specific import schedules
+from topase_sim.dispatch.specific import book, schedules
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
 from topase_sim.orders import service as orders
@@ -96,4 +96,8 @@ def _refuse(sandbox: Sandbox, order: Order, answered_at: datetime | None) -> Non
         amended, end = orders.get(sandbox, order.amends), order.terms.previous_end
         orders.change(sandbox, [amended], active_until=None if end == amended.end else end)
     elif order.terms:
+        eve = book.get(sandbox, order.terms.call).continues
+        if eve and sandbox.now < order.start and book.get(sandbox, eve).unmet:
+            # A bid that needs both days for its minimum duration may fit now.
+            agenda.schedule(sandbox, sandbox.now, ROUND, str(eve))
         agenda.schedule(sandbox, sandbox.now, ROUND, str(order.terms.call))

@@ -60,7 +60,8 @@ def run_round(sandbox: Sandbox, subject: str) -> None:
         opens = calendar.start_of(take.steps.start) - timedelta(minutes=take.lead_minutes) - HOUR
         if opens <= sandbox.now or offer.runs_on(take.steps.start):
             sent.append(_order(sandbox, call, offer, take, number + len(sent)))
-        later.append(opens)
+        else:
+            later.append(opens)
     later = [] if call.bid and sent else [each for each in later if each > sandbox.now]
     gates = [gate for gate in map(calendar.at, calendar.labels) if gate > sandbox.now]
     next_round = min(later + gates) if later else None
@@ -147,7 +148,7 @@ def _plan(sandbox: Sandbox, calendar: BiddingDay, call: Call, earlier: Sequence[
         {named.entity} if named else None if call.entities is None else set(call.entities),
         exceptional=bool(named and named.exceptional),
     )
-    midnight.join(sandbox, call, offers)
+    midnight.join(sandbox, call, offers, _need)
     first = calendar.step_of(max(call.start, sandbox.now))
     starts = [first]
     if not named:

@@ -69,7 +69,7 @@ class Offer:
     before_midnight: int = 0
     """The steps for which the same call has it running as its day begins."""
     after_midnight: int = 0
-    """Those for which the call, and its bids, go on the day after."""
+    """Those for which the call can keep it running on the day after."""
     _added: dict[int, int] = field(default_factory=dict)
     _opposed: set[int] = field(default_factory=set)
     _runs: list[range] = field(default_factory=list)
@@ -170,6 +170,13 @@ class Offer:
     def runs_on(self, first: int) -> bool:
         return not first and self.before_midnight > 0
 
+    def can_go_on(self, need: Sequence[int]) -> int:
+        """For how many steps it can meet some of that need, as its day begins."""
+        terms = self.terms.at(0)
+        most = (min(mw, self._room(step, terms)) for step, mw in enumerate(need))
+        short = (step for step, mw in enumerate(most) if mw < max(self._lowest(step, terms), 1))
+        return next(short, len(need))
+
     def _least(self, first: int, terms: Terms) -> range:
         """The steps of its minimum duration that fall in its own day."""
         count = -(-terms.min_minutes // 5) - self.before_midnight * self.runs_on(first)
@@ -199,10 +206,11 @@ class Offer:
         """Activations that touch count as one towards the maximum duration."""
         rest, stop = -(-terms.rest_minutes // 5), len(self.forecast)
         if terms.max_minutes is not None:
-            began = first - self.before_midnight * self.runs_on(first)
+            began = first
             for run in sorted(self._runs, key=lambda run: -run.stop):
                 if run.start < began <= run.stop:
                     began = run.start
+            began -= self.before_midnight * self.runs_on(began)
             rest, stop = max(rest, 1), min(stop, began + terms.max_minutes // 5)
         later = (run.start - rest for run in self._runs if rest and run.start > first)
         return min([stop, *later])
