@@ -1,6 +1,7 @@
 """These files and mails, away from any sandbox."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -15,7 +16,7 @@ from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
 from topase_sim.mail.kinds import needs_of
-from topase_sim.mail.model import Letter
+from topase_sim.mail.model import Letter, is_rtes
 from topase_sim.market_time import DAY, PARIS
 from topase_sim.rmc.books.months import of_the_scenario
 from topase_sim.rmc.controls.judge import refusal
@@ -70,6 +71,8 @@ def perimeter_mail(letter: Letter, limits: Limits) -> Draft:
     reading = reading_in(letter, limits)
     name = reading and reading.name
     needs = needs_of(eic=name.bsp) if name else needs_of(address=letter.sender)
+    if name and (to := [each for each in letter.recipients if not is_rtes(each)]):
+        needs = replace(needs, dsos={name.dso: {"addresses": to[:1]}})
 
     def judged(setting: Setting) -> Sequence[Finding]:
         return setting.policy.apply(perimeters.check_mail(letter, reading, setting))

@@ -1,6 +1,6 @@
 """A file that is judged away from any sandbox."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -67,6 +67,8 @@ class Needs:
     """A DSO's code, where the file has that in place of an EIC."""
     address: str | None = None
     """A reply's, which shows nothing else of its sender."""
+    dsos: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By EIC, the keys of a scenario that a mail shows and its files do not."""
     may_be_late: bool = False
     """After `closes` it is still taken, with a note."""
     mentions: Callable[[], Mentions] | None = None

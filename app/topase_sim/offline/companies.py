@@ -11,6 +11,8 @@ from topase_sim.gipse import eic
 from topase_sim.gipse.model import Role
 
 Trait = Literal["eic", "covadis"]
+Shown = Mapping[str, Mapping[str, Any]]
+"""Keys of a scenario's participants, by EIC."""
 
 
 @dataclass(eq=False, slots=True)
@@ -18,6 +20,7 @@ class Company:
     name: str
     codes: dict[Trait, str] = field(default_factory=dict)
     roles: list[Role] = field(default_factory=list)
+    addresses: list[str] = field(default_factory=list)
     clues: set[Hashable] = field(default_factory=set)
     """A BSP's EDAs, or a DSO's sites. Files that share one are from one company."""
 
@@ -27,7 +30,8 @@ class Company:
 
     def as_participant(self) -> dict[str, Any]:
         roles = [role.value for role in self.roles]
-        return dict([("name", self.name), *self.codes.items(), ("roles", roles)])
+        own = dict([("name", self.name), *self.codes.items(), ("roles", roles)])
+        return own | ({"addresses": self.addresses} if self.addresses else {})
 
 
 class Companies:
@@ -69,6 +73,14 @@ class Companies:
         for code, own in clues.items():
             self.holding(trait, code).acts_as(role)
             self.holding(trait, code).clues.update(own)
+
+    def learn(self, by_mail: Shown) -> None:
+        """A mail links a DSO's EIC to its address, or to its COVADIS code."""
+        for code, keys in by_mail.items():
+            if company := self._holder("eic", code):
+                company.addresses = keys.get("addresses", [])
+                if "covadis" in keys and self._holder("covadis", keys["covadis"]) is None:
+                    company.codes["covadis"] = keys["covadis"]
 
     def holding(self, trait: Trait, code: str) -> Company:
         return next(each for each in self.all if each.codes.get(trait) == code)

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -49,10 +50,12 @@ class Reader:
     def with_enclosures(self, file: UsersFile) -> Iterator[UsersFile]:
         """After a mail come its files. The parts of a split one are judged once all are there."""
         yield file
-        attached = {each.name: each for each in file.draft.enclosures}
-        for names in grouped(list(attached)):
+        attached = defaultdict[str, list[NamedFile]](list)
+        for each in file.draft.enclosures:
+            attached[each.name].append(each)
+        for names in grouped(each.name for each in file.draft.enclosures):
             name = f"{file.name}: {printable(label_of(names))}"
-            yield replace(self, kind=None).opened(name, [attached[each] for each in names])
+            yield replace(self, kind=None).opened(name, [attached[each].pop(0) for each in names])
 
     def opened(self, name: str, given: Sequence[NamedFile]) -> UsersFile:
         kind = self.kind or _recognised(given[0])

@@ -1,6 +1,7 @@
 """The scenario in which a user's own documents are at home."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -32,13 +33,18 @@ class Inference:
         self._entities: dict[str, Entities] = {key: {} for key in _ENTITIES}
         self._windows: dict[str, Needs] = {}
         self._sources: list[Source] = []
+        by_mail: dict[str, dict[str, Any]] = defaultdict(dict)
         for file in files:
             if not file.kind.is_a_mail:
                 self._add(file)
-            elif not file.draft.enclosures:
+            elif file.draft.enclosures and file.draft.readable:
+                for eic, keys in file.draft.readable.needs.dsos.items():
+                    _valid(file.name, Participant, {"name": "DSO", **keys})
+                    by_mail[eic] |= keys
+            else:
                 raise InvalidError(f"{file.name} is a mail without a file, and shows no registry.")
         edas = self._entities["balancing_entities"]
-        self._network = Network(self._sources, self._companies, edas)
+        self._network = Network(self._sources, self._companies, edas, by_mail)
         self.now = instant_for(self._windows.values())
         _valid(", ".join(self._windows), ClockStart, {"now": to_second(self.now)})
 

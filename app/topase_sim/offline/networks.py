@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from topase_sim.catalogue.drafts import Mentions, Needs
 from topase_sim.errors import InvalidError
 from topase_sim.gipse.model import Role
-from topase_sim.offline.companies import Companies, Company, Trait, check_eic
+from topase_sim.offline.companies import Companies, Company, Shown, Trait, check_eic
 
 Entities = dict[str, dict[str, Any]]
 """A scenario's EDAs, by code."""
@@ -39,13 +39,15 @@ class _Site(NamedTuple):
 class Network:
     """It adds to `companies` and `entities`, which hold what TOPASE's documents need."""
 
-    def __init__(self, sources: Sequence[Source], companies: Companies, entities: Entities) -> None:
+    def __init__(
+        self, sources: Sequence[Source], companies: Companies, entities: Entities, by_mail: Shown
+    ) -> None:
         self._sources, self._companies, self._entities = sources, companies, entities
         self._kinds: dict[str, tuple[str, ...]] = {}
         self._of_topase = set(entities)
         self._spare: dict[str, str] = {}
         self.remarks: list[str] = []
-        self._identify()
+        self._identify(by_mail)
         for source in sources:
             for code, kinds in sorted(source.mentions.entities):
                 self._add_entity(source, code, kinds)
@@ -54,7 +56,7 @@ class Network:
         self.sites = self._listed(set(self._needed_sites()))
         self._complete()
 
-    def _identify(self) -> None:
+    def _identify(self, by_mail: Shown) -> None:
         clues: dict[tuple[Trait, Role], dict[str, set[Hashable]]] = {
             key: defaultdict(set)
             for key in (("eic", Role.BSP), ("eic", Role.DSO), ("covadis", Role.DSO))
@@ -70,6 +72,8 @@ class Network:
             for site in (each for each in mentions.sites if each.dso_eic):
                 dsos[site.dso_eic].add(site[:2])
         for (trait, role), found in clues.items():
+            if trait == "covadis":
+                self._companies.learn(by_mail)
             self._companies.identify(trait, role, found)
 
     def _sender(self, source: Source) -> Company:

@@ -66,6 +66,8 @@ def _draft(name: str, letter: Letter, _: Limits) -> Draft:
     first = next(filter(None, (each.parsed for each in enclosures)), None)
     if subject := controls.subject_of(letter):
         needs = needs_of(covadis=subject.covadis)
+        if first and first.kind not in WEEKLY_CURVES:
+            needs = replace(needs, dsos={first.sender: {"covadis": subject.covadis}})
     elif first:
         needs = needs_of(**{"covadis" if first.kind in WEEKLY_CURVES else "eic": first.sender})
     else:
