@@ -20,6 +20,8 @@ def test_a_certificate_picks_the_sandbox_and_the_participant(server, sandbox, ac
         "eic": ACME,
         "roles": ["bsp", "scheduling_agent"],
         "covadis": None,
+        "addresses": ["acme@participants.example"],
+        "technical_address": "acme@participants.example",
         "clock": {"now": NOW, "speed": 0},
     }
     der = ssl.PEM_cert_to_DER_cert(acme.certificate["certificate_pem"])

@@ -71,6 +71,10 @@ class Me(Shape):
     roles: tuple[Role, ...]
     covadis: str | None
     """A DSO's code in the names of its load curves."""
+    addresses: tuple[str, ...]
+    """Where its mail goes. The first is designated for OK and NON."""
+    technical_address: str
+    """Designated for technical acknowledgements."""
     clock: ClockView
 
 
@@ -149,5 +153,7 @@ def read_me(caller: AnyCaller, sandboxes: TheSandboxes) -> Me:
         eic=who.eic,
         roles=who.roles,
         covadis=who.covadis_code if Role.DSO in who.roles else None,
+        addresses=who.mail_addresses,
+        technical_address=who.technical_address or who.mail_addresses[0],
         clock=clock,
     )

@@ -27,6 +27,8 @@ class ServerView(Shape):
     version: str
     port: int
     """The mutual-TLS port, as the server itself sees it."""
+    smtp_port: int | None
+    """Null without `--smtp-port`."""
 
 
 @control.get("/healthz")
@@ -63,5 +65,6 @@ def _try_writing(database: Database) -> None:
 
 @control.get("/sim/v1/server")
 async def read_server(request: Request) -> ServerView:
-    """The version and the mutual-TLS port."""
-    return ServerView(version=__version__, port=request.app.state.port)
+    """The version, the mutual-TLS port and any SMTP port."""
+    state = request.app.state
+    return ServerView(version=__version__, port=state.port, smtp_port=state.smtp_port)
