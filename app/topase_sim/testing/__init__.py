@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from topase_sim.exchanges.model import Receipt
+    from topase_sim.mail.views import Mail, MailReceipt
     from topase_sim.testing.control import ControlError
     from topase_sim.testing.participant import Acknowledgement, Participant, Upload
     from topase_sim.testing.sandbox import Sandbox
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Acknowledgement",
     "ControlError",
+    "Mail",
+    "MailReceipt",
     "Participant",
     "Receipt",
     "Sandbox",
@@ -29,6 +32,8 @@ __all__ = [
 _HOMES = {
     "Acknowledgement": "participant",
     "ControlError": "control",
+    "Mail": "participant",
+    "MailReceipt": "participant",
     "Receipt": "participant",
     "Upload": "participant",
 }

@@ -4,29 +4,35 @@ import shutil
 import ssl
 import tempfile
 import time
-from base64 import b64decode
+from base64 import b64decode, b64encode
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from email.message import Message
 from functools import cached_property
 from itertools import dropwhile, islice, takewhile
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 from xml.etree import ElementTree
 
 import httpx
 
+from topase_sim.brittany.names import PERIMETER_PREFIX, PROGRAMME_PREFIX
+from topase_sim.brittany.views import Notice, Programme
 from topase_sim.callers.views import Certificate
 from topase_sim.exchanges.model import Receipt
 from topase_sim.formats.named import NamedFile
+from topase_sim.mail.model import BALANCING_DESK, MAIL_PATH, MEDIA_TYPE
+from topase_sim.mail.views import Folder, Mail, MailReceipt
 from topase_sim.market_time import DAY, paris_day
-from topase_sim.rmc.kinds import Kind, meant
+from topase_sim.rmc.kinds import Flow, Kind, bare, meant
 from topase_sim.rmc.views import PublishedFile
-from topase_sim.testing.control import SECONDS_TO_ANSWER, parsed, segment
+from topase_sim.testing.control import SECONDS_TO_ANSWER, Model, parsed, segment
 from topase_sim.testing.tls import client_context
 
 API = "/topase-api/api/v1"
 
-_DOWNLOADS = "/RmcTelechargement"
+_ME, _DOWNLOADS = "/sim/v1/me", "/RmcTelechargement"
 _SERVICES = {"rr-bids": "offers", "schedules": "pa"}
 _POLLS_WITHOUT_A_PAUSE = 20
 
@@ -157,40 +163,98 @@ class Participant:
         ]
 
     def send(self, file: Document, name: str | None = None) -> Receipt:
-        """Posts a file of the data guide to the flow that its name calls for. It may be zipped.
+        """Posts a file of the data guide, zipped or not, or PROG_PREVISIONNEL. It finds the flow.
 
         A refusal is a receipt too. A path and a sample have their own `name`.
         """
-        name = _name_of(file, name)
-        if (kind := meant(name)) is None:
+        _not_by_mail(name := _name_of(file, name))
+        if (flow := _flow_of(name)) is None:
             raise ValueError(
                 f"{name} is none of the data guide's files, whose names start with "
-                f"{', '.join(each.prefix for each in Kind)}. TOPASE's go by `file` or `upload`."
+                f"{', '.join(each.prefix for each in Kind)}, nor {PROGRAMME_PREFIX[:-1]}. "
+                "TOPASE's go by `file` or `upload`."
             )
-        answer = self.client.post(kind.flow.path, files={"file": (name, _content(file))})
+        answer = self.client.post(flow.path, files={"file": (name, _content(file))})
         is_a_refusal = answer.status_code == 400 and answer.headers.get("X-Sim-Format") == "own"
         return parsed(Receipt, (answer if is_a_refusal else _successful(answer)).json())
 
     def published(self, flow: str) -> list[PublishedFile]:
         """What RTE has published for a DSO, oldest first. `flow` is such as `LISTE_EDA_GRD`."""
-        found: list[PublishedFile] = []
-        query = {"limit": 1000}
-        while True:
-            answer = self.client.get(f"{_DOWNLOADS}/{segment(flow)}", params=query)
-            page = _successful(answer).json()
-            found += (parsed(PublishedFile, item) for item in page["items"])
-            if page["next"] is None:
-                return found
-            query["after"] = page["next"]
+        return self._all(PublishedFile, f"{_DOWNLOADS}/{segment(flow)}")
 
     def download(self, flow: str, name: str) -> NamedFile:
         """One of those files."""
         answer = self.client.get(f"{_DOWNLOADS}/{segment(flow)}/{segment(name)}")
         return NamedFile(_successful(answer).content, name)
 
+    def mailbox(self, folder: Folder = "inbox", *, subject: str | None = None) -> list[Mail]:
+        """What has come to it, or what it has `sent`, oldest first."""
+        return self._all(Mail, MAIL_PATH, folder=folder, subject=subject)
+
+    def message(self, mail: Mail) -> NamedFile:
+        """One of those, as an `.eml` file."""
+        answer = self.client.get(f"{MAIL_PATH}/{mail.id}/message")
+        return NamedFile(_successful(answer).content, f"mail-{mail.id}.eml")
+
+    def post_mail(self, message: Document | Message) -> MailReceipt:
+        """Sends a whole mail: an `.eml` file or an `EmailMessage`. A refusal is a receipt too."""
+        content = message.as_bytes() if isinstance(message, Message) else _content(message)
+        return self._mailed(content=content, headers={"Content-Type": MEDIA_TYPE})
+
+    def write_mail(
+        self,
+        subject: str,
+        text: str = "",
+        *,
+        to: str = BALANCING_DESK,
+        attachments: Sequence[Document] = (),
+    ) -> MailReceipt:
+        """Sends one from its first address. An attachment is a path or a sample, for its name."""
+        files = [
+            {"name": _name_of(each, None), "content_base64": b64encode(_content(each)).decode()}
+            for each in attachments
+        ]
+        return self._mailed(
+            json={"subject": subject, "text": text, "recipients": [to], "attachments": files}
+        )
+
+    def reply(self, mail: Mail, answer: Literal["OK", "NON"] | None = None) -> MailReceipt:
+        """Acknowledges one of RTE's mails, from the designated address. Bare, it is technical."""
+        quoted = "".join(f"> {line}\n" for line in mail.text.splitlines())
+        reply = {
+            "subject": f"RE : {mail.subject}",
+            "text": f"{answer}\n\n{quoted}" if answer else "",
+            "sender": None if answer else self._me()["technical_address"],
+            "in_reply_to": mail.message_id,
+        }
+        return self._mailed(json=reply)
+
+    def acknowledgements(self, *, order: int | None = None) -> list[Notice]:
+        """RTE's orders and tests by mail, each with what became of its replies."""
+        return self._all(Notice, f"{_ME}/acknowledgements", order=order)
+
+    def programmes(self, day: date | str | None = None) -> list[Programme]:
+        """Those of PROG_PREVISIONNEL that count for a day: by default, tomorrow."""
+        return self._all(Programme, f"{_ME}/programmes", day=day)
+
+    def _mailed(self, **request: Any) -> MailReceipt:
+        return parsed(MailReceipt, _successful(self.client.post(MAIL_PATH, **request)).json())
+
+    def _all(self, model: type[Model], path: str, /, **filters: object) -> list[Model]:
+        found: list[Model] = []
+        query = {key: str(value) for key, value in filters.items() if value is not None}
+        while True:
+            page = _successful(self.client.get(path, params={**query, "limit": 1000})).json()
+            found += (parsed(model, item) for item in page["items"])
+            if page["next"] is None:
+                return found
+            query["after"] = page["next"]
+
+    def _me(self) -> Any:
+        return _successful(self.client.get(_ME)).json()
+
     def _today(self) -> date:
-        now = _successful(self.client.get("/sim/v1/me")).json()["clock"]["now"]
-        return paris_day(datetime.fromisoformat(now))
+        return paris_day(datetime.fromisoformat(self._me()["clock"]["now"]))
 
     def close(self) -> None:
         """Closes its client and removes its files."""
@@ -243,12 +307,24 @@ def _name_of(document: Document, given: str | None) -> str:
     return name
 
 
+def _flow_of(name: str) -> Flow | None:
+    if kind := meant(name):
+        return kind.flow
+    return Flow.FORECASTS if bare(name).startswith(PROGRAMME_PREFIX) else None
+
+
+def _not_by_mail(name: str) -> None:
+    if name.lower().endswith(".eml"):
+        raise ValueError(f"{name} is a mail. Send it with `post_mail`.")
+    if bare(name).startswith(PERIMETER_PREFIX):
+        raise ValueError(f"{name} goes to a DSO by mail. Attach it with `write_mail`.")
+
+
 def _not_for_rmc(name: str) -> None:
     """A provider's short name, which starts that of its bids, may be such as CRMA_1."""
-    if (kind := meant(name)) and not name.lower().endswith((".offre", ".xml")):
-        raise ValueError(
-            f"{name} goes to {kind.flow.path}, and not to TOPASE. Send it with `send`."
-        )
+    _not_by_mail(name)
+    if (flow := _flow_of(name)) and not name.lower().endswith((".offre", ".xml")):
+        raise ValueError(f"{name} goes to {flow.path}, and not to TOPASE. Send it with `send`.")
 
 
 def _of_the_last_file(log: list[LogMessage]) -> list[LogMessage]:
@@ -264,6 +340,8 @@ def _of_the_last_file(log: list[LogMessage]) -> list[LogMessage]:
 def _successful(response: httpx.Response) -> httpx.Response:
     if not response.is_success:
         cause = response.headers.get("X-Sim-Detail", response.reason_phrase)
+        if response.headers.get("content-type") == "application/problem+json":
+            cause = response.json()["detail"]
         message = (
             f"{response.request.method} {response.url} answers {response.status_code}: {cause}"
         )

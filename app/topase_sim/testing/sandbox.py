@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any, Self
 
+from topase_sim.brittany.views import Notice, Programme
 from topase_sim.callers.views import Certificate, RegisteredCertificate
 from topase_sim.dispatch.model import ScriptedHour
 from topase_sim.dispatch.specific.model import Call
@@ -13,6 +14,7 @@ from topase_sim.faults.model import ArmedFault
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Registry
 from topase_sim.journal.model import JournalEntry
+from topase_sim.mail.views import Folder, Mail, SmtpCredentials
 from topase_sim.orders.model import Order
 from topase_sim.readiness.model import Coverage, Note
 from topase_sim.rmc.views import (
@@ -179,7 +181,7 @@ class Sandbox:
         participant: str | None = None,
         delivery: When | None = None,
     ) -> bytes:
-        """A document that is valid now, or that breaks just that rule. A CSV file has a `name`."""
+        """A document that is valid now, or that breaks just that rule. All but XML has a `name`."""
         query = {"break": breaking, "participant": participant, "delivery": delivery}
         response = self.control.call("GET", f"{self._path}/samples/{segment(kind)}", None, query)
         name = response.headers.get("content-disposition", "").partition('filename="')[2][:-1]
@@ -272,6 +274,39 @@ class Sandbox:
     def split_files(self) -> list[SplitFile]:
         """Those that wait for a part."""
         return self._all(SplitFile, "/split-files")
+
+    # Mail and Brittany
+
+    def mail(
+        self,
+        *,
+        participant: str | None = None,
+        folder: Folder | None = None,
+        subject: str | None = None,
+    ) -> list[Mail]:
+        """Every mailbox, oldest first. `folder` is `inbox` or `sent`."""
+        return self._all(Mail, "/mail", participant=participant, folder=folder, subject=subject)
+
+    def acknowledgements(
+        self, *, participant: str | None = None, order: int | None = None
+    ) -> list[Notice]:
+        """RTE's orders and tests by mail, each with what became of its replies."""
+        return self._all(Notice, "/acknowledgements", participant=participant, order=order)
+
+    def programmes(
+        self, day: date | str | None = None, *, participant: str | None = None
+    ) -> list[Programme]:
+        """Those of PROG_PREVISIONNEL that count for a day: by default, tomorrow."""
+        return self._all(Programme, "/programmes", day=day, participant=participant)
+
+    def issue_smtp_credentials(self, name: str) -> SmtpCredentials:
+        """A `username` and a `password`, with the server's SMTP `port`."""
+        path = f"/participants/{segment(name)}/smtp-credentials"
+        return self._one(SmtpCredentials, "POST", path)
+
+    def revoke_smtp_credentials(self, username: str) -> None:
+        """On open connections too."""
+        self.control.call("DELETE", f"{self._path}/smtp-credentials/{segment(username)}")
 
     # RTE's decisions
 

@@ -38,14 +38,21 @@ class Simulator:
 
     @classmethod
     @contextmanager
-    def start(cls, *options: str) -> Iterator[Self]:
-        """A temporary server on free ports. `options` are those of `serve`."""
+    def start(cls, *options: str, smtp: bool = False, relay: str | None = None) -> Iterator[Self]:
+        """A temporary server on free ports, SMTP's too with `smtp`. `options` are `serve`'s."""
+        for_mail = ["--smtp-port=0"] * smtp + [f"--smtp-relay={relay}"] * bool(relay)
         with (
             tempfile.TemporaryDirectory(prefix="topase-sim-") as folder,
-            running_server(Path(folder), options) as server,
+            running_server(Path(folder), [*for_mail, *options]) as server,
             cls(server.control_url, token=server.token) as simulator,
         ):
             yield simulator
+
+    @property
+    def smtp_port(self) -> int | None:
+        """Where the server takes mail in, if it does."""
+        port: int | None = self.control.json("GET", "/server").get("smtp_port")
+        return port
 
     def create_sandbox(self, scenario: ScenarioSource = None, **keys: Any) -> Sandbox:
         """`keys` replace the scenario's own. Leaving a `with` block deletes the sandbox."""
