@@ -101,6 +101,8 @@ function fillParameter(parameter, me, samples) {
     delete parameter.examples;
   } else if (parameter.in === "path" && parameter.name === "flow") {
     parameter.example = parameter.schema.enum[0];
+  } else if (parameter.name === "mail_id") {
+    parameter.example = 1;
   }
 }
 
@@ -110,6 +112,10 @@ async function fillExamples(spec, me) {
   for (const { path, operation } of operations(spec)) {
     if (Array.isArray(operation["x-sample"])) {
       offerSamples(operation, me);
+    } else if (operation.operationId === "post_mail") {
+      // Its example answers a test, which only one address may do.
+      const media = operation.requestBody.content["application/json"];
+      media.example = { ...media.schema.examples[0], sender: me.technical_address };
     } else if (operation["x-sample"]) {
       const media = operation.requestBody.content["application/xml"];
       const kind = operation["x-sample"];
