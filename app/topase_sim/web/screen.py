@@ -98,6 +98,8 @@ class Screen:
         return self.url(tab.path)
 
     def exchange_url(self, name: str, kind: str, exchange_id: int) -> str:
+        if kind in portals.BY_MAIL:
+            return self.console_url(f"/mail/exchanges/{exchange_id}")
         if kind in portals.RMC_TYPES:
             return self.url_as(name, f"/uploads/{exchange_id}", portals.RMC.path)
         return self.url_as(name, f"/exchanges/{exchange_id}")

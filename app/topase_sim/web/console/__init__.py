@@ -5,6 +5,7 @@ from topase_sim.web.console import (
     faults,
     feed,
     hours,
+    mail,
     orders,
     readiness,
     registry,
@@ -13,6 +14,18 @@ from topase_sim.web.console import (
     timeline,
 )
 
-_PAGES = (start, timeline, feed, hours, orders, expected, faults, registry, readiness, sandboxes)
+_PAGES = (
+    start,
+    timeline,
+    feed,
+    hours,
+    orders,
+    mail,
+    expected,
+    faults,
+    registry,
+    readiness,
+    sandboxes,
+)
 
 ROUTES = (start.front, *(each.control for each in _PAGES))

@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+from topase_sim.brittany.rules import PROGRAMME
 from topase_sim.callers.model import Caller
 from topase_sim.errors import InvalidError
 from topase_sim.findings import shown
-from topase_sim.gipse.model import Participant
-from topase_sim.rmc.kinds import Flow, Kind
+from topase_sim.gipse.model import Participant, Role
+from topase_sim.rmc.kinds import Flow
+from topase_sim.web.portals import RMC_TYPES
 
 
 class Destination(NamedTuple):
@@ -14,8 +16,11 @@ class Destination(NamedTuple):
     code: str
     flow: Flow
 
-    def kinds_for(self, who: Participant) -> list[Kind]:
-        return [kind for kind in self.flow.kinds if kind.sender in who.roles]
+    def kinds_for(self, who: Participant) -> dict[str, str]:
+        """With their labels."""
+        kinds = [kind.value for kind in self.flow.kinds if kind.sender in who.roles]
+        kinds += [PROGRAMME] * (self.flow is Flow.FORECASTS and Role.BSP in who.roles)
+        return {kind: RMC_TYPES[kind] for kind in kinds}
 
 
 _METERING = "Actual generation Brittany"

@@ -6,12 +6,14 @@ from typing import Annotated, cast
 from fastapi import Depends, Response
 from fastapi.responses import RedirectResponse
 
+from topase_sim.brittany.rules import PROGRAMME
 from topase_sim.catalogue.model import SampleOrder
 from topase_sim.catalogue.routes import TheCatalogue
 from topase_sim.errors import InvalidError, SimulatorError
 from topase_sim.exchanges.model import Receipt
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
+from topase_sim.gipse.service import registry_of
 from topase_sim.rmc.routes import TheGuests
 from topase_sim.rmc.service import Delivery
 from topase_sim.routing.bodies import TheLimits, TheSchemas
@@ -47,12 +49,13 @@ class _Desk:
             rule.id: rule for kind in self._kinds for rule in self._catalogue.kinds[kind].rules
         }
         with screen.reading() as sandbox:
+            eligible = registry_of(sandbox).in_brittany(screen.who)  # or no programme is valid
             return screen.render(
                 "rmc/upload.html",
                 sandbox,
                 destinations=destinations.open_to(screen.who),
                 destination=self._destination,
-                labels={kind.value: kind.prefix for kind in self._kinds},
+                labels={k: label for k, label in self._kinds.items() if eligible or k != PROGRAMME},
                 breakable=rules.values(),
                 uploads=history.uploads(screen, sandbox, self._sent or given),
                 split_files=history.split_files(screen, sandbox),
@@ -80,7 +83,7 @@ class _Desk:
 
     def send_a_sample(self) -> str:
         form = self.screen.form
-        name = form.get("kind", self._kinds[0])
+        name = form.get("kind", next(iter(self._kinds)))
         if name not in self._kinds:
             raise InvalidError(
                 f"kind is {shown(name)}. Expected one of those that {self.screen.who.name} sends "

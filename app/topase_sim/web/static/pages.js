@@ -72,7 +72,7 @@
   const narrow = matchMedia("(width < 45rem)");
   function fitTables() {
     const wide = "th:nth-child(5), .text + .text, .long";
-    for (const table of all(`table:has(${wide}):not(:has([colspan]))`)) {
+    for (const table of all(`table:has(${wide}):not(:has([colspan])), [data-cards] table`)) {
       if (!table.classList.toggle("cards", narrow.matches)) continue;
       for (const cell of all("td", table)) {
         cell.dataset.head = table.rows[0].cells[cell.cellIndex].textContent;

@@ -17,7 +17,7 @@ from topase_sim.topase.specific_bids.model import Kind
 from topase_sim.topase.specific_bids.service import UNRECOGNISED
 from topase_sim.web.log_filters import Condition, containing, during, equal_to, one_of
 from topase_sim.web.logs import Column, Log
-from topase_sim.web.portals import RMC_TYPES
+from topase_sim.web.portals import BY_MAIL, RMC_TYPES
 from topase_sim.web.screen import ParticipantScreen
 from topase_sim.web.sources import Position, Source
 from topase_sim.web.topase.site import Sender, router
@@ -83,7 +83,7 @@ LOG = Log(
 
 
 def own(screen: ParticipantScreen, sandbox: Sandbox) -> tuple[Condition, ...]:
-    is_topases = _E.kind.not_in(list(RMC_TYPES))
+    is_topases = _E.kind.not_in([*RMC_TYPES, *BY_MAIL])
     return sandbox.owns(exchanges), _E.participant == screen.who.key, is_topases
 
 

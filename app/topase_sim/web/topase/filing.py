@@ -14,6 +14,7 @@ from topase_sim.exchanges.model import Exchange
 from topase_sim.exchanges.tables import exchanges
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
+from topase_sim.mail.model import MAIL_PATH
 from topase_sim.routing.bodies import TheLimits, TheSchemas
 from topase_sim.routing.uploads import MAX_FILES, boundary_of, files_in
 from topase_sim.sandboxes.model import Sandbox
@@ -22,7 +23,7 @@ from topase_sim.topase.schedules import service as schedules
 from topase_sim.topase.specific_bids import service as specific_bids
 from topase_sim.topase.submissions.filing import Arrival, Intake, file_document
 from topase_sim.web.forms import Body, whole_number
-from topase_sim.web.portals import RMC, RMC_TYPES
+from topase_sim.web.portals import BY_MAIL, RMC, RMC_TYPES
 from topase_sim.web.rmc.site import UPLOAD
 from topase_sim.web.screen import ParticipantScreen
 from topase_sim.web.topase.exchanges import LOG, TYPES, own
@@ -73,7 +74,7 @@ class _Desk:
     def file_a_sample(self) -> str:
         form = self.screen.form
         kind = self.catalogue.kind(form.get("kind", ""))
-        _refuse_rmcs(kind)
+        _refuse_others(kind)
         rule = self.catalogue.rule_to_break(kind, form.get("break", "").strip())
         order = SampleOrder(kind.checked_sender(self.screen.who), self.schemas, rule)
         with self.screen.reading() as sandbox:
@@ -103,7 +104,7 @@ class _Desk:
         kinds = self.catalogue.kinds
         for kind in kinds.values():
             if kind.recognises(file):
-                _refuse_rmcs(kind)
+                _refuse_others(kind)
                 return kind if kind.name in _INTAKES else None
         if not file.name.lower().endswith(".xml"):
             return None
@@ -116,7 +117,10 @@ class _Desk:
         )
 
 
-def _refuse_rmcs(kind: DocumentKind) -> None:
+def _refuse_others(kind: DocumentKind) -> None:
+    if kind.name in BY_MAIL:
+        what = "mail" if kind.is_a_mail else "this file, which goes by mail"
+        raise InvalidError(f"TOPASE does not take {what}. Use SMTP, or post to {MAIL_PATH}.")
     if kind.name in RMC_TYPES:
         raise InvalidError(
             f"TOPASE does not take {RMC_TYPES[kind.name]} files. "
