@@ -19,6 +19,7 @@ RUN useradd --uid 10001 --no-create-home topase-sim \
 # beside a mounted ./certs.
 ENV PATH=/opt/topase-sim/bin:$PATH \
     TOPASE_SIM_HOST=0.0.0.0 \
+    TOPASE_SIM_SMTP_HOST=0.0.0.0 \
     TOPASE_SIM_DATA_DIR=/data \
     TOPASE_SIM_CERTS_DIR=certs
 WORKDIR /

@@ -5,9 +5,12 @@ services:
     command: [serve, --control-auth, "off"]
     environment:
       TOPASE_SIM_DATABASE_URL: postgresql://topase:topase@postgres/topase
+      TOPASE_SIM_SMTP_PORT: "2525"
+      TOPASE_SIM_SMTP_RELAY: ${SMTP_RELAY:-}
     ports:
       - 127.0.0.1:8443:8443
       - 127.0.0.1:8080:8080
+      - 127.0.0.1:2525:2525
     volumes:
       - ./certs:/certs
     # Root for one step: the entrypoint becomes the owner of ./certs, then starts the server.
@@ -35,6 +38,17 @@ services:
     networks:
       default:
         aliases: [topase-sim] # the name then leads to both, and both certificates hold it
+
+  # `SMTP_RELAY=mailpit:1025 docker compose --profile mail up` shows RTE's mail on port 8025.
+  # It takes the variable because a profile cannot change another service's options.
+  mailpit:
+    image: axllent/mailpit:v1.29.5
+    profiles: [mail]
+    ports:
+      - 127.0.0.1:8025:8025
+    healthcheck:
+      test: [CMD, /mailpit, readyz]
+      interval: 5s
 
   postgres:
     image: postgres:17

@@ -85,7 +85,7 @@ def test_as_compose_runs_it_the_keys_are_the_host_users(image, postgres, tmp_pat
     certs = tmp_path / "certs"
     certs.mkdir(mode=0o755)
     os.chown(certs, HOST_UID, HOST_UID)
-    (variable,) = service["environment"]
+    variable, *_ = service["environment"]
     options = (
         f"--user={service['user']}",
         f"--volume={service['volumes'][0].replace('./certs', str(certs))}",
@@ -114,3 +114,13 @@ def test_the_compose_file_is_valid_and_publishes_on_loopback_alone():
     assert published[:2] == ["127.0.0.1:8443:8443", "127.0.0.1:8080:8080"]
     assert all(port.startswith("127.0.0.1:") for port in published)
     assert all("healthcheck" in service for service in SERVICES.values())
+
+
+@pytest.mark.parametrize("relay", ["", "mailpit:1025"])
+def test_mail_goes_to_mailpit_from_every_server_or_from_none(relay):
+    command = [program("docker-compose"), "--profile=replicas", "--profile=mail", "config"]
+    variables = {**os.environ, "SMTP_RELAY": relay}
+    services = yaml.safe_load(subprocess.check_output(command, cwd=ROOT, env=variables))["services"]
+    assert services["mailpit"]["profiles"] == ["mail"]
+    for name in ("topase-sim", "replica"):
+        assert services[name]["environment"]["TOPASE_SIM_SMTP_RELAY"] == relay
