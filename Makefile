@@ -42,7 +42,7 @@ soak: .venv/.test
 	SOAK=1 $(BIN)/python -m pytest tests/server/test_outages.py tests/robustness $(ARGS)
 
 fuzz: .venv/.fuzz
-	for reader in rr-bids schedules specific metering; do $(BIN)/python -m fuzz $$reader $(or $(ARGS),60) || exit; done
+	for reader in rr-bids schedules specific metering mail brittany; do $(BIN)/python -m fuzz $$reader $(or $(ARGS),60) || exit; done
 
 .venv/.made:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("topase-sim needs Python 3.11 or later. Name one with PYTHON=...")'

@@ -25,12 +25,18 @@ from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.service import completed
 from topase_sim.server.kinds import CATALOGUE
 
-READERS = ("rr-bids", "schedules", "specific", "metering")
+READERS = ("rr-bids", "schedules", "specific", "metering", "mail", "brittany")
 FILED_AT = datetime(2027, 3, 10, 9, tzinfo=UTC)
 
 _DOCUMENTS = Path(__file__).parents[1] / "fixtures" / "documents"
 _ANSWERS = (".ack", ".done", ".pending", ".report", ".ticket", ".md", ".json")
-_FALLBACKS = {"specific": "offre", "metering": "crma"}
+_FALLBACKS = {
+    "specific": "offre",
+    "metering": "crma",
+    "mail": "other-mail",
+    "brittany": "prog-previsionnel",
+}
+_IN_ONE_FOLDER = {"mail": "mail/*.eml", "brittany": "mail/*.csv"}
 _LIMITS = Limits(unzipped_bytes=1_000_000)
 
 
@@ -39,7 +45,7 @@ def seeds(reader: str) -> list[bytes]:
     """The fixtures that a participant sends: a valid one of each kind, and one for each rule."""
     files = [
         NamedFile(path.read_bytes(), path.name)
-        for path in sorted((_DOCUMENTS / reader).rglob("*.*"))
+        for path in sorted(_DOCUMENTS.glob(_IN_ONE_FOLDER.get(reader, f"{reader}/**/*.*")))
         if path.is_file() and path.name != "messages.csv" and not {*path.suffixes} & {*_ANSWERS}
     ]
     if reader == "metering":
@@ -66,23 +72,28 @@ def examine(reader: str, data: bytes) -> set[str]:
     recognised = [kind for kind in CATALOGUE.kinds.values() if kind.recognises(body)]
     kind = CATALOGUE.kinds.get(reader) or next(iter(recognised), None)
     forced = kind or CATALOGUE.kinds[_FALLBACKS[reader]]
+    opener = Reader(_LIMITS, SchemaFolder(), known.settings, forced)
     try:
-        file = Reader(_LIMITS, SchemaFolder(), known.settings, forced).opened(body.name, [body])
+        files = list(opener.with_enclosures(opener.opened(body.name, [body])))
     except (TooLargeError, InvalidError):  # the second is for a split file that lacks a part
         return set()
-    if reader == "metering":
-        _infer(file)
+    if reader in ("metering", *_IN_ONE_FOLDER):
+        _infer(files)
+    return {rule for file in files for rule in _broken_by(file, known)}
+
+
+def _broken_by(file: UsersFile, known: Known) -> set[str]:
     checked = check(file, known)
     "\n".join(check_report.as_lines(checked)).encode()
     json.dumps(check_report.as_json(checked), allow_nan=False)
     return {finding.rule.id for finding, _ in checked.findings}
 
 
-def _infer(file: UsersFile) -> None:
+def _infer(files: list[UsersFile]) -> None:
     """It may refuse, but a scenario that it writes must load."""
     inferred = None
     with suppress(InvalidError):
-        inferred = Inference([file])
+        inferred = Inference(files)
     if inferred:
         completed(Scenario.model_validate(inferred.scenario))
 
