@@ -4,10 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from docs.markdown import table
+from topase_sim.brittany import layouts as brittany_layouts
+from topase_sim.brittany import rules as brittany
 from topase_sim.findings import Rule
 from topase_sim.formats.semicolon.curves import Points
 from topase_sim.formats.semicolon.layout import Layout, Row
+from topase_sim.mail.rules import KIND as OTHER_MAIL
 from topase_sim.rmc import kinds, layouts, names, outgoing
+from topase_sim.rmc.by_mail import rules as by_mail
 from topase_sim.server.kinds import CATALOGUE
 from topase_sim.topase.specific_bids.layouts import LAYOUTS
 from topase_sim.topase.specific_bids.messages import LOG
@@ -44,6 +48,15 @@ def metering_rules() -> str:
     return table(heads, sorted(row(*each) for each in _rules_of(kinds.Kind)))
 
 
+def rules_with_kinds(family: Iterable[str], guide: str) -> str:
+    def row(rule: Rule, of: list[str]) -> Sequence[str]:
+        section = rule.section.removeprefix(guide)
+        return (f"`{rule.id}`", ", ".join(of), rule.requires, rule.answer, section)
+
+    heads = ("Rule", "Kinds", "Requires", "Answer", "Section")
+    return table(heads, sorted(row(*each) for each in _rules_of(family)))
+
+
 def specific_names() -> str:
     rows = (
         (f"`{kind}`", f"`{each.written}`", each.gates_in_words) for kind, each in PATTERNS.items()
@@ -63,6 +76,7 @@ def metering_names() -> str:
 def layout(given: Layout, *, with_endings: bool = False) -> str:
     lines = [(f"header {n}", row) for n, row in enumerate(given.header, 1)]
     lines += [(str(n) if len(given.body) > 1 else "each", r) for n, r in enumerate(given.body, 1)]
+    lines += [(f"{len(given.body) + 1} on", row) for row in given.tails]
     rows = ((line, *cells) for line, row in lines for cells in _fields(row))
     fields = table(("Line", "Field", "Name", "Format", "Meaning"), rows)
     closed = ", ".join(line for line, row in lines if given.terminates(row))
@@ -88,6 +102,10 @@ def _fields(row: Row) -> Iterator[Sequence[str]]:
 BLOCKS: dict[str, Callable[[], str]] = {
     "rules specific": specific_rules,
     "rules metering": metering_rules,
+    "rules mail": partial(rules_with_kinds, [*by_mail.BOOKS, OTHER_MAIL], "Data guide "),
+    "rules brittany": partial(rules_with_kinds, brittany.BOOKS, "Brittany guide "),
+    f"layout {brittany.PROGRAMME}": partial(layout, brittany_layouts.PROGRAMME, with_endings=True),
+    f"layout {brittany.PERIMETER}": partial(layout, brittany_layouts.PERIMETER, with_endings=True),
     "file names": specific_names,
     "metering names": metering_names,
     "layout log": partial(layout, LOG),
