@@ -32,6 +32,8 @@ VALUES = {
     "{flow}/{name}": "LISTE_EDA_GRD_202703_FINAL_20270301180000.csv",
     "published/{number}": "1",
     "split-files/{name}": WAITING[0],
+    "{mail_id}": "1",
+    "{username}": "acme.0",
     "{fault_id}": "2",
     "{fingerprint}": "0" * 64,
     "{kind}": "rr-bids",
@@ -102,7 +104,10 @@ def busy_sandbox(server):
     registry["balancing_entities"][0]["returns_dispatch_schedule"] = True
     registry["balancing_entities"].append(
         {"code": "ACMED2", "provider": "ACME", "kind": "profiled", "dsos": ["ACME"]}
+        | {"brittany": True}
     )
     ok(sandbox.call("PUT", "/registry", registry))
-    _meter(sandbox.participant())
+    _meter(acme := sandbox.participant())
+    upload(acme, "prog-previsionnel", "/epat")
+    ok(acme.client.post("/sim/v1/me/mail", json={"subject": "About ACMED1"}), 201)
     return sandbox

@@ -16,6 +16,7 @@ from tests.support.simulator import API, ok
 # ACME's entities, and the names of the documents and files that it sent.
 ACMES = re.compile(r"ACME[HPDR]\d|_1200_ACME|PA_ACME_|ACME2027|CT_CE_ACME|CRMA_4101|EIFSIM")
 IMPERSONAL = {
+    f"GET {ME}/acknowledgements",  # tests/brittany has a stranger ask for them
     f"GET {ME}/expected-files",
     "GET /RmcTelechargement",
     "GET /RmcTelechargement/{flow}",
@@ -35,7 +36,7 @@ FOR_ALL = {
     "GET /RmcTelechargement/{flow}/{name}",  # every DSO gets the same list of EDAs
 }
 # These name one of ACME's things. To anyone else it does not exist.
-NAMES_A_THING = re.compile(r"\{(ticket|order_id|exchange_id|number)\}|/(specific-)?bid$")
+NAMES_A_THING = re.compile(r"\{(ticket|order_id|exchange_id|number|mail_id)\}|/(specific-)?bid$")
 
 READS = [route for route in PARTICIPANT if route.method == "GET"]
 

@@ -43,6 +43,7 @@ WRITES = {
     },
     f"DELETE {ME}/declarations/{{subject}}": {"params": {"entity": "ACMEH2", "from": "2027-03-12"}},
     f"DELETE {ME}/split-files/{{name}}": {},
+    f"POST {ME}/mail": {"json": {"subject": "RE : TEST LIAISON"}},
     "POST /RmcVisu/uploads": {"data": {"name": WAITING[1]}},
     "POST /RmcVisu/SendMessages.do": {"data": {"do": "sample"}},
     "POST /topase-web": {"files": OFFER},

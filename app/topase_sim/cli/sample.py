@@ -127,7 +127,7 @@ def _write_one(document: bytes, remarks: list[str], output: Path | None, *, as_j
         output /= name
         if not as_json:
             print(output)
-    elif name and not as_json and not (output and output.name == name):
+    elif name and not (as_json or name.endswith(".eml") or (output and output.name == name)):
         remarks.append(f"Its name must be {name}. `--output .` writes it so.")
     if output:
         write_file(output, document)

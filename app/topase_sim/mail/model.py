@@ -54,6 +54,12 @@ def is_ours(identifier: str | None) -> bool:
     return (identifier or "").endswith(f".{_DOMAIN}>")
 
 
+def replying(text: str, answer: str | None) -> str:
+    """An answer above that text, quoted. Without one, a reply is empty."""
+    quoted = "".join(f"> {line}\n" for line in text.splitlines())
+    return f"{answer}\n\n{quoted}" if answer else ""
+
+
 def as_one_line(text: str) -> str:
     """Mail programs fold a long subject, and some put a no-break space in `RE :`."""
     return " ".join(text.split())

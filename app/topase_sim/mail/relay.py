@@ -19,6 +19,7 @@ from topase_sim.sandboxes.clock import wall_now
 from topase_sim.storage.database import Database, cause_of
 
 _SECONDS_BETWEEN_LOOKS, _LONGEST_PAUSE, _SECONDS_TO_ANSWER = 0.2, 15.0, 10
+_TRIES_AT_THE_HEAD = 2
 _NOT_ABOUT_THE_MAIL = (421, 530)
 """The relay is closing, or wants a password."""
 
@@ -57,8 +58,12 @@ def _send_what_is_due(database: Database, address: RelayAddress, stopping: threa
             try:
                 client = client or _connected(address, stack)
                 refusals = _offered(client, parcel, content)
-            except (OSError, UnicodeError) as error:  # it keeps its place at the head of the queue
-                outgoing.retry(database, parcel, _cause(error), EPOCH)
+            except (OSError, UnicodeError) as error:
+                # It keeps its place while the relay is away, but not if the relay chokes on it.
+                is_to_blame = client is not None and parcel.attempts > _TRIES_AT_THE_HEAD
+                outgoing.retry(
+                    database, parcel, _cause(error), wall_now() if is_to_blame else EPOCH
+                )
                 raise
             _settle(database, parcel, refusals)
         if client:

@@ -22,7 +22,7 @@ from topase_sim.brittany.views import Notice, Programme
 from topase_sim.callers.views import Certificate
 from topase_sim.exchanges.model import Receipt
 from topase_sim.formats.named import NamedFile
-from topase_sim.mail.model import BALANCING_DESK, MAIL_PATH, MEDIA_TYPE
+from topase_sim.mail.model import BALANCING_DESK, MAIL_PATH, MEDIA_TYPE, replying
 from topase_sim.mail.views import Folder, Mail, MailReceipt
 from topase_sim.market_time import DAY, paris_day
 from topase_sim.rmc.kinds import Flow, Kind, bare, meant
@@ -220,10 +220,9 @@ class Participant:
 
     def reply(self, mail: Mail, answer: Literal["OK", "NON"] | None = None) -> MailReceipt:
         """Acknowledges one of RTE's mails, from the designated address. Bare, it is technical."""
-        quoted = "".join(f"> {line}\n" for line in mail.text.splitlines())
         reply = {
             "subject": f"RE : {mail.subject}",
-            "text": f"{answer}\n\n{quoted}" if answer else "",
+            "text": replying(mail.text, answer),
             "sender": None if answer else self._me()["technical_address"],
             "in_reply_to": mail.message_id,
         }

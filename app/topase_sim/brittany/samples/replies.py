@@ -16,7 +16,7 @@ from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.mail import boxes
 from topase_sim.mail.kinds import as_a_file
-from topase_sim.mail.model import BALANCING_DESK, Letter
+from topase_sim.mail.model import BALANCING_DESK, Letter, replying
 from topase_sim.market_time import DAY, HOUR, floor_hour, paris_day
 from topase_sim.sandboxes.model import Sandbox
 
@@ -88,10 +88,9 @@ def _imagined(kind: str, sandbox: Sandbox, sender: Participant) -> tuple[str, st
 
 
 def _reply(kind: str, sender: Participant, subject: str, text: str) -> Letter:
-    quoted = "".join(f"> {line}\n" for line in text.splitlines())
     return Letter(
         sender=designated(sender, kind),
         recipients=[BALANCING_DESK],
         subject=f"RE : {subject}",
-        text=f"OK\n\n{quoted}" if kind == rules.FUNCTIONAL else "",
+        text=replying(text, "OK" if kind == rules.FUNCTIONAL else None),
     )

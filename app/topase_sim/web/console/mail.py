@@ -17,7 +17,7 @@ from topase_sim.exchanges import service
 from topase_sim.exchanges.routes import ExchangeId
 from topase_sim.exchanges.tables import exchanges
 from topase_sim.mail import boxes
-from topase_sim.mail.model import BALANCING_DESK, Letter
+from topase_sim.mail.model import BALANCING_DESK, Letter, replying
 from topase_sim.mail.routes import MailId
 from topase_sim.mail.service import Posting, receive
 from topase_sim.mail.tables import mails, outbox
@@ -143,12 +143,11 @@ def reply_for_the_participant(screen: Console, limits: TheLimits) -> Response:
             if not _notices(sandbox, [mail.id]):
                 raise ConflictError(f"Mail {mail.id} is neither an order nor a test of RTE's.")
         caller = by_name(screen.sandboxes, screen.sandbox_id, mail.participant)
-        quoted = "".join(f"> {line}\n" for line in mail.text.splitlines())
         letter = Letter(
             sender=designated(caller.participant, FUNCTIONAL if answer else TECHNICAL),
             recipients=[BALANCING_DESK],
             subject=f"RE : {mail.subject}",
-            text=answer and f"{answer}\n\n{quoted}",
+            text=replying(mail.text, answer),
             in_reply_to=mail.message_id,
         )
         content = write_letter(letter, caller.now)
