@@ -5,7 +5,13 @@ from datetime import datetime, timedelta
 
 from topase_sim.dispatch import final_schedules
 from topase_sim.dispatch.curves import Transmitted, errors_in, window
-from topase_sim.dispatch.recipients import announce, habit_of, mail_if_eligible, returns_schedule
+from topase_sim.dispatch.recipients import (
+    announce,
+    habit_of,
+    mail_if_eligible,
+    returns_schedule,
+    settle_later,
+)
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import to_second
@@ -97,6 +103,7 @@ def _accept(
     orders.change(sandbox, accepted, state=OrderState.ACCEPTED, answered_at=sandbox.now)
     _move(sandbox, hour, accepted, State.ORDER_ACCEPTED, "order accepted")
     final_schedules.establish(sandbox, registry, hour, accepted)
+    settle_later(sandbox, hour)
     if declared := [order for order in accepted if returns_schedule(registry, order)]:
         wait = timedelta(minutes=settings.dispatch_schedule_minutes)
         deadline = max(min(sandbox.now + wait, calculation), sandbox.now)

@@ -49,6 +49,7 @@ EXTERNAL_CODE = "(?:PDL|PRM|CARD)[A-Za-z0-9_]{1,40}"
 
 Name = Annotated[str, Field(pattern=f"^{NAME}$")]
 EntityCode = Annotated[str, Field(pattern=r"^[A-Z0-9 ._-]{1,8}$")]
+SiteCode = Annotated[str, Field(pattern="^[A-Za-z0-9_-]{1,62}$")]
 Eic = Annotated[str, AfterValidator(eic.checked)]
 CertificatePem = Annotated[str, Field(max_length=65_536), AfterValidator(_certificate)]
 Resolution = Annotated[Literal[5, 15, 30], BeforeValidator(_number)]
@@ -104,6 +105,8 @@ class Participant(Shape):
     """Where its mail goes. The first is designated for OK and NON. Generated if absent."""
     technical_address: Address | None = None
     """Designated for technical acknowledgements. By default, the first of `addresses`."""
+    customer_code: Annotated[str, Field(pattern="^[A-Z0-9]{1,20}$")] | None = None
+    """In the wording of its transfers (data guide §9.2.2). Derived from its name if absent."""
 
     @property
     def key(self) -> str:
@@ -113,6 +116,10 @@ class Participant(Shape):
     @property
     def covadis_code(self) -> str:
         return self.covadis or str(1000 + crc32(self.key.encode()) % 9000)
+
+    @property
+    def customer(self) -> str:
+        return self.customer_code or f"C{crc32(self.key.encode()) % 1_000_000:06}"
 
     @property
     def mail_addresses(self) -> tuple[str, ...]:
@@ -133,6 +140,20 @@ class Change(Shape):
 
     first: Day = Field(alias="from")
     """The first delivery day to which it applies."""
+
+    @classmethod
+    def since(cls, first: date, **values: object) -> Self:
+        return cls.model_validate({"from": first, **values})
+
+
+class QualificationChange(Change):
+    qualified: bool
+    """Whether the EDA is qualified for RR from then on."""
+
+
+class MethodChange(Change):
+    method_certified: bool
+    """Whether its control method is certified from then on."""
 
 
 class RrChange(Change):
@@ -209,13 +230,21 @@ class BalancingEntity(Shape):
     control_method: Literal["rectangle", "forecast", "history"] | None = None
     """How a consumption EDA is controlled. If null, by rectangle, but any method's files pass."""
     method_certified: bool = True
-    """If not, RTE's final list of EDAs shows the rectangle in place of that method."""
+    """If not, it is controlled by rectangle, as RTE's final list of EDAs shows."""
+    history_variant: Literal["MOY10J", "MED10J", "MOY4S", "MED4S"] = "MOY10J"
+    """Under the history method, for the sites that have no certification of their own."""
+    contractual: Annotated[tuple[SiteCode, ...], Field(max_length=10_000)] = ()
+    """The suppliers, by name or EIC, and the remotely read sites under the contractual model."""
     rr_changes: Changes[RrChange] = ()
     """Other values of `rr`, each from a day on."""
     dispatch_schedule_changes: Changes[DispatchScheduleChange] = ()
     """Likewise for `returns_dispatch_schedule`."""
     dso_changes: Changes[DsoChange] = ()
     """Likewise for `dsos`."""
+    method_changes: Changes[MethodChange] = ()
+    """Likewise for `method_certified`. Certification and its removal add to them."""
+    qualification_changes: Changes[QualificationChange] = ()
+    """When it has lost or regained its qualification for RR. Monitoring adds to them."""
 
     @model_validator(mode="wrap")
     @classmethod
@@ -235,6 +264,20 @@ class BalancingEntity(Shape):
 
     def takes_part_in_rr(self, day: date) -> bool:
         return (in_force(self.rr_changes, day) or self).rr
+
+    def is_qualified(self, day: date) -> bool:
+        change = in_force(self.qualification_changes, day)
+        return change is None or change.qualified
+
+    def may_bid_rr(self, day: date) -> bool:
+        return self.takes_part_in_rr(day) and self.is_qualified(day)
+
+    def method_on(self, day: date) -> Literal["rectangle", "forecast", "history"]:
+        """The one that it is controlled by, unless it is made of EDPs."""
+        stands = (
+            self.is_consumption and (in_force(self.method_changes, day) or self).method_certified
+        )
+        return self.control_method if self.control_method and stands else "rectangle"
 
     def returns_schedule(self, day: date, *, specific: bool = False) -> bool:
         change = in_force(self.dispatch_schedule_changes, day)
@@ -323,6 +366,8 @@ class Site(Shape):
     """Null on RTE's network, or if no DSO is simulated. A DSO's file replaces it for its month."""
     capacity_kw: Annotated[int, Field(gt=0, le=999_999)] = 500
     """Its maximum balancing capacity, upward and downward."""
+    supplier: Name | None = None
+    """The participant that is paid for its load reductions."""
 
 
 class Registry(Shape):
@@ -379,6 +424,9 @@ class Registry(Shape):
         yield from _repeats("participants", "eic", (each.eic for each in people))
         yield from _repeats("participants", "covadis", (each.covadis or "" for each in people))
         yield from self._inconsistent_sites()
+        for index, site in enumerate(self.sites):
+            if site.supplier:
+                yield from self._unknown_participant(f"sites[{index}].supplier", site.supplier)
         holders: dict[str, str] = {}
         for index, participant in enumerate(people):
             yield from self.unknown_dsos(

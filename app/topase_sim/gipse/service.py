@@ -4,7 +4,7 @@ from sqlalchemy import bindparam, select
 
 from topase_sim.errors import NotFoundError
 from topase_sim.findings import shown
-from topase_sim.gipse.model import Participant, Registry
+from topase_sim.gipse.model import BalancingEntity, Change, Participant, Registry
 from topase_sim.gipse.tables import registries
 from topase_sim.sandboxes.model import Sandbox
 
@@ -36,6 +36,18 @@ def store_registry(sandbox: Sandbox, registry: Registry) -> None:
     document = registry.model_dump_json()
     digest = hashlib.sha256(document.encode()).hexdigest()
     sandbox.put(registries, digest=digest, document=document)
+
+
+def change_entity(sandbox: Sandbox, code: str, history: str, change: Change) -> None:
+    """RTE's own dated change to an EDA. It replaces any from the same day."""
+
+    def changed(eda: BalancingEntity) -> BalancingEntity:
+        others = (each for each in getattr(eda, history) if each.first != change.first)
+        return eda.model_copy(update={history: (*others, change)})
+
+    registry = registry_of(sandbox)
+    edas = tuple(changed(eda) if eda.code == code else eda for eda in registry.balancing_entities)
+    store_registry(sandbox, registry.replacing(balancing_entities=edas))
 
 
 def participant_named(sandbox: Sandbox, name: str) -> Participant:

@@ -47,6 +47,8 @@ class OrderTerms(Shape):
     """The references of all the bids that it uses: one for each price segment, and any start-up."""
     price: Number
     """That of the segment in which it starts."""
+    prices: list[Number] = []  # noqa: RUF012
+    """Those of that segment, and of each later one that it reaches."""
     start_up_price: Number | None = None
     exceptional: bool = False
     whole: bool = False
@@ -94,6 +96,8 @@ class Order(Shape):
     active_until: UtcTime | None = None
     """In place of `end`, once a later order has changed that. For a cancelled one, its `start`."""
     terms: OrderTerms | None = None
+    unable_since: UtcTime | None = None
+    """When the BSP said that it cannot deliver."""
 
     @property
     def until(self) -> datetime:

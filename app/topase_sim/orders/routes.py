@@ -63,6 +63,14 @@ def read_order(caller: Recipient, order_id: OrderId, sandboxes: TheSandboxes) ->
         return service.held_by(sandbox, caller.participant, order_id)
 
 
+@participant.post("/{order_id}/inability")
+def report_inability(caller: Recipient, order_id: OrderId, sandboxes: TheSandboxes) -> Order:
+    """Says that an accepted activation cannot be delivered. From then on it draws no penalty."""
+    with sandboxes.writing(caller.sandbox_key) as sandbox:
+        service.report_inability(sandbox, service.held_by(sandbox, caller.participant, order_id))
+        return service.get(sandbox, order_id)
+
+
 @control.get("/orders")
 def list_orders(
     sandbox_id: SandboxId, search: Search, sandboxes: TheSandboxes, participant: str | None = None

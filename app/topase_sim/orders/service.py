@@ -5,10 +5,10 @@ from operator import attrgetter
 
 from sqlalchemy import ColumnElement, func, select, update
 
-from topase_sim.errors import NotFoundError
+from topase_sim.errors import ConflictError, NotFoundError
 from topase_sim.formats.esmp import Interval
 from topase_sim.gipse.model import Participant
-from topase_sim.market_time import paris_day, start_of
+from topase_sim.market_time import paris_day, start_of, to_text
 from topase_sim.orders.model import Order, OrderState, Power
 from topase_sim.orders.tables import orders
 from topase_sim.sandboxes.model import Sandbox
@@ -75,6 +75,46 @@ def activations(
         *([orders.c.product == product] if product else []),
         *([orders.c.entity == entity] if entity else []),
     )
+
+
+def accepted_in(sandbox: Sandbox, interval: Interval, **equal: str | None) -> list[Order]:
+    """Those of any kind that start in it. A criterion that is None is not applied."""
+    criteria = (orders.c[name] == value for name, value in equal.items() if value is not None)
+    within = (orders.c.start >= interval.start, orders.c.start < interval.end)
+    return _where(sandbox, *within, orders.c.state == OrderState.ACCEPTED, *criteria)
+
+
+def accepted_starts(sandbox: Sandbox, participant: str, before: datetime) -> Sequence[datetime]:
+    """Of the activations that have not been cancelled."""
+    query = (
+        select(orders.c.start)
+        .distinct()
+        .filter_by(
+            sandbox_key=sandbox.key,
+            participant=participant,
+            state=OrderState.ACCEPTED,
+            kind="activation",
+        )
+    )
+    stands = func.coalesce(orders.c.active_until, orders.c.end) > orders.c.start
+    return sandbox.connection.scalars(query.where(orders.c.start < before, stands)).all()
+
+
+def exist(sandbox: Sandbox) -> bool:
+    return sandbox.last(orders.c.id) > 0
+
+
+def report_inability(sandbox: Sandbox, order: Order) -> None:
+    """Rules §4.6.2.9.3"""
+    if order.kind != "activation" or order.state is not OrderState.ACCEPTED:
+        raise ConflictError(
+            f"Order {order.id} is a {order.state} {order.kind}. Expected an accepted activation."
+        )
+    if order.unable_since:
+        raise ConflictError(f"That was reported at {to_text(order.unable_since)} already.")
+    if order.until <= max(sandbox.now, order.start):
+        raise ConflictError(f"Order {order.id} has ended, or has been cancelled.")
+    change(sandbox, [order], unable_since=sandbox.now)
 
 
 def by_ids(sandbox: Sandbox, ids: Sequence[int]) -> list[Order]:

@@ -26,5 +26,6 @@ orders = sandbox_table(
     Column("step_minutes", Integer, nullable=False, server_default="15"),
     Column("active_until", Moment),
     Column("terms", JSON(none_as_null=True)),
+    Column("unable_since", Moment),
     Index(None, "sandbox_key", "start"),
 )

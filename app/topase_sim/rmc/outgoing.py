@@ -25,6 +25,8 @@ class Publication(StrEnum):
     ORDERS = "OA_GRD"
     FORECASTS = "MA_PREV_GRD"
     OUTAGES = "MA_INDHIST"
+    CORRECTIONS = "CRMODECORRIGE"
+    CERTIFIED_SITES = "MA_SITES_H"
 
 
 NAMES = {
@@ -32,7 +34,10 @@ NAMES = {
     Publication.ORDERS: "OA_GRD_{period:%Y%m%d}_{eic}_{now:%Y%m%d%H%M%S}.csv",
     Publication.FORECASTS: "MA_PREV_GRD_{eic}_{period:%Y%m%d}_{now:%Y%m%d%H%M%S}.csv",
     Publication.OUTAGES: "MA_INDHIST_GRD_{eic}_{period:%Y%m%d}_{now:%Y%m%d%H%M%S}.csv",
+    Publication.CORRECTIONS: "MA_CRMODECORRIGE_{period:%Y%m}_{eic}_{now:%Y%m%d%H%M%S}.csv",
+    Publication.CERTIFIED_SITES: "MA_SITES_HOMOL_GRD_{eic}_{now:%Y%m%d%H%M%S}.csv",
 }
+HALF_HOURS = 50
 
 _EDA = Field("CODE_EDA", FreeText())
 _SITE = Field("CODE_EXT_SITE", EXTERNAL_SITE)
@@ -61,8 +66,43 @@ _ORDER = row(
     Field("DMO", Integer(), "In minutes"),
 )
 _OUTAGE = row(_EDA, _SITE, Field("DATE_INDISPO", DATE))
+_CORRECTION = (
+    _EDA,
+    Field("CODE_SITE", EXTERNAL_SITE),
+    Field("DATE_APP", DATE),
+    Field(COUNT, Integer(46, HALF_HOURS), "By the length of the day"),
+)
+_CERTIFIED = row(
+    _SITE,
+    Field("DATE_DEBUT_HOMOL_PREV", OrAbsent(DATE)),
+    Field("DATE_FIN_HOMOL_PREV", OrAbsent(DATE), "Its last day, once it is removed"),
+    Field("CAPA_MIN_PREV", OrAbsent(Integer()), "In kW"),
+    Field("DATE_DEBUT_HOMOL_HIST", OrAbsent(DATE)),
+    Field("DATE_FIN_HOMOL_HIST", OrAbsent(DATE), "Likewise"),
+    Field("VARIANTE_HIST", OrAbsent(Keyword.of("MOY10J MED10J MOY4S MED4S"))),
+    Field("CAPA_MIN_HIST", OrAbsent(Integer()), "In kW"),
+    Field("CODE_EIC_OF", EIC, "The BSP"),
+)
 
 LAYOUTS = {
+    Publication.CORRECTIONS: Layout(
+        header=[label_row(*(field.name for field in _CORRECTION), *VALUE_LABELS[:HALF_HOURS])],
+        body=[
+            row(
+                *_CORRECTION,
+                Field(POINTS, OrAbsent(Amount(",", 3)), "In kW, for each half-hour", HALF_HOURS),
+            )
+        ],
+        has_end=False,
+    ),
+    Publication.CERTIFIED_SITES: Layout(
+        header=[
+            row(*CREATED),
+            row(Field("CODE_EIC_GRD", EIC, "The DSO"), Field("MOIS", MONTH)),
+            labels_of(_CERTIFIED),
+        ],
+        body=[_CERTIFIED],
+    ),
     Publication.ENTITIES: Layout(
         header=[
             row(Field("MOIS", MONTH), Field("STATUT", Keyword.of("DECLARATIF FINAL"))),

@@ -20,6 +20,7 @@ from topase_sim.market_time import (
 )
 from topase_sim.orders.model import Order
 from topase_sim.rmc.books import forecasts, months, outages, published
+from topase_sim.rmc.calendar import last_day_of
 from topase_sim.rmc.controls.monthly import days_of
 from topase_sim.rmc.layouts import COUNT, POINTS
 from topase_sim.rmc.model import Sites
@@ -30,7 +31,15 @@ from topase_sim.sandboxes.model import Sandbox
 ENTITY_LIST, DAILY_FILES = "dso-entity-list", "dso-daily-files"
 DECLARATIVE, FINAL = "DECLARATIF", "FINAL"
 
-_ENTRIES = ((DAILY_FILES, "D+3"), (ENTITY_LIST, DECLARATIVE), (ENTITY_LIST, FINAL))
+MONTHLY_FILE = "dso-settlement-file"
+"""Settlement handles it. Its subject is a flow."""
+
+_BEFORE_THE_END = {Publication.CERTIFIED_SITES.value: 10, Publication.CORRECTIONS.value: 5}
+"""Of a month, in working days (§8.4.1 and §8.3.1)."""
+_ENTRIES = (
+    *((DAILY_FILES, "D+3"), (ENTITY_LIST, DECLARATIVE), (ENTITY_LIST, FINAL)),
+    *((MONTHLY_FILE, flow) for flow in _BEFORE_THE_END),
+)
 _DELAY = 3 * DAY
 _LIST_HOUR, _DAILY_HOUR = 18, 11
 """In Paris. The guide sets days alone, and these are its samples' hours."""
@@ -45,11 +54,24 @@ def plan(sandbox: Sandbox, registry: Registry) -> None:
         if not registry.dsos:
             agenda.drop(sandbox, kind, subject)
         elif not agenda.waiting(sandbox, [kind], subject):
-            agenda.schedule(sandbox, _next(sandbox.now, subject), kind, subject)
+            plan_again(sandbox, kind, subject)
+
+
+def plan_again(sandbox: Sandbox, kind: str, subject: str) -> None:
+    agenda.schedule(sandbox, _next(sandbox.now, subject), kind, subject)
+
+
+def time_in(month: date, flow: str) -> datetime:
+    """Of one of settlement's files."""
+    return at_paris_time(working_days_before(last_day_of(month), _BEFORE_THE_END[flow]), _LIST_HOUR)
 
 
 def _next(now: datetime, subject: str) -> datetime:
     today = paris_day(now)
+    if subject in _BEFORE_THE_END:
+        return next(
+            at for month in (today, next_month(today)) if (at := time_in(month, subject)) > now
+        )
     if subject == DECLARATIVE:
         ends = (next_month(today), next_month(next_month(today)))
         days = [working_days_before(month - DAY, 7) for month in ends]
@@ -71,7 +93,7 @@ def _list_entities(sandbox: Sandbox, status: str) -> None:
     days = days_of(month)
     on_a_dsos_network = {site.entity for site in registry.sites if site.dso}
     lines = [
-        {"CODE_EDA": eda.code, "TYPE_EDA": eda.kind, "METHODE": _method(eda, status)}
+        {"CODE_EDA": eda.code, "TYPE_EDA": eda.kind, "METHODE": _method(eda, month, status)}
         for eda in registry.balancing_entities
         if eda.kind != "exchange_point"
         and any(
@@ -81,22 +103,21 @@ def _list_entities(sandbox: Sandbox, status: str) -> None:
         )
     ]
     for dso in registry.dsos:
-        _publish(sandbox, Publication.ENTITIES, dso, month, lines, status)
-    agenda.schedule(sandbox, _next(sandbox.now, status), ENTITY_LIST, status)
+        publish(sandbox, Publication.ENTITIES, dso, month, lines, status)
+    plan_again(sandbox, ENTITY_LIST, status)
 
 
-def _method(eda: BalancingEntity, status: str) -> str | None:
+def _method(eda: BalancingEntity, month: date, status: str) -> str | None:
     if not eda.is_consumption:
         return None
-    stands = eda.method_certified or status == DECLARATIVE
-    return eda.control_method if eda.control_method and stands else "rectangle"
+    return (eda.control_method if status == DECLARATIVE else None) or eda.method_on(month)
 
 
 def _publish_a_day(sandbox: Sandbox, subject: str) -> None:
     day, registry = paris_day(sandbox.now) - _DELAY, registry_of(sandbox)
     orders, out = forecasts.activations_on(sandbox, day), outages.sites_out_on(sandbox, day)
     if orders or out:
-        by_history = [eda for eda in _remote(registry, "history") if day in eda.valid]
+        by_history = [eda for eda in _remote(registry, day, "history") if day in eda.valid]
         entities = {order.entity for order in orders} | {eda.code for eda in by_history}
         sites = months.sites_on(sandbox, registry, [day], entities)
         for flow, lines in (
@@ -108,16 +129,16 @@ def _publish_a_day(sandbox: Sandbox, subject: str) -> None:
             for key, line in lines:
                 by_dso[key].append(line)
             for dso in (each for each in registry.dsos if each.key in by_dso):
-                _publish(sandbox, flow, dso, day, by_dso[dso.key])
-    agenda.schedule(sandbox, _next(sandbox.now, subject), DAILY_FILES, subject)
+                publish(sandbox, flow, dso, day, by_dso[dso.key])
+    plan_again(sandbox, DAILY_FILES, subject)
 
 
-def _remote(registry: Registry, method: str) -> list[BalancingEntity]:
+def _remote(registry: Registry, day: date, method: str) -> list[BalancingEntity]:
     """The remotely read EDAs that the final list has under that method."""
     return [
         e
         for e in registry.balancing_entities
-        if e.kind == "remotely_read" and _method(e, FINAL) == method
+        if e.kind == "remotely_read" and e.method_on(day) == method
     ]
 
 
@@ -167,7 +188,7 @@ def _forecasts(
 ) -> Iterator[Line]:
     """§8.5"""
     activated = {order.entity for order in orders}
-    for eda in (each for each in _remote(registry, "forecast") if each.code in activated):
+    for eda in (each for each in _remote(registry, day, "forecast") if each.code in activated):
         for forecast in forecasts.applicable(
             sandbox, day, participant=eda.provider.upper(), entity=eda.code
         ):
@@ -196,7 +217,7 @@ def _outages(
                 )
 
 
-def _publish(
+def publish(
     sandbox: Sandbox,
     flow: Publication,
     dso: Participant,

@@ -90,6 +90,11 @@ class Application(Shape):
     variant: str | None
     received: UtcTime
 
+    @property
+    def decided_on(self) -> date:
+        """Rules §4.5.2.2.2.3.2.4 and §4.5.2.2.2.4.2.4. A backdated one has time for its curves."""
+        return max(self.day_after(30), working_days_after(paris_day(self.received), 11))
+
     def day_after(self, working_days: int) -> date:
         """Its delays run from the end of a forecast's test, or else from the application."""
         made = min(self.requested, paris_day(self.received))

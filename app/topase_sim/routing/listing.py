@@ -28,6 +28,9 @@ class PageWindow:
         more = len(numbered) > self.limit
         return Listing(items=[item for _, item in page], next=str(page[-1][0]) if more else None)
 
+    def of(self, every: Sequence[Item]) -> Listing[Item]:
+        return self.by_position(every[self.after : self.after + self.limit + 1])
+
     def by_position(self, items: Sequence[Item]) -> Listing[Item]:
         """For items fetched with an offset of `after`."""
         return self.by_number(list(enumerate(items, self.after + 1)))

@@ -84,6 +84,26 @@ class EventType(StrEnum):
         "A mail of RTE's has not been acknowledged in time.",
         "mail kind order",
     )
+    STATEMENT_ISSUED = (
+        "statement.issued",
+        "RTE has controlled a BSP's month, or has revised it.",
+        "month revision",
+    )
+    CERTIFICATION_DECIDED = (
+        "certification.decided",
+        "RTE has decided an application for a control method.",
+        "subject method outcome",
+    )
+    CERTIFICATION_REMOVED = (
+        "certification.removed",
+        "RTE has given notice that it removes a certification.",
+        "subject method day",
+    )
+    QUALIFICATION_LOST = (
+        "qualification.lost",
+        "RTE has given notice that an EDA can no longer make RR bids.",
+        "entity day",
+    )
     DECLARATION_MADE = (
         "declaration.made",
         "A participant has made a declaration in GIPSE.",

@@ -12,6 +12,7 @@ from topase_sim.sandboxes.clock import Clock, Speed
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.views import SANDBOX_ID
 from topase_sim.scenarios.presets import PresetName
+from topase_sim.settlement.inputs import Market
 
 SandboxName = Annotated[str, Field(pattern=f"^{SANDBOX_ID}$")]
 TimeToLive = Annotated[Duration, between("PT0.001S", "P365D")]
@@ -46,5 +47,7 @@ class Scenario(Registry):
     """It is deleted after this much real time, counted anew at each reset. `default` never is."""
     preset: PresetName | None = None
     """Pending polls and occasional faults, under the settings and after the faults given here."""
+    market: Market = Market()
+    """What settlement takes from outside the sandbox."""
     faults: Annotated[tuple[Fault, ...], Field(max_length=100)] = ()
     """Faults to start with."""

@@ -29,6 +29,7 @@ from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.presets import PRESETS, PresetName
 from topase_sim.scenarios.read import read_scenario
+from topase_sim.settlement.outside import set_market
 
 DEFAULT_SANDBOX = "default"
 
@@ -162,6 +163,8 @@ def _play(sandbox: Sandbox, scenario: Scenario, registry: Registry) -> None:
     if registry.dsos:
         publishing.plan(sandbox, registry)
     link_tests.plan(sandbox, registry)
+    if "market" in scenario.model_fields_set:
+        set_market(sandbox, scenario.market)
     faults.arm(sandbox, scenario.faults)
     if scenario.preset:
         apply_preset(sandbox, scenario.preset, keeping=scenario.settings.model_fields_set)

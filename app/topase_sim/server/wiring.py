@@ -42,6 +42,8 @@ from topase_sim.server.doors import ControlDoor, ParticipantDoor
 from topase_sim.server.guards import ControlGuard
 from topase_sim.server.kinds import CATALOGUE
 from topase_sim.server.proxies import Proxies
+from topase_sim.settlement import routes as settlement
+from topase_sim.settlement import timeline as settling
 from topase_sim.storage.database import Database
 from topase_sim.topase.rr_bids import routes as rr_bids
 from topase_sim.topase.schedules import routes as schedules
@@ -57,6 +59,7 @@ AGENDA_HANDLERS = {
     **publishing.HANDLERS,
     **notices.HANDLERS,
     **link_tests.HANDLERS,
+    **settling.HANDLERS,
 }
 GUESTS = {PROGRAMME_PREFIX: programmes.take}
 MAIL_READERS = (acknowledgements.READER, perimeters.READER, by_mail.READER)
@@ -77,6 +80,7 @@ PARTICIPANT_ROUTES = (
     register_routes.own,
     mail.participant,
     brittany.own,
+    settlement.own,
     swagger.participant,
     assets.participant,
     *topase_pages.ROUTES,
@@ -100,6 +104,7 @@ CONTROL_ROUTES = (
     register_routes.control,
     mail.control,
     brittany.control,
+    settlement.control,
     catalogue.control,
     callers.control,
     pki.control,

@@ -37,7 +37,7 @@ def deactivate(sandbox: Sandbox, order: Order, at: datetime) -> int:
     if at == order.until:
         raise ConflictError(f"Order {order.id} ends at {to_text(at)} already.")
     if at > order.until:
-        terms = terms.model_copy(update={"bids": _lengthened(sandbox, order, terms, at)})
+        terms = _lengthened(sandbox, order, terms, at)
         # Its power is held from now on, so that no other order is given it meanwhile.
         orders.change(sandbox, [order], active_until=at, terms=terms.model_dump())
     return _send(sandbox, order, terms, "deactivation", at)
@@ -75,8 +75,8 @@ def _earliest_end(sandbox: Sandbox, order: Order, terms: OrderTerms) -> datetime
     return calendar.start_of(calendar.step_of(max(shortest, sandbox.now)))
 
 
-def _lengthened(sandbox: Sandbox, order: Order, terms: OrderTerms, at: datetime) -> list[str]:
-    """The bids that it would then use. No lead time applies (TOPASE guide §5.1.5.1)."""
+def _lengthened(sandbox: Sandbox, order: Order, terms: OrderTerms, at: datetime) -> OrderTerms:
+    """With the bids that it would then use. No lead time applies (TOPASE guide §5.1.5.1)."""
     calendar = bidding_day(sandbox, paris_day(order.start))
     day = calendar.schedules.interval
     others = [each for each in orders.activations(sandbox, day) if each.id != order.id]
@@ -92,7 +92,9 @@ def _lengthened(sandbox: Sandbox, order: Order, terms: OrderTerms, at: datetime)
         if isinstance(take, Why):
             cause = take.message
         elif (take.mw, take.steps) == (mw, steps):
-            return list(dict.fromkeys([*terms.bids, *(bid.reference for bid in take.bids)]))
+            bids = list(dict.fromkeys([*terms.bids, *(bid.reference for bid in take.bids)]))
+            prices = [*terms.prices, *offer.prices_in(steps)[len(terms.prices) :]]
+            return terms.model_copy(update={"bids": bids, "prices": prices})
         else:
             end = to_text(calendar.start_of(take.steps.stop))
             cause = f"Its bids, its conditions and the day allow {take.mw} MW until {end}."

@@ -10,6 +10,7 @@ from topase_sim.dispatch.recipients import (
     mail_if_eligible,
     mailed_from,
     returns_schedule,
+    settle_later,
 )
 from topase_sim.dispatch.specific import book, schedules
 from topase_sim.gipse.model import Registry
@@ -57,6 +58,7 @@ def _settle(sandbox: Sandbox, registry: Registry, order: Order, *, accept: bool)
     if order.amends:
         orders.change(sandbox, [orders.get(sandbox, order.amends)], active_until=order.end)
     announce(sandbox, EventType.ORDER_ACCEPTED, [order])
+    settle_later(sandbox, order.start)
     is_expected = returns_schedule(registry, order)
     schedules.establish(sandbox, registry, order, stands_in=not is_expected)
     if is_expected:

@@ -211,6 +211,7 @@ def _order(sandbox: Sandbox, call: Call, offer: Offer, take: Take, number: int) 
             reason=call.reason,
             bids=[bid.reference for bid in (*take.bids, take.start_up) if bid],
             price=first.price,
+            prices=offer.prices_in(take.steps),
             start_up_price=take.start_up.price if take.start_up else None,
             exceptional=first.reference == EXCEPTIONAL,
             whole=take.whole,

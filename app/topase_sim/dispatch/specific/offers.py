@@ -167,6 +167,11 @@ class Offer:
             whole,
         )
 
+    def prices_in(self, steps: range) -> list[Decimal]:
+        """For each price segment that they reach."""
+        firsts = [steps.start, *(n for n in self.calendar.segment_starts if n in steps[1:])]
+        return [bid.price for bid in map(self.bid_at, firsts) if bid]
+
     def runs_on(self, first: int) -> bool:
         return not first and self.before_midnight > 0
 

@@ -2,12 +2,17 @@
 
 from sqlalchemy import select
 
+from topase_sim.market_time import at_paris_time
 from topase_sim.rmc.model import Situation, Verdict
 from topase_sim.rmc.tables import applications
 from topase_sim.rmc.views import Application
+from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
 
+DECISION = "certification-decision"
+
+_DECISION_HOUR = 18
 _FIELDS = {
     "method": "METHODE",
     "site": "CODE_SITE_TLRV",
@@ -23,23 +28,28 @@ _FIELDS = {
 
 def store(sandbox: Sandbox, exchange: int, situation: Situation, verdict: Verdict) -> str:
     who = situation.sender.key
-    rows = (
-        (
-            line,
-            Application(
-                participant=who, received=sandbox.now, **{k: values[v] for k, v in _FIELDS.items()}
-            ).model_dump_json(),
+    made = {
+        line: Application(
+            participant=who, received=sandbox.now, **{k: values[v] for k, v in _FIELDS.items()}
         )
         for line, values in verdict.kept
-    )
+    }
+    rows = ((line, application.model_dump_json()) for line, application in made.items())
     shared = {"sandbox_key": sandbox.key, "exchange": exchange, "participant": who}
     insert_many(sandbox.connection, applications, shared, ("line", "application"), rows)
+    for day in sorted({application.decided_on for application in made.values()}):
+        agenda.schedule(sandbox, at_paris_time(day, _DECISION_HOUR), DECISION, day.isoformat())
     return f"Applications kept: {len(verdict.kept)}."
 
 
 def search(sandbox: Sandbox, participant: str | None = None) -> list[Application]:
-    query = select(applications.c.application).where(sandbox.owns(applications))
+    return list(by_line(sandbox, participant).values())
+
+
+def by_line(sandbox: Sandbox, participant: str | None = None) -> dict[tuple[int, int], Application]:
+    """By exchange and line, oldest first."""
+    query = select(applications).where(sandbox.owns(applications))
     if participant:
         query = query.where(applications.c.participant == participant)
-    found = sandbox.connection.scalars(query.order_by(*applications.primary_key))
-    return list(map(Application.model_validate, found))
+    rows = sandbox.connection.execute(query.order_by(*applications.primary_key))
+    return {(row.exchange, row.line): Application.model_validate(row.application) for row in rows}

@@ -51,6 +51,14 @@ def with_an_initial(sandbox: Sandbox, participant: str, day: date) -> set[Subjec
     return set(map(Subject._make, sandbox.connection.execute(query)))
 
 
+def days_with_one(sandbox: Sandbox, first: date, last: date, **equal: str | None) -> Sequence[date]:
+    """A criterion that is None is not applied."""
+    criteria = {name: value for name, value in equal.items() if value is not None}
+    query = select(forecasts.c.day).distinct().filter_by(sandbox_key=sandbox.key, **criteria)
+    within = query.where(forecasts.c.day.between(first, last)).order_by(forecasts.c.day)
+    return sandbox.connection.scalars(within).all()
+
+
 def activations_on(sandbox: Sandbox, day: date) -> list[Order]:
     found = orders.activations(sandbox, Interval(start_of(day), start_of(day + DAY)))
     return [order for order in found if order.state is OrderState.ACCEPTED]

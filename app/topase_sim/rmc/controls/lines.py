@@ -17,9 +17,6 @@ _NAMING = ("ID_SITE", "CODE_PADT", "CODE_SITE", "CODE_SITE_TLRV", OUTAGE_SITE)
 _NAMING_AN_ENTITY = ("CODE_EDA", "CODE_EDA_PROFILEE", OUTAGE_EDA, "CODE_EIF")
 _LISTED = 5
 
-DECIDED_WITHIN = 30
-"""Working days (Rules §4.5.2.2.2.3.2.4 and §4.5.2.2.2.4.2.4)."""
-
 
 def breach(rule: Rule, entry: Entry, message: str) -> Finding:
     item = next(filter(None, map(entry.values.get, (*_NAMING, *_NAMING_AN_ENTITY))), None)
@@ -125,7 +122,7 @@ def applied_for(situation: Situation, method: str) -> set[Subject]:
         Subject(each.entity or "", each.site or "")
         for each in situation.applications
         if (each.participant, each.method) == (situation.sender.key, method)
-        and paris_day(situation.now) <= each.day_after(DECIDED_WITHIN)
+        and paris_day(situation.now) <= each.decided_on
     }
 
 

@@ -125,6 +125,8 @@ def _control_2_resource(document: BidDocument, situation: Situation, bid: Bid) -
             f"is not declared for RR on {day}. "
             "Expected a declaration in GIPSE, or `rr: true` in the registry"
         )
+    elif not entity.is_qualified(day):
+        flaw = f"has lost its qualification for RR by {day}. See its `qualification_changes`"
     else:
         flaw = None
     if flaw:

@@ -111,7 +111,7 @@ def _entity(needed: str, fits: Callable[[BalancingEntity, bool, Situation, date]
     def change(document: BidDocument, situation: Situation) -> None:
         day = paris_day(document.interval.start)
         for entity in situation.registry.balancing_entities:
-            valid = entity.belongs_to(situation.sender.key, day) and entity.takes_part_in_rr(day)
+            valid = entity.belongs_to(situation.sender.key, day) and entity.may_bid_rr(day)
             if fits(entity, valid, situation, day):
                 return _bid_on(document, entity.code)
         raise ConflictError(f"To break this rule the registry needs {needed}.")

@@ -310,7 +310,7 @@ INTERVAL = BOOK.add(
 RESOURCE_INVALID = BOOK.add(
     _bid(
         id="rr.bid.resource-invalid",
-        requires="Control 2: its EDA is the sender's, valid on the day and declared for RR.",
+        requires="Control 2: its EDA is the sender's, valid, declared and qualified for RR.",
         fix="Bid on an EDA of your own that is valid that day and declared for RR.",
         needs=("registry",),
         code="A64",

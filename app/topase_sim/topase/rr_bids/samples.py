@@ -79,7 +79,7 @@ def _resources(situation: Situation, hour: datetime) -> list[str]:
         for entity in situation.registry.balancing_entities
         if sender.is_named(entity.provider)
         and day in entity.valid
-        and entity.takes_part_in_rr(day)
+        and entity.may_bid_rr(day)
         and entity.order_recipient != "none"
     ]
     if not codes:

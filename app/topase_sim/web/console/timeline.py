@@ -9,15 +9,20 @@ from fastapi import Response
 from topase_sim.brittany import link_tests
 from topase_sim.brittany.rules import FUNCTIONAL, TECHNICAL
 from topase_sim.dispatch import answers, hours, timeline
-from topase_sim.dispatch.recipients import ORDER_MAIL
+from topase_sim.dispatch.recipients import ACTIVATED_DAY, ORDER_MAIL
 from topase_sim.dispatch.specific import answers as specific
 from topase_sim.dispatch.upcoming import Gate, gates_ahead
 from topase_sim.formats.values import LATEST
 from topase_sim.rmc import publishing
+from topase_sim.rmc.books.applications import DECISION
+from topase_sim.rmc.books.curves import LATE_CURVES
+from topase_sim.rmc.outgoing import Publication
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import Advance, SpeedChange, advance_clock, set_clock_speed
 from topase_sim.sandboxes.tables import events
+from topase_sim.settlement import certification, payments
+from topase_sim.settlement import timeline as settling
 from topase_sim.topase.rr_bids.service import GATE as RR_GATE
 from topase_sim.topase.schedules.gates import GATE as SCHEDULE_GATE
 from topase_sim.topase.specific_bids.gates import GATE as SPECIFIC_GATE
@@ -45,11 +50,23 @@ STEPS = {
     publishing.DAILY_FILES: "DSOs get any orders, forecasts and outages of three days before",
     publishing.ENTITY_LIST: "DSOs get the {} list of EDAs",
     link_tests.LINK_TEST: "A BSP gets TEST LIAISON",
+    publishing.MONTHLY_FILE: "DSOs get {}",
+    ACTIVATED_DAY: "A day with activations ends",
+    settling.CONTROL: "A month is controlled and invoiced",
+    LATE_CURVES: "Statements are revised",
+    payments.DAILY_MAIL: "A BSP is told what it owes suppliers",
+    DECISION: "Applications for certification are decided",
+    certification.AUDIT: "Certified methods are audited",
     ORDER_MAIL: "An order goes out by mail",
     TECHNICAL: "A technical acknowledgement is due",
     FUNCTIONAL: "A functional acknowledgement is due",
 }
-_SUBJECTS = {publishing.DECLARATIVE: "declarative", publishing.FINAL: "final"}
+_SUBJECTS = {
+    publishing.DECLARATIVE: "declarative",
+    publishing.FINAL: "final",
+    Publication.CORRECTIONS: "the volumes of sites under the corrected model",
+    Publication.CERTIFIED_SITES: "the list of certified sites",
+}
 
 
 @dataclass(slots=True)

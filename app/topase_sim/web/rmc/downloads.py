@@ -23,6 +23,8 @@ _CONTENTS = {
     Publication.ORDERS: "Balancing orders",
     Publication.FORECASTS: "Consumption forecasts",
     Publication.OUTAGES: "Outages of sites",
+    Publication.CORRECTIONS: "Volumes under the corrected model",
+    Publication.CERTIFIED_SITES: "Certified sites",
 }
 
 _P = published_files.c

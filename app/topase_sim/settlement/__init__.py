@@ -1,0 +1,1 @@
+"""Performance control and settlement: from an order and a load curve to euros."""

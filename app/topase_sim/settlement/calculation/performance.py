@@ -1,0 +1,160 @@
+"""What the control adds: achieved volumes, imbalances, failures and penalties."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from topase_sim.market_time import to_text
+from topase_sim.settlement.calculation.remuneration import NOTHING, Ordered
+from topase_sim.settlement.facts import Control, Facts, Method
+from topase_sim.settlement.formulas import amounts, prices, references, volumes
+from topase_sim.settlement.formulas.articles import ZERO, Both, Formula, rounded
+from topase_sim.settlement.ticks import PER_HALF_HOUR, PER_POINT, instant_of, whole
+from topase_sim.settlement.worksheet import Worksheet
+
+REFERENCES: Mapping[Method, Formula[..., Decimal]] = {
+    "schedules": references.by_schedules,
+    "rectangle": references.by_rectangle,
+    "forecast": references.by_forecasts,
+    "history": references.by_history,
+}
+_KW = Decimal(1)
+
+
+@dataclass(slots=True)
+class Performed:
+    """One step of the control period."""
+
+    excused: bool
+    reference_kw: Decimal | None = None
+    measured_kw: Decimal | None = None
+    supplied: bool = False
+    achieved: Both | None = None
+    imbalance: Both | None = None
+    price: Decimal | None = None
+    imbalance_eur: Both | None = None
+    fails: bool | None = None
+    defaulting: Decimal | None = None
+    penalty: Decimal | None = None
+
+
+class Performance:
+    def __init__(
+        self, facts: Facts, control: Control, ordered: Mapping[int, Ordered], sheet: Worksheet
+    ) -> None:
+        self._facts, self._control, self._ordered, self._sheet = facts, control, ordered, sheet
+        self._excused = set(facts.excused)
+        steps = [first + n for first in facts.controlled for n in range(PER_POINT)]
+        self.steps = {step: self._measured(step) for step in steps}
+        for step, own in self.steps.items():
+            self._settle_its_imbalance(step, own)
+            self._penalise(step, own)
+
+    def _measured(self, step: int) -> Performed:
+        own, work, metering = (
+            Performed(step in self._excused),
+            self._sheet.work,
+            self._facts.metering,
+        )
+        theoretical = self._ordered[step].theoretical
+        if metering == "exchange_point":
+            formula = volumes.achieved_at_an_exchange_point
+            own.achieved = work(
+                "achieved_mwh", step, formula, theoretical=theoretical, unable=own.excused
+            )
+            return own
+        point = self._control.points[step - step % PER_POINT]
+        of = (
+            None
+            if point.before is None
+            else f"the half-hour from {to_text(instant_of(point.before))}"
+        )
+        reference = work(
+            "reference_kw", step, REFERENCES[self._control.method], of, parts_kw=point.parts_kw
+        )
+        own.reference_kw, own.measured_kw = (
+            None if each is None else rounded(each, _KW) for each in (reference, point.measured_kw)
+        )
+        own.supplied = point.supplied
+        powers = {"measured_kw": own.measured_kw, "reference_kw": own.reference_kw}
+        if metering == "consumption":
+            own.achieved = work(
+                "achieved_mwh",
+                step,
+                volumes.achieved_by_consumption,
+                **powers,
+                theoretical=theoretical,
+            )
+        else:
+            by_its_sign = (
+                volumes.achieved_by_a_pump if metering == "pump" else volumes.achieved_by_injection
+            )
+            own.achieved = work("achieved_mwh", step, by_its_sign, **powers)
+        return own
+
+    def _settle_its_imbalance(self, step: int, own: Performed) -> None:
+        work, point = self._sheet.work, whole(step, PER_POINT)
+        own.imbalance = work(
+            "imbalance_mwh",
+            step,
+            volumes.imbalance,
+            achieved=list(map(self._achieved, point)),
+            theoretical=[self._ordered[each].theoretical.net for each in point],
+        )
+        average = self._control.averages[step - step % PER_HALF_HOUR]
+        own.price = work(
+            "imbalance_price",
+            step,
+            prices.weighted_average,
+            f"the trend {average.trend}",
+            value_eur=average.value_eur,
+            energy_mwh=average.energy_mwh,
+        )
+        own.imbalance_eur = work(
+            "imbalance_eur",
+            step,
+            amounts.imbalance_settlement,
+            imbalance_mwh=own.imbalance,
+            price=own.price,
+        )
+
+    def _penalise(self, step: int, own: Performed) -> None:
+        work, half_hour = self._sheet.work, whole(step, PER_HALF_HOUR)
+        own.fails = False
+        if self._ordered[step][:2] != (NOTHING, NOTHING):
+            own.fails = work(
+                "fails",
+                step,
+                volumes.fails,
+                achieved=list(map(self._achieved, half_hour)),
+                actual=list(map(self._actual, half_hour)),
+                actual_before=self._actual(half_hour.start - 1),
+            )
+        if own.excused or own.fails is False:
+            own.defaulting = ZERO
+            own.penalty = work(
+                "penalty_eur", step, amounts.no_penalty, fails=bool(own.fails), excused=own.excused
+            )
+            return
+        counted = [each for each in half_hour if each not in self._excused]
+        if own.fails:
+            own.defaulting = work(
+                "defaulting_mwh",
+                step,
+                volumes.defaulting,
+                achieved=list(map(self._achieved, counted)),
+                actual=list(map(self._actual, counted)),
+            )
+        own.penalty = work(
+            "penalty_eur", step, amounts.penalty, defaulting_mwh=own.defaulting, price=own.price
+        )
+
+    def _achieved(self, step: int) -> Decimal | None:
+        """Nothing is, outside the control period."""
+        achieved = self.steps[step].achieved if step in self.steps else NOTHING
+        return None if achieved is None else achieved.net
+
+    def _actual(self, step: int) -> Decimal:
+        if step in self._ordered:
+            return self._ordered[step].actual.net
+        return volumes.actual(self._facts.actual_kw.get(step, 0), 0).net

@@ -1,0 +1,92 @@
+"""All that an EDA's day is worked out from. A statement stores these, and derives its amounts.
+
+Each key is a step of `ticks`: for a point or a half-hour, its first. This is a stored format.
+"""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from topase_sim.formats.values import Shape
+from topase_sim.orders.model import Direction
+from topase_sim.settlement.formulas.shares import Model
+from topase_sim.settlement.inputs import Scale, Scales
+
+Metering = Literal["injection", "consumption", "pump", "exchange_point"]
+Method = Literal["schedules", "rectangle", "forecast", "history", "none"]
+
+
+class Use(Shape):
+    """What an order takes of its bid."""
+
+    order: int
+    bid: str
+    product: Literal["rr", "specific", "exceptional"]
+    direction: Direction
+    is_for_the_balance: bool
+    kw: dict[int, int]
+    """For a specific bid, with its ramps."""
+    prices: dict[int, Decimal | None]
+    marginal_prices: dict[int, Decimal | None] = {}  # noqa: RUF012
+    start: int
+    start_up_price: Decimal | None = None
+    mwh: Decimal
+    """Its whole energy, as it was ordered."""
+
+
+class Point(Shape):
+    parts_kw: list[Decimal | None]
+    """What the method's formula takes."""
+    measured_kw: Decimal | None
+    before: int | None = None
+    """The half-hour that a rectangle is taken from."""
+    supplied: bool = False
+
+
+class Average(Shape):
+    """In the direction of the trend."""
+
+    trend: Direction
+    value_eur: Decimal | None
+    energy_mwh: Decimal
+
+
+class Group(Shape):
+    """A site under the corrected model, or those that have all this in common."""
+
+    model: Model
+    scale: Scale
+    supplier: str | None
+    party: str = ""
+    """Their balance responsible party."""
+    site: str | None = None
+    dso: str | None = None
+    kva: Decimal
+    reductions_kw: dict[int, Decimal | None] | None = None
+    """Its reference less its load. None if the EDA is measured as a whole."""
+
+
+class Control(Shape):
+    method: Method
+    points: dict[int, Point]
+    averages: dict[int, Average]
+    groups: list[Group]
+    scales: dict[int, Scales]
+
+
+class Facts(Shape):
+    participant: str
+    entity: str
+    day: date
+    metering: Metering
+    theoretical_kw: dict[int, int]
+    """The change from the forecast schedule. It has the step before the day too."""
+    actual_kw: dict[int, int]
+    forecasts_kw: dict[str, dict[int, int]] = {}  # noqa: RUF012
+    """By EDP."""
+    uses: list[Use]
+    controlled: list[int]
+    """The points of its control period."""
+    excused: list[int]
+    """The steps for which the BSP has said in time that it is unable."""
+    control: Control | None = None

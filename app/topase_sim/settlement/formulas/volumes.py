@@ -1,0 +1,108 @@
+"""An EDA's volumes in 5 minutes."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from topase_sim.settlement.formulas.articles import (
+    KWH,
+    ZERO,
+    Both,
+    apportioned,
+    article,
+    parted,
+    rounded,
+)
+
+KW_PER_MWH = 12_000
+"""The power that makes a MWh in 5 minutes."""
+
+_LEAST_TOLERANCE, _TOLERANCE = Decimal("0.5"), Decimal("0.1")
+
+
+@article("4.6.2.1", "(theoretical_schedule_kw - forecast_schedule_kw) * 5/60, up or down")
+def theoretical(theoretical_schedule_kw: int, forecast_schedule_kw: int) -> Both:
+    return parted(Decimal(theoretical_schedule_kw - forecast_schedule_kw) / KW_PER_MWH)
+
+
+@article("4.6.2.2", "(actual_schedule_kw - forecast_schedule_kw) * 5/60, up or down")
+def actual(actual_schedule_kw: int, forecast_schedule_kw: int) -> Both:
+    return parted(Decimal(actual_schedule_kw - forecast_schedule_kw) / KW_PER_MWH)
+
+
+@article("4.6.2.3.1", "retained_kw * 5/60")
+def rr_market(retained_kw: int) -> Decimal:
+    return rounded(Decimal(retained_kw) / KW_PER_MWH, KWH)
+
+
+@article(
+    "4.6.2.3.2.2",
+    "in the direction of theoretical: max(theoretical - rr, 0) + rr in the other direction; "
+    "in the other direction: max(rr - theoretical, 0)",
+)
+def specific_market(theoretical: Both, rr: Both) -> Both:
+    if theoretical.down:
+        down = max(theoretical.down - rr.down, ZERO) + rr.up
+        return Both(max(rr.down - theoretical.down, ZERO), down)
+    return Both(max(theoretical.up - rr.up, ZERO) + rr.down, max(rr.up - theoretical.up, ZERO))
+
+
+@article("4.6.2.6.2.1", "specific_mwh * orders_kw[this_order] / sum(orders_kw)")
+def orders_part(specific_mwh: Decimal, orders_kw: Sequence[int], this_order: int) -> Decimal:
+    """Of several at once, one may be exceptional."""
+    return apportioned(specific_mwh, list(map(Decimal, orders_kw)))[this_order]
+
+
+@article("4.5.2.3.2", "(measured_kw - reference_kw) * 5/60, up or down")
+def achieved_by_injection(measured_kw: Decimal, reference_kw: Decimal) -> Both:
+    return parted((measured_kw - reference_kw) / KW_PER_MWH)
+
+
+@article("4.5.2.3.2", "(reference_kw - measured_kw) * 5/60, up or down")
+def achieved_by_a_pump(measured_kw: Decimal, reference_kw: Decimal) -> Both:
+    return parted((reference_kw - measured_kw) / KW_PER_MWH)
+
+
+@article("4.5.2.3.2", "(reference_kw - measured_kw) * 5/60, or 0 if it goes against theoretical")
+def achieved_by_consumption(measured_kw: Decimal, reference_kw: Decimal, theoretical: Both) -> Both:
+    return parted(counted(reference_kw - measured_kw, theoretical) / KW_PER_MWH)
+
+
+def counted(reduction_kw: Decimal, theoretical: Both) -> Decimal:
+    """A theoretical volume of 0 has either sign."""
+    return reduction_kw if reduction_kw * theoretical.net >= 0 else ZERO
+
+
+@article("4.5.3.2", "theoretical, or 0 once the recipient has said that it is unable")
+def achieved_at_an_exchange_point(theoretical: Both, unable: bool) -> Both:
+    return Both(ZERO, ZERO) if unable else theoretical
+
+
+@article("4.6.2.7", "sum(achieved - theoretical) / 2 over its 10 minutes, positive or negative")
+def imbalance(achieved: Sequence[Decimal], theoretical: Sequence[Decimal]) -> Both:
+    return parted((sum(achieved, ZERO) - sum(theoretical, ZERO)) / 2)
+
+
+@article(
+    "4.6.2.9.1.2",
+    "over its half-hour, sum(achieved) < sum(min(actual, m)) - t or > sum(max(actual, m)) + t, "
+    "where m is the mean of actual and the one before, and t = max(10% * sum(|actual|), 0.5)",
+)
+def fails(achieved: Sequence[Decimal], actual: Sequence[Decimal], actual_before: Decimal) -> bool:
+    pairs = [
+        (own, (own + last) / 2) for own, last in zip(actual, [actual_before, *actual], strict=False)
+    ]
+    tolerance = max(_TOLERANCE * sum(map(abs, actual), ZERO), _LEAST_TOLERANCE)
+    least, most = (sum(map(bound, pairs), ZERO) for bound in (min, max))
+    return not least - tolerance <= sum(achieved, ZERO) <= most + tolerance
+
+
+@article("4.6.2.9.2", "|mean(achieved - actual)| over its half-hour, less any excused part")
+def defaulting(achieved: Sequence[Decimal], actual: Sequence[Decimal]) -> Decimal:
+    return rounded(abs(sum(achieved, ZERO) - sum(actual, ZERO)) / len(actual), KWH)
+
+
+@article(
+    "4.2.2.5.1", "imbalances_mwh > 20% * theoretical_mwh, over its hour and in both directions"
+)
+def is_in_default(imbalances_mwh: Decimal, theoretical_mwh: Decimal) -> bool:
+    return imbalances_mwh > theoretical_mwh / 5

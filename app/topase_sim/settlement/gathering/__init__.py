@@ -1,0 +1,1 @@
+"""From what a sandbox holds to the facts of each EDA's day."""

@@ -1,0 +1,79 @@
+"""Applying formulas, and on request noting how each amount came about."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter
+
+from topase_sim.formats.values import Number
+from topase_sim.settlement.formulas.articles import ZERO, Both, Formula
+from topase_sim.settlement.ticks import instant_of
+from topase_sim.settlement.views import Working
+
+Value = TypeVar("Value")
+
+_NUMBER: TypeAdapter[Decimal] = TypeAdapter(Number)
+
+
+class Worksheet:
+    def __init__(self, *, noting: bool = False) -> None:
+        self.workings: list[Working] = []
+        self._noting = noting
+
+    def work(
+        self,
+        amount: str,
+        step: int | None,
+        formula: Formula[..., Value],
+        of: str | None = None,
+        /,
+        **inputs: Any,
+    ) -> Value | None:
+        """What lacks an input is missing too."""
+        lacks = any(
+            each is None or (type(each) is list and None in each) for each in inputs.values()
+        )
+        value = None if lacks else formula(**inputs)
+        self.note(amount, step, formula, of, inputs, value)
+        return value
+
+    def note(
+        self,
+        amount: str,
+        step: int | None,
+        formula: Formula[..., Any],
+        of: str | None,
+        inputs: dict[str, Any],
+        value: object,
+    ) -> None:
+        if self._noting:
+            self.workings.append(
+                Working(
+                    amount=amount,
+                    start=None if step is None else instant_of(step),
+                    of=of,
+                    article=formula.article,
+                    formula=formula.text,
+                    inputs={name: _plain(name, each) for name, each in inputs.items()},
+                    value=_plain(amount, value),
+                )
+            )
+
+
+def total(values: Iterable[Decimal | None]) -> Decimal | None:
+    result = ZERO
+    for value in values:
+        if value is None:
+            return None
+        result += value
+    return result
+
+
+def _plain(name: str, value: object) -> object:
+    if isinstance(value, Both):
+        keys = ("positive", "negative") if name.startswith("imbalance") else Both._fields
+        return {key: _plain(key, each) for key, each in zip(keys, value, strict=True)}
+    if isinstance(value, list):
+        return [_plain(name, each) for each in value]
+    return _NUMBER.dump_python(value, mode="json") if isinstance(value, Decimal) else value
