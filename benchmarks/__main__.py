@@ -18,6 +18,7 @@ from benchmarks import (
     rr_bids,
     sandboxes,
     schedules,
+    settlement,
     specific_bids,
     throughput,
 )
@@ -35,6 +36,7 @@ BENCHMARKS = {
     "specific_bids": specific_bids.run,
     "metering": metering.run,
     "dispatch": dispatch.run,
+    "settlement": settlement.run,
     "sandboxes": sandboxes.run,
     "pages": pages.run,
     "plugin": plugin.run,
