@@ -67,6 +67,9 @@ def specific_activation(accepted: Iterable[Order], span: Interval) -> list[int]:
         back = (order.terms and order.terms.return_minutes) or 0
         start, end = ((each - span.start) // _MINUTE for each in (order.start, order.until))
         for step in range(max((start - ramp) // 5, 0), min(-(-(end + back) // 5), len(total))):
+            if start <= 5 * step <= end - 5:
+                total[step] += kilowatts
+                continue
             # For each of its minutes, how many half-minutes its middle is outside the activation.
             minutes = ramp if 5 * step < start else back
             outside = (

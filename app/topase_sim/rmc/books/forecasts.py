@@ -70,10 +70,12 @@ def lead_minutes(order: Order) -> int:
 
 def applicable(sandbox: Sandbox, day: date, **equal: str | None) -> Iterator[Forecast]:
     """A criterion that is None is not applied."""
-    own, activations = forecasts.c, activations_on(sandbox, day)
+    own = forecasts.c
     criteria = (own[name] == value for name, value in equal.items() if value is not None)
     query = select(forecasts).where(sandbox.owns(forecasts), own.day == day, *criteria)
     rows = sandbox.connection.execute(query.order_by(*forecasts.primary_key)).all()
+    is_reforecast = any(row.gate != forecast_gate(day) for row in rows)
+    activations = activations_on(sandbox, day) if is_reforecast else ()
     for (_, entity, site), group in groupby(
         rows, lambda row: (row.participant, row.entity, row.site)
     ):
