@@ -31,6 +31,9 @@ class Relay:
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):  # noqa: N802
+        if self.replies.get("hangs up on") and self.replies["hangs up on"] in envelope.content:
+            server.transport.close()
+            return "250 Unheard"
         if replies := self.replies.get("DATA"):
             return replies.pop(0)
         self.got.append((envelope.mail_from, envelope.rcpt_tos, envelope.content))
@@ -160,6 +163,14 @@ class TestWhatTheRelaySays:
         assert (settled(made), [to for _, to, _ in relay.got]) == ([outcome], reached)
         made.next_test()
         assert settled(made)[1] == ("sent", None)
+
+    def test_a_mail_that_it_always_hangs_up_on_lets_the_others_pass(self, relaying, relay):
+        made, relay.replies = alone(relaying), {"hangs up on": b"Message-ID: <1."}
+        made.next_test()
+        made.next_test()
+        eventually(lambda: [each["state"] for each in relayed(made)] == ["pending", "sent"])
+        relay.replies = {}
+        assert settled(made) == [("sent", None)] * 2
 
     def test_it_gets_the_registrys_addresses_and_no_other(self, relaying, relay):
         made, mail = alone(relaying), declaration(to=f"{GRID}, x@elsewhere.example")

@@ -16,6 +16,8 @@ from tests.support.simulator import API, ok
 # ACME's entities, and the names of the documents and files that it sent.
 ACMES = re.compile(r"ACME[HPDR]\d|_1200_ACME|PA_ACME_|ACME2027|CT_CE_ACME|CRMA_4101|EIFSIM")
 IMPERSONAL = {
+    *(f"GET {ME}/{each}" for each in ("prices", "statements")),
+    *(f"GET {ME}/{each}" for each in ("certifications", "qualifications")),  # see tests/settlement
     f"GET {ME}/acknowledgements",  # tests/brittany has a stranger ask for them
     f"GET {ME}/expected-files",
     "GET /RmcTelechargement",
@@ -36,7 +38,9 @@ FOR_ALL = {
     "GET /RmcTelechargement/{flow}/{name}",  # every DSO gets the same list of EDAs
 }
 # These name one of ACME's things. To anyone else it does not exist.
-NAMES_A_THING = re.compile(r"\{(ticket|order_id|exchange_id|number|mail_id)\}|/(specific-)?bid$")
+NAMES_A_THING = re.compile(
+    r"\{(ticket|order_id|exchange_id|number|mail_id|entity)\}|/(specific-)?bid$"
+)
 
 READS = [route for route in PARTICIPANT if route.method == "GET"]
 
@@ -90,6 +94,7 @@ def strangers(server, sandbox):
 
 def test_a_stranger_sees_nothing(acme, strangers):
     ok(acme.client.post(f"{ME}/orders/2/answer", json={"accept": True}))
+    acme.sandbox.advance(to=f"{TODAY}T12:30:00Z")  # for its statement
     for route in READS:
         own, names_a_thing = send(acme, route), NAMES_A_THING.search(route.template)
         assert own.status_code < 400, f"{route}: {own.text}"
@@ -104,7 +109,8 @@ def test_a_stranger_sees_nothing(acme, strangers):
 
 def test_a_stranger_changes_nothing(sandbox, acme, strangers):
     before = holdings(sandbox)
-    for route in (each for each in PARTICIPANT if each not in READS):
+    writes = (each for each in PARTICIPANT if each not in READS)
+    for route in sorted(writes, key=lambda each: "inability" in each.template):  # after its answer
         for answer in (send(who, route, acme) for who in strangers):
             assert answer.status_code == 404 or not NAMES_A_THING.search(route.template), route
         assert holdings(sandbox) == before, route

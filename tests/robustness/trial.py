@@ -47,8 +47,11 @@ class Trial:
     def _stage(self, route):
         """The path's values, once the copy is at the point where the route has work to do."""
         path = route.values(self.sandbox.id)
-        if route.template.endswith("{order_id}/dispatch-schedule"):
+        if route.template.endswith(("{order_id}/dispatch-schedule", "/inability")):
             self.acme.client.post("/sim/v1/me/orders/2/answer", json={"accept": True})
+        elif "/statements/" in route.template:
+            self.acme.client.post("/sim/v1/me/orders/2/answer", json={"accept": True})
+            self.sandbox.call("POST", "/clock/advance", {"to": f"{TODAY}T12:30:00Z"})
         elif route.template.endswith(("/deactivate", "/cancel")):
             self.sandbox.call("POST", "/clock/advance", {"to": f"{TOMORROW}T09:00:00Z"})
             path["order_id"] = "5"

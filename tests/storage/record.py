@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.storage import rows
+from tests.storage import rows, sequel
 from tests.storage.answers import answer
 from tests.storage.story import ACME, QUESTIONS, SANDBOX, Story
 from tests.support.simulator import API, serving
@@ -21,8 +21,9 @@ def recorded():
         relay = f"--smtp-relay=127.0.0.1:{down.getsockname()[1]}"
         with serving(Path(name), None, relay) as server:
             Story(server.control).tell()
+            sequel.tell(server)
         with server.engine.connect() as connection:
-            tables = rows.dump(connection, "kept")
+            tables = rows.dump(connection)
         if empty := [table for table, found in tables.items() if not found]:
             sys.exit(f"Nothing is stored in {', '.join(empty)}. Add a step to story.py.")
         with serving(Path(name)) as server:
@@ -31,7 +32,9 @@ def recorded():
 
 
 def _questions(tables):
-    yield from QUESTIONS
+    yield from (*QUESTIONS, *sequel.QUESTIONS)
+    (key,) = (each["key"] for each in tables["sandboxes"] if each["id"] == "kept")
+    tables = {name: [r for r in own if r.get("sandbox_key") == key] for name, own in tables.items()}
     for exchange in tables["exchanges"]:
         yield f"{SANDBOX}/exchanges/{exchange['id']}/document"
     for file in tables["published_files"]:

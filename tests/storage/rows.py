@@ -7,10 +7,10 @@ from sqlalchemy import Boolean, inspect, text
 from topase_sim.storage.migrate import upgrade
 
 
-def dump(connection, sandbox_id):
-    """One sandbox's, from SQLite. Of the server's secrets, only the names."""
-    find = text("SELECT key FROM sandboxes WHERE id = :id")
-    key, inspector, tables = connection.scalar(find, {"id": sandbox_id}), inspect(connection), {}
+def dump(connection):
+    """From SQLite, without the default sandbox. Of the server's secrets, only the names."""
+    find = text("SELECT key FROM sandboxes WHERE id = 'default'")
+    default, inspector, tables = connection.scalar(find), inspect(connection), {}
     for table in set(inspector.get_table_names()) - {"alembic_version"}:
         flags = {c["name"] for c in inspector.get_columns(table) if isinstance(c["type"], Boolean)}
         order = ", ".join(inspector.get_pk_constraint(table)["constrained_columns"])
@@ -18,7 +18,7 @@ def dump(connection, sandbox_id):
         tables[table] = [
             {name: _written(value, is_flag=name in flags) for name, value in row.items()}
             for row in found
-            if row.get("sandbox_key", row.get("key", key)) == key
+            if row.get("sandbox_key", row.get("key")) != default
         ]
     tables["server_secrets"] = [row | {"value": None} for row in tables["server_secrets"]]
     return dict(sorted(tables.items()))

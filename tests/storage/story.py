@@ -122,7 +122,7 @@ class Story:
             self._meter(kind)
         for kind in (Kind.DSO_CURVES, Kind.BSP_CURVES, Kind.FORECASTS, Kind.REFORECASTS):
             self._meter(kind)
-        by_history = {"PREVISION": "HISTORIQUE", "20270416;;": "20270416;MOY10J;"}
+        by_history = {"PREVISION": "HISTORIQUE", "20270402;;": "20270402;MOY10J;"}
         self._meter(Kind.APPLICATIONS, by_history)
         self._meter(
             Kind.EXCEPTIONAL_OUTAGES, {"20270312": "20270307"}, delivery=f"{TOMORROW}T09:00Z"

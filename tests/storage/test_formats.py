@@ -54,14 +54,16 @@ def test_a_format_opens_whole_and_goes_on(path, tmp_path, empty_database, sqlite
             its_specific_bids_go_on(sandbox)
         if "load_curves" in fixture["rows"]:
             its_metering_goes_on(sandbox)
+        if "statements" in fixture["rows"]:
+            its_settlement_goes_on(Sandbox(server, "settled"))
         it_takes_more(sandbox, acme)
     assert b"Traceback" not in server.running.log.read_bytes()
 
 
 def no_row_is_lost(server, tables):
-    (sandbox,) = tables["sandboxes"]
+    keys = ", ".join(str(sandbox["key"]) for sandbox in tables["sandboxes"])
     for table in tables.keys() - {"sandboxes", "server_secrets"}:
-        found = server.sql(f"SELECT count(*) FROM {table} WHERE sandbox_key = {sandbox['key']}")
+        found = server.sql(f"SELECT count(*) FROM {table} WHERE sandbox_key IN ({keys})")
         assert found == [(len(tables[table]),)], table
 
 
@@ -88,7 +90,7 @@ def its_agenda_runs(sandbox, acme):
     sandbox.advance(to=f"{TODAY}T17:00Z")
     events = {each["type"] for each in sandbox.get("/events")["items"][past:]}
     assert events >= {"rr-hour.calculated", "rr-hour.closed", "schedule-gate.passed"}
-    daily = ("dso-", "link-test")
+    daily = ("dso-", "link-test", "settlement-", "certification-")
     assert all(each["kind"].startswith(daily) for each in sandbox.get("/agenda")["items"])
     assert sorted(acme.states().values()) == ["B09", *["Z24"] * 10, "Z26"]
     report = acme.client.get(f"{API}/pa-report?businessType=Z83&schedulePeriod={TOMORROW}")
@@ -121,6 +123,15 @@ def its_mail_goes_on(sandbox):
     tests = sandbox.get("/acknowledgements")["items"]
     sandbox.advance(by="P1D")
     assert len(sandbox.get("/acknowledgements")["items"]) > len(tests)
+
+
+def its_settlement_goes_on(sandbox):
+    """The revision is billed in June, and the same facts make no other."""
+    ok(sandbox.call("PUT", "/market", sandbox.get("/market")))
+    sandbox.advance(to="2027-07-01T00:00:00Z")
+    assert "2027-03, corrected by" in sandbox.get("/mail")["items"][-1]["text"]
+    months = ok(sandbox.participant().client.get("/sim/v1/me/statements")).json()["items"]
+    assert [each["revision"] for each in months] == [2]
 
 
 def it_takes_more(sandbox, acme):

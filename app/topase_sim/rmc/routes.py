@@ -97,7 +97,7 @@ async def _publication(
             description="Its flow code.",
             json_schema_extra={
                 "enum": [each.value for each in Publication],
-                "pattern": "|".join(Publication),
+                "pattern": "^[A-Z_]+$",
             },
         ),
     ],
