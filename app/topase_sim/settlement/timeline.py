@@ -13,7 +13,15 @@ from topase_sim.rmc.books.curves import LATE_CURVES
 from topase_sim.rmc.calendar import WEEK, last_day_of
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.settlement import certification, dso_files, payments, qualification, statements
+from topase_sim.settlement import (
+    audits,
+    certification,
+    dso_files,
+    invoicing,
+    payments,
+    qualification,
+    statements,
+)
 from topase_sim.settlement.calendar import control_time
 from topase_sim.settlement.gathering.histories import LOOK_BACK
 from topase_sim.settlement.tables import statements as table
@@ -35,7 +43,7 @@ def _plan(sandbox: Sandbox, month: date) -> None:
 def _control(sandbox: Sandbox, subject: str) -> None:
     month = date.fromisoformat(f"{subject}-01")
     statements.issue(sandbox, month, last_day_of(month))
-    payments.invoice(sandbox, month)
+    invoicing.invoice(sandbox, month)
     if qualification.monitor(sandbox, month):
         _plan(sandbox, next_month(month))
 
@@ -52,7 +60,7 @@ def revise(sandbox: Sandbox, first: date = date.min, last: date = date.max) -> N
         if statements.issue(sandbox, max(first, month), min(last, last_day_of(month))):
             if has_dsos:
                 dso_files.republish_corrections(sandbox, month, before)
-            if later := payments.next_regularisation(month, sandbox.now):
+            if later := invoicing.next_regularisation(month, sandbox.now):
                 _plan(sandbox, later)
 
 
@@ -69,6 +77,6 @@ HANDLERS: dict[str, agenda.Handler] = {
     LATE_CURVES: _take_late_curves,
     payments.DAILY_MAIL: payments.send_the_daily_mail,
     DECISION: certification.decide,
-    certification.AUDIT: certification.audit,
+    certification.AUDIT: audits.audit,
     publishing.MONTHLY_FILE: dso_files.publish,
 }
