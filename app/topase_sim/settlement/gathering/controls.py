@@ -1,12 +1,12 @@
 """An EDA's reference and measured curves over its control period (Rules §4.5.2)."""
 
-from bisect import bisect_right
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from topase_sim.gipse.model import BalancingEntity, Registry
@@ -159,7 +159,7 @@ class Controller:
         return means
 
     def _rectangle(self, load: Load) -> Callable[[int], list[Decimal | None]]:
-        return lambda step: list(map(load, whole(self._before(step), PER_HALF_HOUR)[::PER_POINT]))
+        return lambda step: list(map(load, whole(self._befores(step), PER_HALF_HOUR)[::PER_POINT]))
 
     def _history(self, unit: Unit, day: date) -> Callable[[int], list[Decimal | None]]:
         variant = self.variants(unit.name, day) or self.eda.history_variant
@@ -193,19 +193,27 @@ class Controller:
         return Point(
             parts_kw=list(map(_to_the_watt, parts)),
             measured_kw=_to_the_watt(total(each.measured_kw for each in readings)),
-            before=self._before(step) if is_a_rectangle else None,
+            before=self._befores(step) if is_a_rectangle else None,
             supplied=self.supplied.at(step) is not None,
         )
 
     def _before(self, step: int) -> int:
-        """The half-hour of the rectangle of the last order whose segment has begun by its end."""
-        starts, befores = self._rectangles
-        return befores[max(bisect_right(starts, (step + PER_POINT) * 5 - 1) - 1, 0)] // 5
+        """The half-hour of the nearest order's rectangle. A schedule may start before its own."""
+        rectangles, start, end = self._rectangles, step * 5, (step + PER_POINT) * 5
+        begun = bisect_left(rectangles, end, key=lambda each: each[0].start)
+        busy_until = max((segment.end for segment, _ in rectangles[:begun]), default=None)
+        is_next = busy_until is None or (
+            begun < len(rectangles) and rectangles[begun][0].start - end < start - busy_until
+        )
+        return rectangles[begun if is_next else begun - 1][1] // 5
 
     @cached_property
-    def _rectangles(self) -> tuple[list[int], list[int]]:
-        pairs = list(references.half_hours_before(map(segment_of, self.orders)))
-        return [segment.start for segment, _ in pairs], [before for _, before in pairs]
+    def _befores(self) -> Callable[[int], int]:
+        return cache(self._before)
+
+    @cached_property
+    def _rectangles(self) -> list[tuple[references.Segment, int]]:
+        return list(references.half_hours_before(map(segment_of, self.orders)))
 
     @cached_property
     def _activated(self) -> set[int]:
