@@ -11,6 +11,7 @@ from topase_sim.formats.values import Shape
 from topase_sim.orders.model import Direction
 from topase_sim.settlement.formulas.shares import Model
 from topase_sim.settlement.inputs import Scale, Scales
+from topase_sim.settlement.ticks import PER_POINT
 
 Metering = Literal["injection", "consumption", "pump", "exchange_point"]
 Method = Literal["schedules", "rectangle", "forecast", "history", "none"]
@@ -79,6 +80,8 @@ class Facts(Shape):
     entity: str
     day: date
     metering: Metering
+    pumping: list[int] = []  # noqa: RUF012
+    """The points in which a STEP pumps. On the same day it may generate too."""
     theoretical_kw: dict[int, int]
     """The change from the forecast schedule. It has the step before the day too."""
     actual_kw: dict[int, int]
@@ -90,3 +93,6 @@ class Facts(Shape):
     excused: list[int]
     """The steps for which the BSP has said in time that it is unable."""
     control: Control | None = None
+
+    def metering_at(self, step: int) -> Metering:
+        return "pump" if step - step % PER_POINT in self.pumping else self.metering

@@ -54,7 +54,7 @@ class Performance:
         own, work, metering = (
             Performed(step in self._excused),
             self._sheet.work,
-            self._facts.metering,
+            self._facts.metering_at(step),
         )
         theoretical = self._ordered[step].theoretical
         if metering == "exchange_point":

@@ -70,7 +70,7 @@ class Calculation:
         if (done := self._performed.get(step)) is None:
             return interval
         change = self._facts.actual_kw.get(step, 0) * (
-            1 if self._facts.metering == "injection" else -1
+            1 if self._facts.metering_at(step) == "injection" else -1
         )
         controlled = {
             "reference_kw": done.reference_kw,

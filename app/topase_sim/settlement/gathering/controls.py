@@ -179,7 +179,7 @@ class Controller:
         change = (
             sum(facts.actual_kw.get(each, 0) for each in whole(step, PER_POINT)) * percent / 200
         )
-        sign = 1 if facts.metering == "injection" else -1
+        sign = 1 if facts.metering_at(step) == "injection" else -1
         return Reading(parts, (_reference(parts, method) or ZERO) + sign * change * unit.share)
 
     def _point(self, step: int, readings: Sequence[Reading], method: Method) -> Point:

@@ -1,7 +1,7 @@
 """The facts of each EDA's day, as far as its orders give them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 
 from topase_sim.formats.esmp import Interval
@@ -149,7 +149,19 @@ def _with_forecasts(
             code: {step: power[code][step - steps.start] for step in wanted}
             for code in eda.scheduling_entities
         }
-        is_pumping = any(kw < 0 for code in pumps & {*forecasts} for kw in forecasts[code].values())
-        yield facts.model_copy(
-            update={"forecasts_kw": forecasts, "metering": "pump" if is_pumping else facts.metering}
-        )
+        pumping = _pumping(facts, forecasts, pumps & {*forecasts})
+        yield facts.model_copy(update={"forecasts_kw": forecasts, "pumping": pumping})
+
+
+def _pumping(
+    facts: Facts, forecasts: Mapping[str, Mapping[int, int]], pumps: Collection[str]
+) -> list[int]:
+    """The points in which a STEP is scheduled to draw power, or is ordered to from a standstill."""
+
+    def draws(step: int) -> bool:
+        if any(each[step] for each in forecasts.values()):
+            return any(forecasts[code][step] < 0 for code in pumps)
+        return facts.actual_kw.get(step, 0) < 0
+
+    points = facts.controlled if pumps else ()
+    return [first for first in points if any(map(draws, whole(first, PER_POINT)))]
