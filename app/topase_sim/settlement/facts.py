@@ -13,7 +13,8 @@ from topase_sim.settlement.formulas.shares import Model
 from topase_sim.settlement.inputs import Scale, Scales
 from topase_sim.settlement.ticks import PER_POINT
 
-Metering = Literal["injection", "consumption", "pump", "exchange_point"]
+Metering = Literal["injection", "consumption", "pump", "exchange_point", "unknown"]
+"""It is unknown for an EDA that has left the registry."""
 Method = Literal["schedules", "rectangle", "forecast", "history", "none"]
 
 

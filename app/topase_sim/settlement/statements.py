@@ -43,7 +43,9 @@ def issue(sandbox: Sandbox, first: date, last: date) -> set[str]:
     rows = []
     for facts in controlled(sandbox, first, last):
         document = facts.model_dump_json().encode()
-        if document != stored.get((facts.day, facts.participant, facts.entity)):
+        before = stored.get((facts.day, facts.participant, facts.entity))
+        # What was controlled while an EDA was in the registry stands once it has left.
+        if document != before and not (before and facts.metering == "unknown"):
             calculation, revision = Calculation(facts), revisions.get(facts.participant, 0) + 1
             summary = calculation.summary.model_copy(update={"revision": revision})
             rows.append(

@@ -57,6 +57,8 @@ class Performance:
             self._facts.metering_at(step),
         )
         theoretical = self._ordered[step].theoretical
+        if metering == "unknown":
+            return own
         if metering == "exchange_point":
             formula = volumes.achieved_at_an_exchange_point
             own.achieved = work(

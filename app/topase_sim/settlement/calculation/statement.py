@@ -94,6 +94,7 @@ class Calculation:
             self._performed.values(),
         )
         is_controlled = self._facts.control is not None
+        is_shared = is_controlled and self._facts.metering != "unknown"
         return totals_of(
             self.sheet,
             market=list(map(by_direction, bids)),
@@ -101,13 +102,16 @@ class Calculation:
             achieved=[each.achieved for each in done] if is_controlled else [None],
             imbalance=[each.imbalance_eur for each in done] if is_controlled else [None],
             penalties=[each.penalty for each in done] if is_controlled else [None],
-            to_suppliers=[each.payment_eur for each in self.shares] if is_controlled else [None],
+            to_suppliers=[each.payment_eur for each in self.shares] if is_shared else [None],
         )
 
     def _missing(self) -> Iterator[str]:
-        has_curves = self._facts.metering != "exchange_point"
+        has_curves = self._facts.metering not in ("exchange_point", "unknown")
         done = self._performed.items()
         lacking = {
+            "The EDA's entry in the registry": [
+                s for s, _ in done if self._facts.metering == "unknown"
+            ],
             "A bid's price": [s for s, own in self.ordered.items() if _paid(own.bids) is None],
             "The load curve": [s for s, each in done if has_curves and each.measured_kw is None],
             "The reference curve": [

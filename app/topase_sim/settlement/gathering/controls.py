@@ -88,7 +88,7 @@ class Controller:
         return Measures(method, points, _groups(sites, reductions if is_by_site else None))
 
     def _method(self, facts: Facts) -> Method:
-        if facts.metering == "exchange_point":
+        if facts.metering in ("exchange_point", "unknown"):
             return "none"
         return "schedules" if facts.forecasts_kw else self.eda.method_on(facts.day)
 

@@ -123,9 +123,11 @@ def _of_a_day(kilowatts: Mapping[int, int], steps: range) -> dict[int, int]:
 
 
 def _metering(eda: BalancingEntity | None) -> Metering:
-    if eda and eda.kind == "exchange_point":
+    if eda is None:
+        return "unknown"
+    if eda.kind == "exchange_point":
         return "exchange_point"
-    return "consumption" if eda and eda.is_consumption else "injection"
+    return "consumption" if eda.is_consumption else "injection"
 
 
 def _with_forecasts(
