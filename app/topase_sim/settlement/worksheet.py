@@ -38,6 +38,20 @@ class Worksheet:
         self.note(amount, step, formula, of, inputs, value)
         return value
 
+    def state(
+        self,
+        amount: str,
+        step: int,
+        formula: Formula[..., Value],
+        of: str | None = None,
+        /,
+        **inputs: Any,
+    ) -> Value:
+        """For a formula that holds even if an input is missing."""
+        value = formula(**inputs)
+        self.note(amount, step, formula, of, inputs, value)
+        return value
+
     def note(
         self,
         amount: str,

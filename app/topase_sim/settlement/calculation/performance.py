@@ -8,7 +8,7 @@ from topase_sim.market_time import to_text
 from topase_sim.settlement.calculation.remuneration import NOTHING, Ordered
 from topase_sim.settlement.facts import Control, Facts, Method
 from topase_sim.settlement.formulas import amounts, prices, references, volumes
-from topase_sim.settlement.formulas.articles import ZERO, Both, Formula, rounded
+from topase_sim.settlement.formulas.articles import Both, Formula
 from topase_sim.settlement.ticks import PER_HALF_HOUR, PER_POINT, instant_of, whole
 from topase_sim.settlement.worksheet import Worksheet
 
@@ -18,7 +18,6 @@ REFERENCES: Mapping[Method, Formula[..., Decimal]] = {
     "forecast": references.by_forecasts,
     "history": references.by_history,
 }
-_KW = Decimal(1)
 
 
 @dataclass(slots=True)
@@ -27,6 +26,7 @@ class Performed:
 
     excused: bool
     reference_kw: Decimal | None = None
+    expected_kw: Decimal | None = None
     measured_kw: Decimal | None = None
     supplied: bool = False
     achieved: Both | None = None
@@ -71,11 +71,19 @@ class Performance:
             if point.before is None
             else f"the half-hour from {to_text(instant_of(point.before))}"
         )
-        reference = work(
+        reference = own.reference_kw = work(
             "reference_kw", step, REFERENCES[self._control.method], of, parts_kw=point.parts_kw
         )
-        own.reference_kw, own.measured_kw = (
-            None if each is None else rounded(each, _KW) for each in (reference, point.measured_kw)
+        own.measured_kw = work(
+            "measured_kw", step, volumes.measured_load, load_kw=point.measured_kw
+        )
+        own.expected_kw = work(
+            "expected_kw",
+            step,
+            volumes.expected_load,
+            reference_kw=reference,
+            change_kw=self._facts.actual_kw.get(step, 0),
+            metering=metering,
         )
         own.supplied = point.supplied
         powers = {"measured_kw": own.measured_kw, "reference_kw": own.reference_kw}
@@ -112,6 +120,11 @@ class Performance:
             value_eur=average.value_eur,
             energy_mwh=average.energy_mwh,
         )
+        if own.price is None and own.imbalance == NOTHING:
+            own.imbalance_eur = work(
+                "imbalance_eur", step, amounts.no_imbalance, imbalance_mwh=NOTHING
+            )
+            return
         own.imbalance_eur = work(
             "imbalance_eur",
             step,
@@ -122,8 +135,12 @@ class Performance:
 
     def _penalise(self, step: int, own: Performed) -> None:
         work, half_hour = self._sheet.work, whole(step, PER_HALF_HOUR)
-        own.fails = False
-        if self._ordered[step][:2] != (NOTHING, NOTHING):
+        theoretical, actual, _ = self._ordered[step]
+        if theoretical == actual == NOTHING:
+            own.fails = work(
+                "fails", step, volumes.cannot_fail, theoretical=theoretical, actual=actual
+            )
+        else:
             own.fails = work(
                 "fails",
                 step,
@@ -133,10 +150,9 @@ class Performance:
                 actual_before=self._actual(half_hour.start - 1),
             )
         if own.excused or own.fails is False:
-            own.defaulting = ZERO
-            own.penalty = work(
-                "penalty_eur", step, amounts.no_penalty, fails=bool(own.fails), excused=own.excused
-            )
+            why = {"fails": own.fails, "excused": own.excused}
+            own.defaulting = self._sheet.state("defaulting_mwh", step, amounts.no_default, **why)
+            own.penalty = self._sheet.state("penalty_eur", step, amounts.no_penalty, **why)
             return
         counted = [each for each in half_hour if each not in self._excused]
         if own.fails:

@@ -95,10 +95,9 @@ def _shared(
     keys: list[Decimal | None],
     sheet: Worksheet,
 ) -> Iterator[Share]:
-    parts = sheet.work("share_mwh", first, shares.shared, achieved_mwh=volume, keys=keys)
+    parts = sheet.work("share_mwh", first, shares.shared, direction, achieved_mwh=volume, keys=keys)
     for number, group in enumerate(control.groups):
         part = None if parts is None else parts[number]
-        payment: Decimal | None = ZERO
         if (direction, group.model) == ("up", "regulated"):
             price = getattr(control.scales[first], group.scale)
             payment = sheet.work(
@@ -109,6 +108,9 @@ def _shared(
                 share_mwh=part,
                 scale_price=price,
             )
+        else:
+            why = {"direction": direction, "model": group.model}
+            payment = sheet.state("payment_eur", first, amounts.no_payment, _name(group), **why)
         yield Share(
             start=instant_of(first),
             direction=direction,

@@ -69,12 +69,9 @@ class Calculation:
         )
         if (done := self._performed.get(step)) is None:
             return interval
-        change = self._facts.actual_kw.get(step, 0) * (
-            1 if self._facts.metering_at(step) == "injection" else -1
-        )
         controlled = {
             "reference_kw": done.reference_kw,
-            "expected_kw": None if done.reference_kw is None else done.reference_kw + change,
+            "expected_kw": done.expected_kw,
             "measured_kw": done.measured_kw,
             "supplied": done.supplied,
             "achieved_mwh": up_and_down(done.achieved),
@@ -117,7 +114,11 @@ class Calculation:
             "The reference curve": [
                 s for s, each in done if has_curves and each.reference_kw is None
             ],
-            "The average price": [s for s, each in done if each.price is None],
+            "The average price": [
+                s
+                for s, each in done
+                if each.price is None and (each.imbalance != NOTHING or each.fails)
+            ],
         }
         for what, steps in lacking.items():
             if steps:

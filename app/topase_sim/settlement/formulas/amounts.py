@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from topase_sim.settlement.formulas.articles import CENT, Both, article, rounded
+from topase_sim.settlement.formulas.articles import CENT, ZERO, Both, article, rounded
 
 _PENALTY = Decimal("0.35")
 
@@ -38,19 +38,34 @@ def imbalance_settlement(imbalance_mwh: Both, price: Decimal) -> Both:
     return Both(*(rounded(each * price, CENT) for each in imbalance_mwh))
 
 
+@article("4.6.2.8", "0, since there is no imbalance, whatever its price")
+def no_imbalance(imbalance_mwh: Both) -> Both:
+    return Both(ZERO, ZERO)
+
+
+@article("4.6.2.9.2", "0, since the EDA does not fail, or has said in time that it is unable")
+def no_default(fails: bool | None, excused: bool) -> Decimal:
+    return ZERO
+
+
 @article("4.6.2.9.3", "35% * defaulting_mwh * |price|")
 def penalty(defaulting_mwh: Decimal, price: Decimal) -> Decimal:
     return rounded(_PENALTY * defaulting_mwh * abs(price), CENT)
 
 
 @article("4.6.2.9.3", "0, since the EDA does not fail, or has said in time that it is unable")
-def no_penalty(fails: bool, excused: bool) -> Decimal:
+def no_penalty(fails: bool | None, excused: bool) -> Decimal:
     return Decimal(0)
 
 
 @article("4.7.3.1.4", "share_mwh * scale_price, which the BSP pays")
 def supplier_payment(share_mwh: Decimal, scale_price: Decimal) -> Decimal:
     return rounded(share_mwh * scale_price, CENT)
+
+
+@article("4.7.3", "0, since RTE collects for upward volumes under the regulated model alone")
+def no_payment(direction: str, model: str) -> Decimal:
+    return ZERO
 
 
 @article("4.7.3.1.5.1", "ordered_mwh * scale_price * its_sites_kw / all_sites_kw")

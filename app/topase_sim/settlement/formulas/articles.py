@@ -9,7 +9,7 @@ Inputs = ParamSpec("Inputs")
 Value = TypeVar("Value")
 
 ZERO = Decimal(0)
-KWH, CENT = Decimal("0.001"), Decimal("0.01")
+KW, KWH, CENT = Decimal(1), Decimal("0.001"), Decimal("0.01")
 
 
 class Both(NamedTuple):

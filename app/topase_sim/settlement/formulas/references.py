@@ -7,7 +7,7 @@ from itertools import islice
 from statistics import median
 from typing import NamedTuple
 
-from topase_sim.settlement.formulas.articles import ZERO, article
+from topase_sim.settlement.formulas.articles import KW, ZERO, article, rounded
 
 _HALF_HOUR, _SEARCHED, _LONG_OUTAGE = 30, 90, 28
 
@@ -38,22 +38,22 @@ class Segment(NamedTuple):
 
 @article("4.5.2.2.1", "sum(parts_kw), each EDP's forecast schedule over the 10 minutes")
 def by_schedules(parts_kw: Sequence[Decimal]) -> Decimal:
-    return sum(parts_kw, ZERO)
+    return rounded(sum(parts_kw, ZERO), KW)
 
 
 @article("4.5.2.2.2.2", "mean(parts_kw), the load in the half-hour before the first lead time")
 def by_rectangle(parts_kw: Sequence[Decimal]) -> Decimal:
-    return sum(parts_kw, ZERO) / len(parts_kw)
+    return rounded(sum(parts_kw, ZERO) / len(parts_kw), KW)
 
 
 @article("4.5.2.2.2.3.6", "sum(parts_kw), each site's forecast, or its load where it has none")
 def by_forecasts(parts_kw: Sequence[Decimal]) -> Decimal:
-    return sum(parts_kw, ZERO)
+    return rounded(sum(parts_kw, ZERO), KW)
 
 
 @article("4.5.2.2.2.4.7", "sum(parts_kw), each site's consumption history")
 def by_history(parts_kw: Sequence[Decimal]) -> Decimal:
-    return sum(parts_kw, ZERO)
+    return rounded(sum(parts_kw, ZERO), KW)
 
 
 def half_hours_before(segments: Iterable[Segment]) -> Iterator[tuple[Segment, int]]:

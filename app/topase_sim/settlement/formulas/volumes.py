@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from topase_sim.settlement.formulas.articles import (
+    KW,
     KWH,
     ZERO,
     Both,
@@ -27,6 +28,16 @@ def theoretical(theoretical_schedule_kw: int, forecast_schedule_kw: int) -> Both
 @article("4.6.2.2", "(actual_schedule_kw - forecast_schedule_kw) * 5/60, up or down")
 def actual(actual_schedule_kw: int, forecast_schedule_kw: int) -> Both:
     return parted(Decimal(actual_schedule_kw - forecast_schedule_kw) / KW_PER_MWH)
+
+
+@article("4.5.2.3.2", "reference_kw + change_kw for injection, and less it for a load or a pump")
+def expected_load(reference_kw: Decimal, change_kw: int, metering: str) -> Decimal:
+    return reference_kw + (change_kw if metering == "injection" else -change_kw)
+
+
+@article("4.5.2.1", "load_kw, the sum of its sites' load curves or a supplied one, to the kW")
+def measured_load(load_kw: Decimal) -> Decimal:
+    return rounded(load_kw, KW)
 
 
 @article("4.6.2.3.1", "retained_kw * 5/60")
@@ -94,6 +105,11 @@ def fails(achieved: Sequence[Decimal], actual: Sequence[Decimal], actual_before:
     tolerance = max(_TOLERANCE * sum(map(abs, actual), ZERO), _LEAST_TOLERANCE)
     least, most = (sum(map(bound, pairs), ZERO) for bound in (min, max))
     return not least - tolerance <= sum(achieved, ZERO) <= most + tolerance
+
+
+@article("4.6.2.9.1.2", "false, since nothing is expected in these 5 minutes")
+def cannot_fail(theoretical: Both, actual: Both) -> bool:
+    return False
 
 
 @article("4.6.2.9.2", "|mean(achieved - actual)| over its half-hour, less any excused part")
