@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Row, func, select
 from topase_sim.errors import NotFoundError
 from topase_sim.findings import shown
 from topase_sim.gipse.model import Participant
-from topase_sim.market_time import paris_day
+from topase_sim.market_time import DAY, HOUR, paris_day
 from topase_sim.orders import service as orders
 from topase_sim.rmc.calendar import last_day_of
 from topase_sim.sandboxes.events import emit
@@ -120,11 +120,17 @@ def shares_in(
 
 def months_of(sandbox: Sandbox, who: Participant) -> list[MonthSummary]:
     """Those with something to report, oldest first."""
-    starts = orders.accepted_starts(sandbox, who.key, instant_of(reported_until(sandbox.now)))
+    until = instant_of(reported_until(sandbox.now))
+    starts = orders.accepted_starts(sandbox, who.key, until + DAY)
     stored = sandbox.connection.scalars(
         select(_S.day).distinct().where(sandbox.owns(statements), _S.participant == who.key)
     )
-    months = {day.replace(day=1) for day in (*map(paris_day, starts), *stored)}
+    begun = (paris_day(start) for start in starts if start + HOUR <= until)
+    months = {day.replace(day=1) for day in (*begun, *stored)}
+    # A ramp or a control period may be all that a month has.
+    for day in sorted({paris_day(start) + n * DAY for start in starts for n in (-1, 0, 1)}):
+        if day.replace(day=1) not in months and any(_provisional(sandbox, who, day, day)):
+            months.add(day.replace(day=1))
     return [_summary(sandbox, who, month, None) for month in sorted(months)]
 
 
