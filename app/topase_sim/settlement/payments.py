@@ -7,10 +7,13 @@ from decimal import Decimal
 
 from sqlalchemy import select
 
+from topase_sim.dispatch.recipients import settle_later
 from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import (
+    DAY,
     at_paris_time,
     paris_day,
+    start_of,
     working_days_after,
     working_days_before,
 )
@@ -34,11 +37,23 @@ _DELAY, _HOUR = 3, 9
 
 
 def estimate(sandbox: Sandbox, day: date) -> None:
-    """Once the day is over, by the volumes that were ordered (Rules §4.7.3.1.5.1)."""
-    registry = registry_of(sandbox)
-    if not any(eda.is_consumption for eda in registry.balancing_entities):
+    """Once the day is over, by the volumes that were ordered. Ramps may cross its midnights."""
+    if not any(eda.is_consumption for eda in registry_of(sandbox).balancing_entities):
         return
-    every = [facts for facts in gathered(sandbox, day, day) if facts.metering == "consumption"]
+    every, steps = _of_consumption(sandbox, day), steps_in(day)
+    if any(steps.start - 1 in facts.theoretical_kw for facts in every):
+        _keep(sandbox, day - DAY, _of_consumption(sandbox, day - DAY))
+    _keep(sandbox, day, every)
+    if any(steps[-1] in facts.theoretical_kw for facts in every):
+        settle_later(sandbox, start_of(day + DAY))
+
+
+def _of_consumption(sandbox: Sandbox, day: date) -> list[Facts]:
+    return [facts for facts in gathered(sandbox, day, day) if facts.metering == "consumption"]
+
+
+def _keep(sandbox: Sandbox, day: date, every: Sequence[Facts]) -> None:
+    registry = registry_of(sandbox)
     sites = (
         sites_in(sandbox, day.replace(day=1), {facts.entity for facts in every}) if every else {}
     )
