@@ -36,6 +36,7 @@ def upgrade() -> None:
     )
     _table("payment_estimates", {"participant": CODE, "day": DAY}, cents=LONG)
     _table("payment_invoices", {"participant": CODE, "month": DAY, "number": LONG}, cents=LONG)
+    _table("supplier_credits", {"participant": CODE, "month": DAY}, cents=LONG)
     _table(
         "certifications", {"exchange": LONG, "line": SHORT}, participant=CODE, certification=JSON
     )

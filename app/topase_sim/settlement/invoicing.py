@@ -1,10 +1,11 @@
 """The payment to suppliers: each month's invoices (data guide §9.3 and §9.4, Rules §4.7.3)."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from typing import Self
 
-from sqlalchemy import func, select
+from sqlalchemy import Table, select
 
 from topase_sim.gipse.model import Role
 from topase_sim.gipse.service import registry_of
@@ -13,7 +14,7 @@ from topase_sim.settlement import statements
 from topase_sim.settlement.calendar import control_time, months_later
 from topase_sim.settlement.formulas.articles import ZERO
 from topase_sim.settlement.letters import euros, write_to
-from topase_sim.settlement.tables import invoices
+from topase_sim.settlement.tables import invoices, supplier_credits
 from topase_sim.settlement.views import Share
 
 REGULARISED_AFTER = (2, 5, 11)
@@ -22,29 +23,60 @@ REGULARISED_AFTER = (2, 5, 11)
 
 def invoice(sandbox: Sandbox, month: date) -> None:
     """For that month of consumption, with what revisions have changed in three earlier ones."""
-    by_bsp: dict[str, dict[date, list[tuple[str, Share]]]] = defaultdict(lambda: defaultdict(list))
-    for each in (month, *(months_later(month, -count) for count in REGULARISED_AFTER)):
-        for key, entity, share in statements.shares_in(sandbox, each):
-            if (share.direction, share.model) == ("up", "regulated"):
-                by_bsp[key][each].append((entity, share))
-    for key, months in sorted(by_bsp.items()):
-        _invoice(sandbox, key, month, months)
-    _tell_the_suppliers(sandbox, month)
-
-
-def _invoice(
-    sandbox: Sandbox, key: str, month: date, months: dict[date, list[tuple[str, Share]]]
-) -> None:
-    query = select(invoices.c.month, func.sum(invoices.c.cents)).filter_by(
-        sandbox_key=sandbox.key, participant=key
-    )
-    billed = dict(sandbox.connection.execute(query.group_by(invoices.c.month)).tuples().all())
-    due = {
-        each: _cents(share for _, share in own) - int(billed.get(each, 0))
-        for each, own in months.items()
+    months = (month, *(months_later(month, -count) for count in REGULARISED_AFTER))
+    suppliers = {
+        each.eic: each.key
+        for each in registry_of(sandbox).participants
+        if Role.SUPPLIER in each.roles
     }
-    due = {each: cents for each, cents in due.items() if cents or each == month}
-    if not (due and (bsp := registry_of(sandbox).participant(key))):
+    by_bsp, by_supplier = (
+        _Account.all_in(sandbox, t, months) for t in (invoices, supplier_credits)
+    )
+    for each in months:
+        for key, entity, share in statements.shares_in(sandbox, each):
+            if share.direction == "up" and share.model == "regulated":
+                by_bsp[key].shares[each].append((f"{entity} {share.scale}", share))
+            if (
+                share.direction == "up"
+                and share.model != "corrected"
+                and share.supplier in suppliers
+            ):
+                own = by_supplier[suppliers[share.supplier]]
+                own.shares[each].append((f"{share.model} {share.scale}", share))
+    for key, account in sorted(by_bsp.items()):
+        _bill(sandbox, key, month, account)
+    for key, account in sorted(by_supplier.items()):
+        _credit(sandbox, key, month, account)
+
+
+class _Account:
+    """A BSP's or a supplier's, by month of consumption."""
+
+    def __init__(self) -> None:
+        self.shares: dict[date, list[tuple[str, Share]]] = defaultdict(list)
+        """Each after its label in the mail."""
+        self.settled: Counter[date] = Counter()
+        """In cents."""
+
+    @classmethod
+    def all_in(cls, sandbox: Sandbox, table: Table, months: Sequence[date]) -> dict[str, Self]:
+        found: dict[str, Self] = defaultdict(cls)
+        query = select(table).where(sandbox.owns(table), table.c.month.in_(months))
+        for row in sandbox.connection.execute(query):
+            found[row.participant].settled[row.month] += row.cents
+        return found
+
+    def due(self, month: date) -> dict[date, int]:
+        """For that month, and for those that have changed. The latest is first."""
+        due = {
+            each: _cents(share for _, share in self.shares.get(each, ())) - self.settled[each]
+            for each in sorted({*self.shares, *self.settled}, reverse=True)
+        }
+        return {each: cents for each, cents in due.items() if cents or each == month}
+
+
+def _bill(sandbox: Sandbox, key: str, month: date, account: _Account) -> None:
+    if not ((due := account.due(month)) and (bsp := registry_of(sandbox).participant(key))):
         return
     number = sandbox.last(invoices.c.number) + 1
     for each, cents in due.items():
@@ -53,32 +85,29 @@ def _invoice(
     lines = [
         f"Invoice: {name}",
         f"Customer code: {bsp.customer}",
-        *(
-            f"{each:%Y-%m}{'' if each == month else ', corrected by'}: {euros(cents)}"
-            for each, cents in due.items()
-        ),
-        f"Total: {euros(total)}",
+        *_amounts(due, month),
         f"Wording of the transfer: {name}PF{bsp.customer}" if total >= 0 else "RTE refunds it.",
-        *_volumes(((f"{entity} {share.scale}", share) for entity, share in months.get(month, ()))),
+        *_volumes(account.shares[month]),
     ]
     write_to(sandbox, key, f"Payment to suppliers: invoice {name} for {month:%Y-%m}", lines)
 
 
-def _tell_the_suppliers(sandbox: Sandbox, month: date) -> None:
+def _credit(sandbox: Sandbox, key: str, month: date, account: _Account) -> None:
     """§9.4, and Rules §4.7.3.3 for the volumes under contracts. No BSP is named."""
-    suppliers = {
-        each.eic: each for each in registry_of(sandbox).participants if Role.SUPPLIER in each.roles
-    }
-    found = defaultdict(list)
-    for _, _, share in statements.shares_in(sandbox, month) if suppliers else ():
-        if share.direction == "up" and share.model != "corrected" and share.supplier in suppliers:
-            found[suppliers[share.supplier].key].append(share)
-    for key, own in sorted(found.items()):
-        lines = [
-            f"Total: {euros(_cents(own))}",
-            *_volumes((f"{each.model} {each.scale}", each) for each in own),
-        ]
+    due = account.due(month)
+    for each, cents in due.items():
+        sandbox.put(
+            supplier_credits, participant=key, month=each, cents=account.settled[each] + cents
+        )
+    if due:
+        lines = [*_amounts(due, month), *_volumes(account.shares[month])]
         write_to(sandbox, key, f"Payment for load reductions: {month:%Y-%m}", lines)
+
+
+def _amounts(due: Mapping[date, int], month: date) -> Iterator[str]:
+    for each, cents in due.items():
+        yield f"{each:%Y-%m}{'' if each == month else ', corrected by'}: {euros(cents)}"
+    yield f"Total: {euros(sum(due.values()))}"
 
 
 def _volumes(labelled: Iterable[tuple[str, Share]]) -> Iterator[str]:

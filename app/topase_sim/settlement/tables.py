@@ -42,6 +42,14 @@ invoices = sandbox_table(
     Column("cents", BigInteger, nullable=False),
 )
 
+# What each supplier has been told that it gets for each month of consumption.
+supplier_credits = sandbox_table(
+    "supplier_credits",
+    Column("participant", Code, primary_key=True),
+    Column("month", Date, primary_key=True),
+    Column("cents", BigInteger, nullable=False),
+)
+
 # By the application that each follows.
 certifications = sandbox_table(
     "certifications",
