@@ -63,7 +63,10 @@ def audit(sandbox: Sandbox, _: str) -> None:
                         )
         changed = certification.model_copy(update={"audits": audits})
         if cause := _cause_of_removal(
-            changed, months[_AUDITED_MONTHS + 1], perimeter(1), perimeter(0)
+            changed,
+            months[_AUDITED_MONTHS + 1],
+            perimeter(1) if changed.decided < months[0] else {},
+            perimeter(0),
         ):
             changed = _removed(sandbox, changed, cause, perimeter(0))
             news.append((changed, f"removed from {changed.removed_from}. {cause}"))

@@ -37,11 +37,16 @@ def keep(sandbox: Sandbox, key: Key, certification: Certification) -> None:
 
 
 def variants_of(sandbox: Sandbox, participant: str) -> Callable[[str, date], str | None]:
-    """For a site or an EDA, and a day."""
+    """For a site or an EDA, and a day. A removal changes nothing until the next month."""
     by_subject = defaultdict(list)
     for each in search(sandbox, participant).values():
-        if each.method == "history":
+        if (each.method, each.outcome) == ("history", "certified"):
             by_subject[each.subject].append(each)
     return lambda subject, day: next(
-        (each.variant for each in by_subject.get(subject, ()) if each.stands_on(day)), None
+        (
+            each.variant
+            for each in reversed(by_subject.get(subject, ()))
+            if each.decided <= day and day.replace(day=1) < (each.removed_from or date.max)
+        ),
+        None,
     )

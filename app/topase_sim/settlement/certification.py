@@ -39,6 +39,11 @@ def decide(sandbox: Sandbox, _: str) -> None:
     today, known, earlier = paris_day(sandbox.now), certificates.search(sandbox), defaultdict(list)
     for each in known.values():
         earlier[each.participant, each.subject, each.method].append(each)
+    licensed = {
+        (each.site, each.method, each.variant)
+        for each in known.values()
+        if each.site and each.stands_on(today) and not each.removed_from
+    }
     decided = []
     for key, application in applications.by_line(sandbox).items():
         if key not in known and application.decided_on <= today:
@@ -47,7 +52,13 @@ def decide(sandbox: Sandbox, _: str) -> None:
                 application.site or application.entity or "",
                 application.method,
             ]
-            own.append(certification := _decided(sandbox, application, own))
+            certification = _decided(
+                sandbox,
+                application,
+                own,
+                (application.site, application.method, application.variant) in licensed,
+            )
+            own.append(certification)
             certificates.keep(sandbox, key, certification)
             decided.append(certification)
     tell(sandbox, "Certification: result", ((c, f"{c.outcome}. {c.cause}") for c in decided))
@@ -66,7 +77,7 @@ def decide(sandbox: Sandbox, _: str) -> None:
 
 
 def _decided(
-    sandbox: Sandbox, application: Application, earlier: Sequence[Certification]
+    sandbox: Sandbox, application: Application, earlier: Sequence[Certification], is_licensed: bool
 ) -> Certification:
     today = paris_day(sandbox.now)
     asked = application.model_dump(include=set(Certification.model_fields))
@@ -77,6 +88,8 @@ def _decided(
 
     if cause := _inadmissible(application, earlier):
         return outcome("rejected", cause)
+    if is_licensed:
+        return outcome("certified", "It is acquired, since another BSP has had the site certified.")
     gaps = gaps_of(sandbox, draft, application.test_start, min(application.test_end, today))
     if application.method == "history" and (gaps.days < _HISTORY_DAYS or not gaps.kw):
         return outcome(
@@ -130,7 +143,7 @@ def _let_them_use_it(sandbox: Sandbox, month: date) -> None:
     standing = {
         (c.participant, c.subject, c.method)
         for c in certificates.search(sandbox).values()
-        if c.stands_on(today)
+        if c.stands_on(month)
     }
     edas = registry_of(sandbox).balancing_entities
     waiting = [eda for eda in edas if eda.control_method not in (None, eda.method_on(month))]
