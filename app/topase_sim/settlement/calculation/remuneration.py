@@ -88,15 +88,14 @@ def _specific(
     for direction, volume in zip(Both._fields, both or NOTHING, strict=True):
         own = [use for use in uses if use.direction == direction]
         for number, use in enumerate(own):
-            of, part = f"order {use.order}", volume
+            of = f"order {use.order}"
             if len(own) > 1:
                 inputs = {"specific_mwh": volume, "orders_kw": [each.kw[step] for each in own]}
-                part = (
-                    sheet.work(
-                        "market_mwh", step, volumes.orders_part, of, **inputs, this_order=number
-                    )
-                    or ZERO
+                part = sheet.state(
+                    "market_mwh", step, volumes.orders_part, of, **inputs, this_order=number
                 )
+            else:
+                part = sheet.state("market_mwh", step, volumes.only_order, of, specific_mwh=volume)
             if use.product == "exceptional":
                 price = sheet.work(
                     "price", step, amounts.exceptional_price, of, conditions_price=use.prices[step]

@@ -57,6 +57,11 @@ def specific_market(theoretical: Both, rr: Both) -> Both:
     return Both(max(theoretical.up - rr.up, ZERO) + rr.down, max(rr.up - theoretical.up, ZERO))
 
 
+@article("4.6.2.3.2.2", "specific_mwh, all of it, since no other order runs in its direction")
+def only_order(specific_mwh: Decimal) -> Decimal:
+    return specific_mwh
+
+
 @article("4.6.2.6.2.1", "specific_mwh * orders_kw[this_order] / sum(orders_kw)")
 def orders_part(specific_mwh: Decimal, orders_kw: Sequence[int], this_order: int) -> Decimal:
     """Of several at once, one may be exceptional."""
