@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from types import NoneType
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
@@ -31,11 +32,14 @@ class Worksheet:
         **inputs: Any,
     ) -> Value | None:
         """What lacks an input is missing too."""
-        lacks = any(
-            each is None or (type(each) is list and None in each) for each in inputs.values()
-        )
-        value = None if lacks else formula(**inputs)
-        self.note(amount, step, formula, of, inputs, value)
+        for each in inputs.values():
+            if each is None or (type(each) is list and NoneType in map(type, each)):
+                value = None
+                break
+        else:
+            value = formula.function(**inputs)
+        if self._noting:
+            self.note(amount, step, formula, of, inputs, value)
         return value
 
     def state(
