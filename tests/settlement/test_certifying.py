@@ -27,8 +27,8 @@ def with_forecasts(server, kw, count=20, *, metered=True):
     made = desk(server, "2027-01-29T09:00:00Z", VOLT1=AWAITING | {"control_method": "forecast"})
     apply(made, method="PREVISION")
     tested = days("2027-02-01", "2027-03-05")[:count]
+    made.set(disabled_rules=["rmc.file.too-early"])
     for day in tested:
-        made.advance(to=at("10:00", day, -1))
         made.volta.files(m.prev(m.forecast(kw, day=compact(day)), day=compact(day)))
     if metered:
         made.meter(prefix="CRMA_HMLG", PRM101=dict.fromkeys(tested, 1000))
@@ -69,13 +69,14 @@ def test_a_certified_site_is_listed_for_its_dso_and_gives_its_eda_the_method(one
     assert made.zephyr.sees("certifications") == []
 
 
-@pytest.mark.parametrize(("day", "is_early"), [("2027-10-18", True), ("2027-10-19", False)])
-def test_six_months_must_pass_after_a_rejection(one_server, day, is_early):
+def test_six_months_must_pass_after_a_rejection(one_server):
     made = with_forecasts(one_server, 2000)
-    made.reach(at("09:00", day))
-    apply(made, method="PREVISION")
+    for day in ("2027-10-18", "2027-10-19"):
+        made.reach(at("09:00", day))
+        apply(made, method="PREVISION")
     made.advance(by="P30D")
-    assert ("may apply again from 2027-10-19" in decisions(made, "cause")[1]) is is_early
+    is_early = ["may apply again from 2027-10-19" in each for each in decisions(made, "cause")]
+    assert is_early == [False, True, False]
 
 
 @pytest.mark.parametrize(
