@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from urllib.parse import quote
 
-from tests.robustness.routes import TOMORROW, busy_sandbox
+from tests.robustness.routes import TODAY, TOMORROW, busy_sandbox
 from tests.robustness.values import odd, one_leaf_odd, seasoned
 from tests.robustness.working import QUERIES, WRITES
 from tests.support.simulator import Sandbox, ok

@@ -202,6 +202,22 @@ def test_while_unavailable_or_reconstituted_the_load_is_its_own_reference(
     assert powers(made.controlled("VOLT1"))[0] == reference
 
 
+def test_a_site_brings_its_history_from_another_eda(one_server):
+    """Of the ten days before 8 March, 26 February alone was under ZEPT1, at 30 MW."""
+    made = desk(
+        one_server,
+        sites=[m.site("PRM101", "ZEPT1")],
+        VOLT1={"control_method": "history"},
+        now="2027-03-01T09:00:00Z",
+    )
+    made.meter("ZEPT1", 30_000, PRM101={"2027-02-26": 30_000})
+    made.edit_registry(lambda registry: registry["sites"][0].update(entity="VOLT1"))
+    made.call(1, eda="VOLT1", day="2027-03-08")
+    made.meter(PRM101={"2027-03-01": 20_000, "2027-03-08": 20_000})
+    statement = made.controlled("VOLT1", "2027-03-08")
+    assert statement["intervals"][0]["reference_kw"] == 21_000  # (9 * 20 + 30) / 10
+
+
 def test_with_under_ten_days_the_load_is_its_own_reference(one_server):
     made = by_history(one_server, "MOY10J")
     made.call(1, eda="VOLT1")

@@ -19,9 +19,11 @@ def tell(server):
     sandbox = server.sandbox(
         id="settled",
         market={"k": 0.08},
-        participants=[{"name": "ACME"}],
+        participants=[{"name": "ACME"}, {"name": "WATT", "roles": ["supplier"]}],
         balancing_entities=[{"code": "ACMED1", "provider": "ACME", "kind": "remotely_read"}],
-        sites=[{"code": code, "entity": "ACMED1"} for code in ("PRM1", "CARD2")],
+        sites=[
+            {"code": code, "entity": "ACMED1", "supplier": "WATT"} for code in ("PRM1", "CARD2")
+        ],
     )
     acme = sandbox.participant()
     acme.file(acme.sample())

@@ -129,7 +129,7 @@ def its_settlement_goes_on(sandbox):
     """The revision is billed in June, and the same facts make no other."""
     ok(sandbox.call("PUT", "/market", sandbox.get("/market")))
     sandbox.advance(to="2027-07-01T00:00:00Z")
-    assert "2027-03, corrected by" in sandbox.get("/mail")["items"][-1]["text"]
+    assert "2027-03, corrected by" in sandbox.get("/mail", participant="ACME")["items"][-1]["text"]
     months = ok(sandbox.participant().client.get("/sim/v1/me/statements")).json()["items"]
     assert [each["revision"] for each in months] == [2]
 

@@ -53,6 +53,7 @@ class Controller:
 
     sandbox: Sandbox
     registry: Registry
+    month: date
     eda: BalancingEntity
     sites: Sequence[Site]
     orders: Sequence[Order]
@@ -127,7 +128,10 @@ class Controller:
         )
 
     def _curve(self, day: date, site: Site) -> Curve | None:
-        return self._meters.of_a_site(day, site.code, site.dso, site.origin)
+        """A site brings its history from the EDA that it was in before."""
+        key = (day, site.code, site.dso, site.origin)
+        curve = self._meters.of_a_site(*key)
+        return curve or (self._elsewhere.of_a_site(*key) if day < self.month else None)
 
     def _parts(
         self, method: Method, facts: Facts, units: Sequence[Unit]
@@ -222,6 +226,11 @@ class Controller:
     @cached_property
     def _meters(self) -> Meters:
         return Meters(self.sandbox, self.registry, load_curves.c.entity == self.eda.code)
+
+    @cached_property
+    def _elsewhere(self) -> Meters:
+        codes = [site.code for site in self.sites]
+        return Meters(self.sandbox, self.registry, load_curves.c.site.in_(codes))
 
 
 def _forecast(

@@ -44,6 +44,7 @@ def controlled(sandbox: Sandbox, first: date, last: date) -> Iterator[Facts]:
         controller = Controller(
             sandbox=sandbox,
             registry=registry,
+            month=first.replace(day=1),
             eda=registry.balancing_entity(entity)
             or BalancingEntity(code=entity, provider=participant),
             sites=sites.get(entity, ()),
