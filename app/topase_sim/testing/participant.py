@@ -16,6 +16,7 @@ from typing import Any, Literal, NamedTuple, Self
 from xml.etree import ElementTree
 
 import httpx
+from pydantic_core import to_jsonable_python
 
 from topase_sim.brittany.names import PERIMETER_PREFIX, PROGRAMME_PREFIX
 from topase_sim.brittany.views import Notice, Programme
@@ -25,14 +26,25 @@ from topase_sim.formats.named import NamedFile
 from topase_sim.mail.model import BALANCING_DESK, MAIL_PATH, MEDIA_TYPE, replying
 from topase_sim.mail.views import Folder, Mail, MailReceipt
 from topase_sim.market_time import DAY, paris_day
+from topase_sim.orders.model import Order
 from topase_sim.rmc.kinds import Flow, Kind, bare, meant
 from topase_sim.rmc.views import PublishedFile
+from topase_sim.settlement.views import (
+    Certification,
+    DayStatement,
+    HalfHour,
+    Monitoring,
+    MonthStatement,
+    MonthSummary,
+    Working,
+)
 from topase_sim.testing.control import SECONDS_TO_ANSWER, Model, parsed, segment
 from topase_sim.testing.tls import client_context
 
 API = "/topase-api/api/v1"
 
 _ME, _DOWNLOADS = "/sim/v1/me", "/RmcTelechargement"
+_STATEMENTS = f"{_ME}/statements"
 _SERVICES = {"rr-bids": "offers", "schedules": "pa"}
 _POLLS_WITHOUT_A_PAUSE = 20
 
@@ -236,18 +248,73 @@ class Participant:
         """Those of PROG_PREVISIONNEL that count for a day: by default, tomorrow."""
         return self._all(Programme, f"{_ME}/programmes", day=day)
 
+    def report_inability(self, order_id: int) -> Order:
+        """Says that it cannot deliver an accepted activation, which waives the penalty from now."""
+        answer = self.client.post(f"{_ME}/orders/{order_id:d}/inability")
+        return parsed(Order, _successful(answer).json())
+
+    def statements(self) -> list[MonthSummary]:
+        """The months for which it has one, oldest first."""
+        return self._all(MonthSummary, _STATEMENTS)
+
+    def statement(self, month: date | str, *, revision: int | None = None) -> MonthStatement:
+        """A month's totals and days. `month` is any of its days, or such as `2027-03`."""
+        return parsed(MonthStatement, self._get(_of_a_month(month), revision=revision).json())
+
+    def day_statement(
+        self, day: date | str, entity: str, *, revision: int | None = None
+    ) -> DayStatement:
+        """An EDA's day, for each 5 minutes."""
+        return parsed(DayStatement, self._get(_of_a_day(day, entity), revision=revision).json())
+
+    def statement_csv(
+        self, period: date | str, entity: str | None = None, *, revision: int | None = None
+    ) -> NamedFile:
+        """Every 5 minutes of a month or, with `entity`, of that EDA's day."""
+        path = _of_a_month(period) if entity is None else _of_a_day(period, entity)
+        answer = self._get(path, revision=revision, format="csv")
+        return NamedFile(answer.content, answer.headers["content-disposition"].split('"')[1])
+
+    def workings(
+        self,
+        day: date | str,
+        entity: str,
+        *,
+        amount: str | None = None,
+        start: datetime | str | None = None,
+        revision: int | None = None,
+    ) -> list[Working]:
+        """The article, formula and inputs of that day's amounts, such as `penalty_eur`."""
+        path = f"{_of_a_day(day, entity)}/workings"
+        return self._all(Working, path, amount=amount, start=start, revision=revision)
+
+    def prices(self, day: date | str | None = None) -> list[HalfHour]:
+        """The trend and the prices of a day's past half-hours: by default, today's."""
+        return self._all(HalfHour, f"{_ME}/prices", day=day)
+
+    def certifications(self) -> list[Certification]:
+        """What RTE has decided on its applications, with each monthly audit."""
+        return self._all(Certification, f"{_ME}/certifications")
+
+    def qualifications(self) -> list[Monitoring]:
+        """Each monthly monitoring of its EDAs' qualification for RR."""
+        return self._all(Monitoring, f"{_ME}/qualifications")
+
+    def _get(self, path: str, /, **query: object) -> httpx.Response:
+        given = {key: value for key, value in query.items() if value is not None}
+        return _successful(self.client.get(path, params=to_jsonable_python(given)))
+
     def _mailed(self, **request: Any) -> MailReceipt:
         return parsed(MailReceipt, _successful(self.client.post(MAIL_PATH, **request)).json())
 
     def _all(self, model: type[Model], path: str, /, **filters: object) -> list[Model]:
         found: list[Model] = []
-        query = {key: str(value) for key, value in filters.items() if value is not None}
         while True:
-            page = _successful(self.client.get(path, params={**query, "limit": 1000})).json()
+            page = self._get(path, **filters, limit=1000).json()
             found += (parsed(model, item) for item in page["items"])
             if page["next"] is None:
                 return found
-            query["after"] = page["next"]
+            filters["after"] = page["next"]
 
     def _me(self) -> Any:
         return _successful(self.client.get(_ME)).json()
@@ -291,6 +358,14 @@ class Participant:
         if not path.exists():
             path.write_bytes(content)
         return path
+
+
+def _of_a_month(month: date | str) -> str:
+    return f"{_STATEMENTS}/{segment(f'{month:%Y-%m}' if isinstance(month, date) else month)}"
+
+
+def _of_a_day(day: date | str, entity: str) -> str:
+    return f"{_STATEMENTS}/{segment(day)}/{segment(entity)}"
 
 
 def _content(document: Document) -> bytes:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from typing import Any, Self
 
 from topase_sim.brittany.views import Notice, Programme
@@ -31,6 +32,8 @@ from topase_sim.rmc.views import (
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.views import AgendaEntry, ClockView, Event
 from topase_sim.scenarios.views import SandboxView
+from topase_sim.settlement.inputs import Delivery, Market
+from topase_sim.settlement.views import HalfHour
 from topase_sim.testing.control import Control, ControlError, Model, parsed, segment
 from topase_sim.testing.participant import Participant
 from topase_sim.topase.rr_bids.views import StoredBid
@@ -351,6 +354,42 @@ class Sandbox:
         """Closes a gate for schedules, or reopens it."""
         path = f"/scheduling-days/{segment(day)}/gates/{segment(at)}"
         return self._one(SchedulingDayView, "PATCH", path, {"closed": closed})
+
+    # Settlement
+
+    def market(self) -> Market:
+        """What settlement takes from outside the sandbox."""
+        return self._one(Market, "GET", "/market")
+
+    def set_market(self, **market: Any) -> Market:
+        """Replaces it. Keys: `k`, `rest_of_france`, `scales`, `periods`."""
+        return self._one(Market, "PUT", "/market", market)
+
+    def prices(self, day: date | str | None = None) -> list[HalfHour]:
+        """The trend and the prices of a day's past half-hours: by default, today's."""
+        return self._all(HalfHour, "/prices", day=day)
+
+    def deliver(
+        self,
+        percent: float | Decimal | None = None,
+        *,
+        order: int | None = None,
+        entity: str | None = None,
+        start: When | None = None,
+        end: When | None = None,
+        kw: Sequence[float | Decimal | None] | None = None,
+    ) -> Delivery:
+        """Stands in for the meters. Bare, every EDA always delivers as ordered."""
+        where = {"order": order, "entity": entity, "start": start, "end": end}
+        return self._one(Delivery, "POST", "/deliveries", {"percent": percent, "kw": kw, **where})
+
+    def deliveries(self) -> list[Delivery]:
+        """Oldest first. Of two that overlap, the later counts."""
+        return self._all(Delivery, "/deliveries")
+
+    def remove_deliveries(self) -> None:
+        """All of them, so that the meters count again."""
+        self.control.call("DELETE", f"{self._path}/deliveries")
 
     # Faults
 
