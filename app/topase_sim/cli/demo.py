@@ -4,6 +4,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 from topase_sim.cli.options import AsJson, ControlToken, option
 
 
@@ -15,6 +17,7 @@ def demo(
         str | None, option("tls-url", "Its mutual-TLS port, if that is published elsewhere.")
     ] = None,
     control_token: ControlToken = None,
+    full: Annotated[bool, typer.Option("--full", help="Go on to the month's statement.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Tell a BSP's story through real requests, in a sandbox of its own."""
@@ -25,7 +28,7 @@ def demo(
         if url is None:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             url = stack.enter_context(running_server(folder)).control_url
-        steps = story(url, tls_url, control_token)
+        steps = story(url, tls_url, control_token, full=full)
         if as_json:
             print(json.dumps({"steps": [step._asdict() for step in steps]}, indent=2))
             return

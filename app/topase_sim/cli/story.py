@@ -1,7 +1,9 @@
 """The demo's steps. Each checks its answer, so the demo is also a test of an installation."""
 
+import csv
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import httpx
@@ -25,7 +27,9 @@ class DemoError(SimulatorError):
     pass
 
 
-def story(control_url: str, tls_url: str | None, token: str | None) -> Iterator[Step]:
+def story(
+    control_url: str, tls_url: str | None, token: str | None, *, full: bool = False
+) -> Iterator[Step]:
     headers = {"Authorization": f"Bearer {token}"} if token else {}
     try:
         with httpx.Client(base_url=control_url, headers=headers, trust_env=False) as control:
@@ -33,7 +37,7 @@ def story(control_url: str, tls_url: str | None, token: str | None) -> Iterator[
             sandbox = f"/sim/v1/sandboxes/{made.json()['id']}"
             try:
                 yield _step("Make a sandbox with a frozen clock", made, f"it is {_START}")
-                yield from _in_sandbox(control, sandbox, tls_url)
+                yield from _in_sandbox(control, sandbox, tls_url, full=full)
             finally:
                 control.delete(sandbox)
     except httpx.RequestError as error:
@@ -42,7 +46,9 @@ def story(control_url: str, tls_url: str | None, token: str | None) -> Iterator[
         raise DemoError(f"The address is not a URL: {error}") from None
 
 
-def _in_sandbox(control: httpx.Client, sandbox: str, tls_url: str | None) -> Iterator[Step]:
+def _in_sandbox(
+    control: httpx.Client, sandbox: str, tls_url: str | None, *, full: bool
+) -> Iterator[Step]:
     issued = _call(control, "POST", f"{sandbox}/participants/ACME/certificates", json={})
     pair = issued.json()
     yield _step("Get a certificate for the BSP ACME", issued, f"SHA-256 {pair['fingerprint']}")
@@ -55,6 +61,8 @@ def _in_sandbox(control: httpx.Client, sandbox: str, tls_url: str | None) -> Ite
         yield from _orders(control, sandbox, acme)
         yield from _schedules(control, sandbox, acme)
         yield from _specific_bids(control, sandbox, acme)
+        if full:
+            yield from _settlement(control, sandbox, acme)
     reset = _call(control, "POST", f"{sandbox}/reset")
     yield _step("Put the clock back", reset, _expect(reset.json()["clock"]["now"], _START))
 
@@ -143,6 +151,53 @@ def _specific_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> I
     listed = _call(acme, "GET", "/sim/v1/me/orders", params={"product": "specific"})
     found = ", ".join(f"{each['mw']} MW {each['direction']}" for each in listed.json()["items"])
     yield _step("Have RTE call them, and see the order", listed, _expect(found, "[15] MW down"))
+
+
+def _settlement(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+    order = _call(acme, "GET", "/sim/v1/me/orders", params={"product": "rr"}).json()["items"][0]
+    month = "/sim/v1/me/statements/2027-03"
+    day = f"{month}-10/{order['entity']}"
+    early = _call(acme, "GET", day)
+    found = f"{early.json()['stage']}, {early.json()['totals']['market_mwh']['down']} MWh down"
+    yield _step("Read the RR order's day", early, _expect(found, "provisional, 5.004 MWh down"))
+
+    due = _call(acme, "GET", month).json()["control_at"]
+    moved = _call(control, "POST", f"{sandbox}/clock/advance", json={"to": due})
+    now = _expect(moved.json()["now"], "2027-04-19T10:00:00Z")
+    yield _step("Advance the clock to the month's control", moved, f"it is {now}")
+    yield _statement("Read its statement, without any curve", acme, month, "1, penalties missing")
+
+    supplied = _call(control, "POST", f"{sandbox}/deliveries", json={})
+    yield _step("Supply every curve, as ordered", supplied, "it stands in for the meters")
+    yield _statement("See the statement revised", acme, month, "2, penalties 0.00")
+
+    half = {"order": order["id"], "percent": 50}
+    supplied = _call(control, "POST", f"{sandbox}/deliveries", json=half)
+    found = f"{supplied.json()['percent']}%"
+    yield _step("Deliver only half of the RR order", supplied, _expect(found, "50%"))
+    asked = {"amount": "penalty_eur", "start": "2027-03-10T11:30Z"}
+    why = _call(acme, "GET", f"{day}/workings", params=asked)
+    (working,) = why.json()["items"]
+    inputs = ", ".join(f"{name} {value}" for name, value in working["inputs"].items())
+    _expect(f"{working['value']} from {inputs}", "5.6 from defaulting_mwh 0.2, price 80")
+    found = f"{working['article']}: {working['formula']} = {working['value']}"
+    yield _step("Ask how a penalty came about", why, f"{found}, with {inputs}")
+    yield _statement("Read the month's last statement", acme, month, "3, penalties 67.20")
+    sheet = _call(acme, "GET", month, params={"format": "csv"})
+    rows = csv.DictReader(sheet.text.splitlines())
+    found = f"penalties {sum(Decimal(row['penalty_eur'] or 0) for row in rows):.2f}"
+    yield _step("Download it as CSV, and add it up", sheet, _expect(found, "penalties 67.20"))
+
+
+def _statement(title: str, client: httpx.Client, month: str, expected: str) -> Step:
+    answer = _call(client, "GET", month)
+    statement = answer.json()
+    penalties, net = (
+        "missing" if (amount := statement["totals"][name]) is None else f"{amount:.2f}"
+        for name in ("penalties_eur", "net_eur")
+    )
+    found = _expect(f"{statement['revision']}, penalties {penalties}", expected)
+    return _step(title, answer, f"revision {found}, net {net}")
 
 
 def _file(client: httpx.Client, service: str, document: bytes) -> tuple[httpx.Response, str]:
