@@ -106,6 +106,21 @@ function fillParameter(parameter, me, samples) {
   }
 }
 
+// A statement's parameters are those of the latest one, or else of the present day.
+async function fillStatements(spec, me) {
+  const path = "/sim/v1/me/statements";
+  const day = delivery.today(null, me);
+  const examples = { month: day.slice(0, 7), day };
+  if (me.roles.includes("bsp")) {
+    const month = (await getJson(`${base}${path}?limit=1000`)).items.at(-1)?.month;
+    const last = month && (await getJson(`${base}${path}/${month}`)).days.at(-1);
+    if (last) Object.assign(examples, { month, day: last.day, entity: last.entity });
+  }
+  for (const { operation } of [...operations(spec)].filter((each) => each.path.startsWith(path))) {
+    for (const each of operation.parameters) if (each.in === "path") each.example = examples[each.name];
+  }
+}
+
 async function fillExamples(spec, me) {
   const samples = {};
   if (maySend(me, "offre")) samples.offre = (await takeFile("offre").catch(() => null))?.name;
@@ -166,12 +181,33 @@ function followUp(response) {
   return response;
 }
 
+// From 150 rows on, Swagger UI draws only those in view, and the browser's search misses the rest.
+function listEveryOperation({ React }) {
+  function operations(props) {
+    const Tag = props.getComponent("OperationTag");
+    const Operation = props.getComponent("OperationContainer", true);
+    const row = (tag) => (op) => {
+      const { path, method, specPath } = op.toObject();
+      return React.createElement(Operation, { key: method + path, op, tag, path, method, specPath });
+    };
+    const sections = props.specSelectors.taggedOperations().map((tagObj, tag) => {
+      const rows = tagObj.get("operations").map(row(tag)).toArray();
+      const content = React.createElement("div", { className: "operation-tag-content" }, rows);
+      const specUrl = props.specSelectors.url();
+      return React.createElement(Tag, { ...props, key: tag, tagObj, tag, specUrl }, content);
+    });
+    return React.createElement("div", null, sections.valueSeq().toArray());
+  }
+  return { components: { operations } };
+}
+
 async function draw() {
   const turn = ++drawing;
   notice.textContent = "";
   const spec = await getJson(`${root}openapi.json`);
   const me = await showTime().catch(complain);
   if (me) await fillExamples(spec, me);
+  if (me) await fillStatements(spec, me).catch(() => null); // a fault may be on
   if (turn !== drawing) return;
   if (onControlPort) {
     for (const item of Object.values(spec.paths)) if (item.servers) item.servers = [{ url: base }];
@@ -185,6 +221,7 @@ async function draw() {
   ui = SwaggerUIBundle({
     spec,
     domNode,
+    plugins: [listEveryOperation],
     validatorUrl: null,
     defaultModelsExpandDepth: -1,
     requestInterceptor: renewExample,
