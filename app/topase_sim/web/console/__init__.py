@@ -10,6 +10,7 @@ from topase_sim.web.console import (
     readiness,
     registry,
     sandboxes,
+    settlement,
     start,
     timeline,
 )
@@ -20,6 +21,7 @@ _PAGES = (
     feed,
     hours,
     orders,
+    settlement,
     mail,
     expected,
     faults,

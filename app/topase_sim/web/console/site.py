@@ -15,6 +15,7 @@ SITE = Site(
         Tab("/feed", "Feed"),
         Tab("/hours", "RR hours"),
         Tab("/orders", "Orders"),
+        Tab("/settlement", "Settlement"),
         Tab("/mail", "Mail"),
         Tab("/expected-files", "Expected files"),
         Tab("/faults", "Faults"),

@@ -62,7 +62,7 @@
     if (root.dataset.live !== "true" || !detail.successful) return;
     for (const id of stale) {
       const list = document.getElementById(id);
-      if (list.matches(".htmx-request, :active, :has(:focus-visible)")) continue;
+      if (list.matches(".htmx-request, :active, :has(:focus-visible, :popover-open)")) continue;
       stale.delete(id);
       htmx.trigger(list, "refresh");
     }
