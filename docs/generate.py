@@ -4,7 +4,9 @@ import inspect
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from types import SimpleNamespace
 from typing import Any, get_args
 
@@ -24,6 +26,8 @@ from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.presets import PRESETS
 from topase_sim.server.kinds import CATALOGUE
 from topase_sim.server.wiring import CONTROL_ROUTES, PARTICIPANT_ROUTES
+from topase_sim.settlement import formulas as formula_modules
+from topase_sim.settlement.formulas.articles import Formula
 from topase_sim.testing import Sandbox, Simulator, plugin
 from topase_sim.topase.rr_bids import lifecycle, report
 from topase_sim.topase.schedules import lifecycle as schedule_states
@@ -176,6 +180,26 @@ def realistic() -> str:
     return table(("Effect", "Terms", "Of calls"), map(row, PRESETS["realistic"].faults))
 
 
+def formulas() -> str:
+    modules = (
+        import_module(f"{formula_modules.__name__}.{each.name}")
+        for each in iter_modules(formula_modules.__path__)
+    )
+    found = dict.fromkeys(
+        each for module in modules for each in vars(module).values() if isinstance(each, Formula)
+    )
+    in_order = sorted(found, key=lambda each: list(map(int, re.findall(r"\d+", each.article))))
+    rows = (
+        (
+            each.article.removeprefix("Rules "),
+            each.function.__name__.replace("_", " "),
+            "`" + re.sub(r"\|(.+?)\|", r"abs(\1)", each.text) + "`",  # a bar would end the cell
+        )
+        for each in in_order
+    )
+    return table(("Article", "Name", "Formula"), rows)
+
+
 def plugin_options() -> str:
     rows = []
 
@@ -212,6 +236,7 @@ BLOCKS: dict[str, Callable[[], str]] = {
     "pa report": lambda: parameters(pa_report.PARAMETERS),
     **file_tables.BLOCKS,
     "declarations": declarations,
+    "formulas": formulas,
     "routes": routes,
     "scenario": scenario,
     "serve options": serve_options,
