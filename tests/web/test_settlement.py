@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.pages import HOUR, console
+from tests.support.pages import HOUR, console, upload
 from tests.support.simulator import ok
 from tests.web.test_swagger import execute, try_out
 
@@ -79,6 +79,26 @@ def test_missing_is_never_zero_and_a_delivery_revises_it(server):
     assert totals(rte.get("/settlement", revision=1))["Penalties, €"] == "missing"
     assert "no such revision" in rte.get("/settlement", revision=9).texts("//p[@class='empty']")[0]
     assert ok(server.control.get(f"{rte.base}{DAY}&format=csv")).text.startswith("entity,day,")
+
+
+def test_every_amount_of_a_day_opens_on_its_article(one_server):
+    sandbox = ordered(one_server)
+    acme = sandbox.participant()
+    for kind in ("ct-prod-1", "ct-prod-2", "ct-ce", "offre"):
+        upload(acme, kind, delivery="2027-03-12T12:00Z")
+    sandbox.advance(to="2027-03-12T09:00:00Z")
+    call = {"start": "2027-03-12T10:00Z", "end": "2027-03-12T11:00Z", "need_mw": -15}
+    ok(sandbox.call("POST", "/specific-calls", call), 201)
+    ok(sandbox.call("POST", "/deliveries", {"percent": 50}), 201)
+    sandbox.advance(to=CONTROL)
+
+    rte = console(sandbox)
+    rr, specific = rte.get("/settlement").root.xpath("//tbody//a/@href")
+    for page in (rte.get(rr), rte.get(specific)):
+        assert set(page.texts("//td[@class='number'][not(button)]")) <= {""}
+        targets = page.root.xpath("//button[@class='amount']/@popovertarget")
+        assert targets == page.root.xpath("//*[@popover][contains(., 'Rules §')]/@id")
+    assert "2, specific down" in page.column("Order", "Remuneration")
 
 
 def test_the_timeline_and_the_feed_show_the_control(one_server):
