@@ -39,7 +39,7 @@ FOR_ALL = {
 }
 # These name one of ACME's things. To anyone else it does not exist.
 NAMES_A_THING = re.compile(
-    r"\{(ticket|order_id|exchange_id|number|mail_id|entity)\}|/(specific-)?bid$"
+    r"\{(ticket|order_id|exchange_id|number|mail_id|entity|month)\}|/(specific-)?bid$"
 )
 
 READS = [route for route in PARTICIPANT if route.method == "GET"]

@@ -302,3 +302,20 @@ def test_a_huge_reading_is_refused_or_settled(server, kw):
         )
     )
     assert made.controlled("VOLT1")["stage"] == "controlled"
+
+
+def test_a_months_totals_open_on_those_of_its_days(one_server):
+    made = desk(one_server)
+    made.call(12)
+    made.call(6, day="2027-03-12")
+    made.deliver()
+    made.controlled()
+    workings = {
+        w["amount"]: w for w in ok(made.get("/statements/2027-03/workings")).json()["items"]
+    }
+    assert workings.keys() == made.month()["totals"].keys()
+    paid = workings["remuneration_eur"]  # 12 and 6 MWh at 80 €
+    assert ([each["up"] for each in paid["inputs"]["parts"]], paid["value"]["up"]) == (
+        [960, 480],
+        1440,
+    )

@@ -24,6 +24,7 @@ from topase_sim.settlement import (
     timeline,
 )
 from topase_sim.settlement.calculation.indicators import Indicators
+from topase_sim.settlement.calculation.statement import added_up
 from topase_sim.settlement.calendar import reported_until
 from topase_sim.settlement.gathering.days import gathered
 from topase_sim.settlement.inputs import Delivery, Market
@@ -37,6 +38,7 @@ from topase_sim.settlement.views import (
     MonthSummary,
     Working,
 )
+from topase_sim.settlement.worksheet import Worksheet
 
 TAG = "Settlement (the simulator's own formats)"
 
@@ -84,6 +86,18 @@ def read_month_statement(
             return statement
         found = statements.calculations_in(sandbox, who, first, last_day_of(first), revision)
         return _csv([each.statement(number) for each, number in found], month)
+
+
+@own.get("/statements/{month}/workings")
+def list_month_workings(
+    caller: Recipient, month: Month, sandboxes: TheSandboxes, revision: Revision = None
+) -> Listing[Working]:
+    """How each of a month's totals comes from those of its days."""
+    first, sheet = date.fromisoformat(f"{month}-01"), Worksheet(noting=True)
+    with sandboxes.reading(caller.sandbox_key) as sandbox:
+        statement = statements.month_of(sandbox, caller.participant, first, revision)
+    added_up([day.totals for day in statement.days], sheet)
+    return Listing(items=sheet.workings, next=None)
 
 
 @own.get("/statements/{day}/{entity}", response_model=DayStatement, responses=_OR_CSV)

@@ -24,6 +24,7 @@ from topase_sim.settlement.gathering.months import controlled
 from topase_sim.settlement.tables import statements
 from topase_sim.settlement.ticks import instant_of
 from topase_sim.settlement.views import DaySummary, MonthStatement, MonthSummary, Share
+from topase_sim.settlement.worksheet import Worksheet
 from topase_sim.storage.bulk import insert_many
 from topase_sim.storage.columns import Packed
 
@@ -150,7 +151,7 @@ def month_of(
             "first half-hour of an activation."
         )
     return MonthStatement(
-        **dict(summary), totals=added_up([each.totals for each in days]), days=days
+        **dict(summary), totals=added_up([each.totals for each in days], Worksheet()), days=days
     )
 
 

@@ -192,12 +192,12 @@ def totals_of(
     )
 
 
-def added_up(every: Sequence[Totals]) -> Totals:
+def added_up(every: Sequence[Totals], sheet: Worksheet) -> Totals:
     def both(pair: UpAndDown | BySign | None) -> Both | None:
         return None if pair is None else Both(*(value for _, value in pair))
 
     return totals_of(
-        Worksheet(),
+        sheet,
         market=[both(each.market_mwh) or NOTHING for each in every],
         remuneration=[both(each.remuneration_eur) for each in every],
         achieved=[both(each.achieved_mwh) for each in every],

@@ -84,11 +84,11 @@ def net(remuneration: Both, imbalance: Both, penalties: Decimal, to_suppliers: D
     return remuneration.net + imbalance.net - penalties - to_suppliers
 
 
-@article("4.6.2.11.2", "sum(parts), which are those of its intervals or shares")
+@article("4.6.2.11.2", "sum(parts), which are those of its intervals, shares or days")
 def added(parts: Sequence[Decimal]) -> Decimal:
     return sum(parts, Decimal(0))
 
 
-@article("4.6.2.11.2", "sum(parts), which are those of its intervals")
+@article("4.6.2.11.2", "sum(parts), which are those of its intervals or days")
 def added_by_side(parts: Sequence[Both]) -> Both:
     return Both(added([each.up for each in parts]), added([each.down for each in parts]))
