@@ -211,6 +211,7 @@ def test_an_order_has_its_power_for_each_quarter(sandbox, acme):
         "step_minutes": 15,
         "active_until": None,
         "terms": None,
+        "unable_since": None,
     }
     assert sandbox.get("/orders", participant="acme")["items"] == [order]
 

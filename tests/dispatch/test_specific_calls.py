@@ -145,7 +145,8 @@ def test_a_call_made_early_orders_each_bid_an_hour_before_its_lead_time(topase):
         ("A", [20], "07:00"),
         ("B", [50], "09:30"),
     ]
-    assert (topase.specific_call(1).state, topase.agenda()) == ("ended", [])
+    assert topase.specific_call(1).state == "ended"
+    assert [each.kind for each in topase.agenda()] == ["supplier-payment", "settlement-control"]
 
 
 @pytest.mark.topase(ABC)
@@ -301,7 +302,8 @@ def test_a_refused_amendment_leaves_the_activation(topase, end):
     with pytest.raises(ControlError, match="not answered yet"):
         topase.cancel_order(1)
     ok(topase.client.post(f"{ORDERS}/2/answer", json={"accept": False}))
-    assert (sent(topase), topase.agenda()) == ([("A", 20, "11:00", "12:00")], [])
+    assert sent(topase) == [("A", 20, "11:00", "12:00")]
+    assert [each.kind for each in topase.agenda()] == ["settlement-day"]
 
 
 @pytest.mark.topase(ABC)

@@ -4,8 +4,7 @@ import pytest
 
 from fixtures.metering import SCENARIO
 from topase_sim.readiness.model import Coverage
-from topase_sim.rmc.kinds import Kind
-from topase_sim.server.kinds import CATALOGUE
+from topase_sim.topase.specific_bids.model import Kind as Specific
 
 FLOW = "LISTE_EDA_GRD"
 
@@ -27,7 +26,7 @@ def download(sandbox):
 
 
 def test_a_client_that_sends_none_is_not_asked_for_them(box):
-    topases = [name for name in CATALOGUE.kinds if name not in tuple(Kind)]
+    topases = ["rr-bids", "schedules", *Specific]
     usual = box.coverage()
     assert names(usual) == names(box.coverage(topases))
     box.participant("GRIDCO").send(box.sample("crma"))

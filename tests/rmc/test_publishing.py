@@ -89,7 +89,7 @@ def test_an_order_reaches_each_dso_of_its_eda_on_the_third_day_with_its_share(se
         }
     assert world.relay.downloads(ORDERS) == {}
     events = world.sandbox.get("/events", type="file.published")["items"]
-    assert [(each["at"], each["participant"]) for each in events] == [
+    assert [(each["at"], each["participant"]) for each in events if ORDERS in str(each)] == [
         (D_PLUS_3, "NORD"),
         (D_PLUS_3, "SUD"),
     ]
@@ -223,7 +223,11 @@ def test_nothing_is_scheduled_without_a_dso(server):
     with_one = {"participants": [{"name": "ACME"}, {"name": "NORD", "roles": ["dso"]}]}
     for _ in range(2):
         ok(sandbox.call("PUT", "/registry", with_one))
-        assert planned() == ["dso-daily-files", "dso-entity-list", "dso-entity-list"]
+        assert planned() == [
+            "dso-daily-files",
+            *["dso-entity-list"] * 2,
+            *["dso-settlement-file"] * 2,
+        ]
     ok(sandbox.call("PUT", "/registry", {"participants": [{"name": "ACME"}]}))
     assert planned() == []
 

@@ -45,8 +45,8 @@ def drawn(operation, mode, examples, random):
 
 def cases_for(operation, random):
     cases = drawn(operation, GenerationMode.POSITIVE, VALID, random)
-    free_text = {"sandbox_id", "fingerprint"}  # for which nothing is invalid
-    if operation.path.endswith("/split-files/{name}"):
+    free_text = {"sandbox_id", "username", "fingerprint"}  # for which nothing is invalid
+    if operation.path.endswith(("/split-files/{name}", "{name}/smtp-credentials")):
         free_text.add("name")
     if operation.body or {each.name for each in operation.iter_parameters()} - free_text:
         cases += drawn(operation, GenerationMode.NEGATIVE, INVALID, random)

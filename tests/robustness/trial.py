@@ -40,7 +40,11 @@ class Trial:
         query, body = QUERIES.get(str(route), working.get("params")), working.get("json")
         for number in reversed(range(variants + 1 if query or body else 0)):
             sent = one_leaf_odd(query or body, self.random) if number else query or body
-            parts = {"query": _encodable(sent)} if query else {"body": sent}
+            parts = (
+                {"query": _encodable(sent)}
+                if query
+                else {"body": sent, "media_type": "application/json"}
+            )
             self._send(route, operation.Case(path_parameters=self._stage(route), **parts), url)
             self._end_copy()
 

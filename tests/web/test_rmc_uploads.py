@@ -105,7 +105,8 @@ def test_a_dso_downloads_what_rte_has_published_for_it_alone(server):
     world = metered(server)
     ((name, text),) = world.nord.downloads("LISTE_EDA_GRD").items()
     page = Page(world.nord.client.get("/RmcTelechargement"))
-    assert (page.column("Published"), page.column("File")) == (["2027-03-19 18:00"], [name])
+    assert page.column("Published") == [f"2027-03-{day} 18:00" for day in (23, 19, 16)]
+    assert page.column("File")[1] == name
     assert ok(world.nord.client.get(page.link(name))).text == text
     assert [who.client.get(page.link(name)).status_code for who in (world.sud, world.volta)] == [
         404,
