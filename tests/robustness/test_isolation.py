@@ -18,6 +18,7 @@ ACMES = re.compile(r"ACME[HPDR]\d|_1200_ACME|PA_ACME_|ACME2027|CT_CE_ACME|CRMA_4
 IMPERSONAL = {
     *(f"GET {ME}/{each}" for each in ("prices", "statements")),
     *(f"GET {ME}/{each}" for each in ("certifications", "qualifications")),  # see tests/settlement
+    f"GET {ME}/statements/{{month}}/workings",  # they have a test of their own
     f"GET {ME}/acknowledgements",  # tests/brittany has a stranger ask for them
     f"GET {ME}/expected-files",
     "GET /RmcTelechargement",
@@ -39,7 +40,7 @@ FOR_ALL = {
 }
 # These name one of ACME's things. To anyone else it does not exist.
 NAMES_A_THING = re.compile(
-    r"\{(ticket|order_id|exchange_id|number|mail_id|entity|month)\}|/(specific-)?bid$"
+    r"\{(ticket|order_id|exchange_id|number|mail_id|entity)\}|/(specific-)?bid$"
 )
 
 READS = [route for route in PARTICIPANT if route.method == "GET"]
@@ -105,6 +106,21 @@ def test_a_stranger_sees_nothing(acme, strangers):
             if str(route) not in FOR_ALL:
                 asked = ACMES.findall(str(answer.request.url))
                 assert set(ACMES.findall(answer.text)) <= set(asked), route
+
+
+def test_a_month_adds_up_the_callers_own_days_alone(acme, strangers):
+    acme.sandbox.advance(to=f"{TODAY}T12:30:00Z")
+    rival, namesake = strangers
+    month = f"{ME}/statements/2027-03"
+    for who, name in ((acme, "ACME"), (rival, "BOREAL")):
+        statement = ok(who.client.get(month)).json()
+        assert {day["entity"][: len(name)] for day in statement["days"]} == {name}
+        workings = ok(who.client.get(f"{month}/workings")).json()["items"]
+        values = {each["amount"]: each["value"] for each in workings}
+        assert values == {amount: statement["totals"][amount] for amount in values} != {}
+    assert acme.client.get(f"{month}/workings").text != rival.client.get(f"{month}/workings").text
+    assert namesake.client.get(month).status_code == 404
+    assert namesake.client.get(f"{month}/workings").status_code == 404
 
 
 def test_a_stranger_changes_nothing(sandbox, acme, strangers):
