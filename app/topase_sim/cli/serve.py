@@ -139,6 +139,7 @@ def serve(
     for name in ("PROMETHEUS_MULTIPROC_DIR", "prometheus_multiproc_dir"):
         os.environ.pop(name, None)  # it is for the metrics of the user's own software
     from topase_sim.mail.relay_address import RelayAddress
+    from topase_sim.server.allocator import use_one_arena
     from topase_sim.server.serve import serve as run
     from topase_sim.server.settings import ServerSettings
 
@@ -175,6 +176,7 @@ def serve(
             xml_depth=max_xml_depth,
         ),
     )
+    use_one_arena()
     if stop_with_stdin:
         threading.Thread(target=_stop_with_stdin, daemon=True).start()
     run(settings, lambda it: print(it.as_json() if as_json else it.as_text(), flush=True))

@@ -11,6 +11,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from topase_sim.errors import StartupError
+from topase_sim.server.allocator import use_one_arena
 
 Work = Callable[[Callable[[], None]], None]
 """It can be pickled. It calls its argument once it answers, and returns on SIGTERM."""
@@ -90,6 +91,7 @@ def _run(work: Work, line: Connection) -> None:
             line.recv_bytes()
         signal.raise_signal(signal.SIGTERM)
 
+    use_one_arena()
     threading.Thread(target=follow, daemon=True).start()
     try:
         work(lambda: line.send_bytes(b""))

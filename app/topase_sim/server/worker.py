@@ -17,7 +17,6 @@ from topase_sim.sandboxes.scheduler import scheduler
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.sandboxes.watcher import watcher
 from topase_sim.server import listeners
-from topase_sim.server.allocator import use_one_arena
 from topase_sim.server.guards import ControlGuard
 from topase_sim.server.kinds import users_schemas
 from topase_sim.server.observer import Observer
@@ -71,7 +70,6 @@ def work(
     plain = [(Observer(simulator.control_app, "control"), ports.control)]
     if ports.for_proxies:
         plain.append((Observer(simulator.participant_app, "proxy"), ports.for_proxies))
-    use_one_arena()
     watchers = (scheduler,) if database.is_sqlite else (scheduler, watcher)
     chores: list[listeners.Chore] = [partial(each, simulator.sandboxes) for each in watchers]
     chores += _for_mail(settings, ports, simulator, context)
