@@ -8,10 +8,10 @@ from sqlalchemy import delete, select
 from topase_sim.brittany import rules
 from topase_sim.brittany.controls.programmes import judge
 from topase_sim.brittany.names import ProgrammeName
+from topase_sim.brittany.perimeters import setting_of
 from topase_sim.brittany.read import Reading, read_programme
 from topase_sim.brittany.tables import programmes
 from topase_sim.brittany.views import Programme
-from topase_sim.catalogue.drafts import Setting
 from topase_sim.exchanges import service as exchanges
 from topase_sim.exchanges.model import kept_name
 from topase_sim.findings import Policy
@@ -57,9 +57,8 @@ def take(delivery: Delivery, file: NamedFile) -> Reply:
 def judged(
     sandbox: Sandbox, sender: Participant, reading: Reading[ProgrammeName], policy: Policy
 ) -> Verdict:
-    setting = Setting(now=sandbox.now, sender=sender, registry=registry_of(sandbox), policy=policy)
     sites = sites_of(sandbox, sender, reading.name.day) if reading.name else Sites()
-    return judge(reading, setting, sites)
+    return judge(reading, setting_of(sandbox, sender, policy), sites)
 
 
 def sites_of(sandbox: Sandbox, sender: Participant, day: date) -> Sites:

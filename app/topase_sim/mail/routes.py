@@ -24,7 +24,7 @@ from topase_sim.mail.read import read_letter
 from topase_sim.mail.service import MailReader, Posting, receive
 from topase_sim.mail.views import Folder, Mail, MailReceipt, NewMail, SmtpAccount, SmtpCredentials
 from topase_sim.mail.write import write_letter
-from topase_sim.routing.bodies import Download, TheLimits
+from topase_sim.routing.bodies import Download, TheLimits, media_type_of
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.sandboxes.model import Sandbox
@@ -80,7 +80,7 @@ async def _body(request: Request) -> bytes:
 
 
 def _message(body: bytes, content_type: str, caller: Caller) -> bytes:
-    media_type = content_type.partition(";")[0].strip().lower()
+    media_type = media_type_of(content_type)
     if media_type == MEDIA_TYPE:
         return body
     if media_type != "application/json":

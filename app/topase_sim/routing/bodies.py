@@ -74,10 +74,13 @@ def _too_large(limit: int) -> HTTPException:
     return HTTPException(413, f"The body is over the limit of {limit} bytes (--max-body-bytes).")
 
 
+def media_type_of(content_type: str | None) -> str:
+    return (content_type or "").partition(";")[0].strip().lower()
+
+
 async def _xml_body(request: Request) -> bytes:
     content_type = request.headers.get("content-type")
-    media_type = (content_type or "").partition(";")[0].strip().lower()
-    if media_type not in ("application/xml", "text/xml"):
+    if media_type_of(content_type) not in ("application/xml", "text/xml"):
         raise BadRequestError(f"Content-Type is {shown(content_type)}. Expected application/xml.")
     return await request.body()
 

@@ -14,6 +14,7 @@ from starlette.concurrency import run_in_threadpool
 from topase_sim.errors import BadRequestError
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
+from topase_sim.routing.bodies import media_type_of
 
 FIELD = "file"
 
@@ -112,7 +113,7 @@ def files_in(body: bytes, boundary: str) -> list[NamedFile]:
 
 def boundary_of(request: Request) -> str:
     given = request.headers.get("content-type")
-    is_multipart = (given or "").partition(";")[0].strip().lower() == "multipart/form-data"
+    is_multipart = media_type_of(given) == "multipart/form-data"
     boundary = _parameter(given or "", "boundary") if is_multipart else None
     if not boundary:
         raise BadRequestError(
