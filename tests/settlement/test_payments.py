@@ -153,6 +153,23 @@ def test_revisions_are_regularised_three_and_six_months_after(server):
     ]
 
 
+@pytest.mark.parametrize(
+    ("now", "invoiced"),
+    # February 2028 is controlled on Monday 20 March at 12:00 in Paris, twelve months after.
+    [("2027-09-21T09:00:00Z", 1), ("2028-03-20T10:59:00Z", 1), ("2028-03-20T11:00:00Z", 0)],
+)
+def test_the_last_regularisation_is_twelve_months_after(one_server, now, invoiced):
+    """6 MWh become 3, at the scale of 50."""
+    made = desk(one_server)
+    made.call(12, end="11:30", eda="VOLT1")
+    made.deliver()
+    made.reach(now)
+    made.deliver(percent=50)
+    made.advance(by="P730D")
+    later = [(each["at"], lines(each)[2]) for each in made.mails("invoice")[1:]]
+    assert later == [("2028-03-20T11:00:00Z", "2027-03, corrected by: -150.00 EUR")] * invoiced
+
+
 def test_a_month_that_no_longer_has_a_regulated_site_is_refunded(one_server):
     made = desk(one_server)
     made.call(12, eda="VOLT1")

@@ -40,6 +40,23 @@ def test_its_loss_reaches_topase_two_months_after_the_monitoring(server):
     assert "A64" in codes
 
 
+def test_once_qualified_again_its_earlier_defaults_no_longer_count(one_server):
+    """With March's two, one of September's three would make three of five."""
+    made = desk(one_server)
+    activated(made, 0, 0)
+    made.controlled()
+
+    def qualify(registry):
+        (eda,) = (each for each in registry["balancing_entities"] if each["code"] == "VOLG1")
+        eda["qualification_changes"].append({"from": "2027-09-01", "qualified": True})
+
+    made.edit_registry(qualify)
+    assert made.rr(12, hour=at("23:00", "2027-08-31")).rejected != {}
+    activated(made, 100, 100, 0, day="2027-09-01")
+    made.controlled(day="2027-09-01")
+    assert monitorings(made) == [("2027-04", 2, 2, "2027-06-01"), ("2027-10", 3, 1, None)]
+
+
 @pytest.mark.parametrize(
     ("april", "counts"),
     [((0, 0, 100, 100, 100), (5, 2)), ((0, 0, 100, 100), (7, 3))],

@@ -132,10 +132,10 @@ class Desk(m.World):
         ok(self.sandbox.call("POST", "/specific-calls", period | call), 201)
         self.reach(utc(paris(day, start) - timedelta(minutes=30)))
 
-    def schedule(self, **mw):
+    def schedule(self, day=DAY, **mw):
         """Each EDP's forecast schedule, from VOLTA as its agent."""
         own = [schedules.schedule(edp, P0=each) for edp, each in mw.items()]
-        ack = schedules.declare(self.party("VOLTA"), own, day=DAY, name="VOLTA", sender=m.VOLTA)
+        ack = schedules.declare(self.party("VOLTA"), own, day=day, name="VOLTA", sender=m.VOLTA)
         assert ack.codes[0] == "A01", ack.findings
 
     def transmit(self, start, mw, order=1, eda="VOLG1"):
