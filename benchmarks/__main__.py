@@ -4,6 +4,7 @@ import os
 import platform
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
@@ -22,9 +23,11 @@ from benchmarks import (
     specific_bids,
     throughput,
 )
-from tests.support.postgres import running_postgres
+from tests.support.postgres import programs, running_postgres
 from tests.support.simulator import serving
 from topase_sim.storage.database import Database, database_url
+
+_NO_POSTGRES = "PostgreSQL is not measured: it needs its server's programs (initdb on PATH)."
 
 BENCHMARKS = {
     "launch": launch.run,
@@ -48,20 +51,29 @@ def main(words: list[str]) -> None:
     names = [each for each in words if each not in databases]
     if unknown := set(names) - BENCHMARKS.keys():
         sys.exit(f"No benchmark is called {unknown.pop()}. There are: {', '.join(BENCHMARKS)}.")
+    if "postgresql" in databases and not programs():
+        sys.exit(_NO_POSTGRES)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
-    with running_postgres() as postgres:
-        for title, new in (("SQLite", lambda: None), ("PostgreSQL", postgres.new_database)):
-            if databases and title.lower() not in databases:
-                continue
-            print(f"\n| {title} | Measured | Yardstick | Result | Target |\n|---|---|---|---|---|")
-            with (
-                tempfile.TemporaryDirectory() as folder,
-                serving(Path(folder), new()) as server,
-                closing(Database(database_url(new(), Path(folder, "scratch")))) as scratch,
-            ):
-                for name in names or BENCHMARKS:
-                    for row in BENCHMARKS[name](server, scratch):
-                        print(row, flush=True)
+    if databases != {"postgresql"}:
+        _table("SQLite", lambda: None, names)
+    if databases != {"sqlite"}:
+        if not programs():
+            print(f"\n{_NO_POSTGRES}")
+            return
+        with running_postgres() as postgres:
+            _table(f"PostgreSQL {postgres.version}", postgres.new_database, names)
+
+
+def _table(title: str, new: Callable[[], str | None], names: list[str]) -> None:
+    print(f"\n| {title} | Measured | Yardstick | Result | Target |\n|---|---|---|---|---|")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(Path(folder), new()) as server,
+        closing(Database(database_url(new(), Path(folder, "scratch")))) as scratch,
+    ):
+        for name in names or BENCHMARKS:
+            for row in BENCHMARKS[name](server, scratch):
+                print(row, flush=True)
 
 
 main(sys.argv[1:])
