@@ -85,8 +85,7 @@ def _store(sandbox: Sandbox, sender: Participant, day: date, number: int, verdic
 
 def search(sandbox: Sandbox, day: date, page: slice, **equal: str | None) -> Iterator[Programme]:
     """A criterion that is None is not applied."""
-    criteria = {name: value for name, value in equal.items() if value is not None}
-    query = select(programmes).filter_by(sandbox_key=sandbox.key, day=day, **criteria)
+    query = select(programmes).where(sandbox.matching(programmes, day=day, **equal))
     count = (start_of(day + DAY) - start_of(day)) // _HALF_HOUR
     shown = [(start_of(day) + n * _HALF_HOUR).astimezone(PARIS) for n in range(count)]
     in_order = query.order_by(*programmes.primary_key).slice(page.start, page.stop)

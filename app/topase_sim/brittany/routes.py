@@ -46,9 +46,9 @@ class _Programmes:
     day: Annotated[DeliveryDay | None, Query(description="By default, tomorrow.")] = None
 
     def of(self, sandbox: Sandbox, key: str | None) -> Listing[Programme]:
-        page = slice(self.window.after, self.window.after + self.window.limit + 1)
         day = self.day or paris_day(sandbox.now) + DAY
-        return self.window.by_position(list(programmes.search(sandbox, day, page, participant=key)))
+        found = programmes.search(sandbox, day, self.window.positions, participant=key)
+        return self.window.by_position(list(found))
 
 
 Notices = Annotated[_Notices, Depends()]

@@ -80,11 +80,7 @@ def search(
     sandbox: Sandbox, *, after: int, limit: int | None, **equal: str | None
 ) -> list[Exchange]:
     """Oldest first. A criterion that is None is not applied."""
-    query = _FIELDS.where(
-        sandbox.owns(exchanges),
-        exchanges.c.id > after,
-        *(exchanges.c[name] == value for name, value in equal.items() if value is not None),
-    )
+    query = _FIELDS.where(sandbox.matching(exchanges, **equal), exchanges.c.id > after)
     rows = sandbox.connection.execute(query.order_by(exchanges.c.id).limit(limit))
     return [Exchange.model_validate(row._asdict()) for row in rows]
 

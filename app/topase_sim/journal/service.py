@@ -61,11 +61,7 @@ def search(
     **equal: Any,
 ) -> list[JournalEntry]:
     """Oldest first. `path` is any part of theirs. A criterion that is None is not applied."""
-    query = _FIELDS.where(
-        sandbox.owns(journal),
-        journal.c.id > after,
-        *(journal.c[name] == value for name, value in equal.items() if value is not None),
-    )
+    query = _FIELDS.where(sandbox.matching(journal, **equal), journal.c.id > after)
     if noted:
         query = query.where(journal.c.note.is_not(None))
     if path:

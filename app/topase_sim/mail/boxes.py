@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, and_, select
+from sqlalchemy import Row, and_, select
 
 from topase_sim.errors import NotFoundError
 from topase_sim.exchanges import service as exchanges
@@ -80,7 +80,7 @@ def search(
     sandbox: Sandbox, *, after: int = 0, limit: int | None = None, **equal: object
 ) -> list[Mail]:
     """Oldest first. A criterion that is None is not applied."""
-    query = _LISTED.where(*_matching(sandbox, equal), mails.c.id > after)
+    query = _LISTED.where(sandbox.matching(mails, **equal), mails.c.id > after)
     return list(map(_view, sandbox.connection.execute(query.order_by(mails.c.id).limit(limit))))
 
 
@@ -92,18 +92,13 @@ def get(sandbox: Sandbox, number: int, owner: Participant | None = None) -> Mail
 
 
 def content_of(sandbox: Sandbox, mail: Mail) -> NamedFile:
-    query = select(mails.c.content).where(*_matching(sandbox, {"id": mail.id}))
+    query = select(mails.c.content).where(sandbox.matching(mails, id=mail.id))
     content = (
         exchanges.body(sandbox, mail.exchange, "document")
         if mail.exchange
         else sandbox.connection.execute(query).scalar_one()
     )
     return NamedFile(content, f"mail-{mail.id}.eml")
-
-
-def _matching(sandbox: Sandbox, equal: dict[str, object]) -> list[ColumnElement[bool]]:
-    given = (mails.c[name] == value for name, value in equal.items() if value is not None)
-    return [sandbox.owns(mails), *given]
 
 
 def _view(row: Row[*tuple[Any, ...]]) -> Mail:

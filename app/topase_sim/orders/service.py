@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from operator import attrgetter
@@ -41,8 +41,7 @@ def search(
     sandbox: Sandbox, *, after: int = 0, limit: int | None = None, **equal: object
 ) -> list[Order]:
     """Oldest first. A criterion that is None is not applied."""
-    criteria = (orders.c[name] == value for name, value in equal.items() if value is not None)
-    return _where(sandbox, orders.c.id > after, *criteria, limit=limit)
+    return _where(sandbox, orders.c.id > after, limit=limit, equal=equal)
 
 
 def accepted_power(sandbox: Sandbox, starts: Sequence[datetime], entity: str | None) -> list[Power]:
@@ -72,16 +71,14 @@ def activations(
         until > orders.c.start,
         orders.c.kind == "activation",
         orders.c.state != OrderState.REFUSED,
-        *([orders.c.product == product] if product else []),
-        *([orders.c.entity == entity] if entity else []),
+        equal={"product": product or None, "entity": entity or None},
     )
 
 
 def accepted_in(sandbox: Sandbox, interval: Interval, **equal: str | None) -> list[Order]:
     """Those of any kind that start in it. A criterion that is None is not applied."""
-    criteria = (orders.c[name] == value for name, value in equal.items() if value is not None)
     within = (orders.c.start >= interval.start, orders.c.start < interval.end)
-    return _where(sandbox, *within, orders.c.state == OrderState.ACCEPTED, *criteria)
+    return _where(sandbox, *within, orders.c.state == OrderState.ACCEPTED, equal=equal)
 
 
 def accepted_starts(sandbox: Sandbox, participant: str, before: datetime) -> Sequence[datetime]:
@@ -134,7 +131,11 @@ def held_by(sandbox: Sandbox, holder: Participant, order_id: int) -> Order:
 
 
 def _where(
-    sandbox: Sandbox, *criteria: ColumnElement[bool], limit: int | None = None
+    sandbox: Sandbox,
+    *criteria: ColumnElement[bool],
+    limit: int | None = None,
+    equal: Mapping[str, object] | None = None,
 ) -> list[Order]:
-    query = _FIELDS.where(sandbox.owns(orders), *criteria).order_by(orders.c.id).limit(limit)
+    own = sandbox.matching(orders, **(equal or {}))
+    query = _FIELDS.where(own, *criteria).order_by(orders.c.id).limit(limit)
     return [Order.model_validate(row._asdict()) for row in sandbox.connection.execute(query)]

@@ -42,9 +42,10 @@ class _Search:
 
     def of(self, find: Callable[[Registers, date], list[Item]]) -> Listing[Item]:
         """`find` is given today's date too."""
-        page = slice(self.window.after, self.window.after + self.window.limit + 1)
         with self.sandboxes.reading(self.sandbox) as sandbox:
-            found = find(Registers(sandbox, self.viewer, page), paris_day(sandbox.now))
+            found = find(
+                Registers(sandbox, self.viewer, self.window.positions), paris_day(sandbox.now)
+            )
         return self.window.by_position(found)
 
 

@@ -22,6 +22,11 @@ class PageWindow:
     after: int
     limit: int
 
+    @property
+    def positions(self) -> slice:
+        """What to fetch for `by_position`."""
+        return slice(self.after, self.after + self.limit + 1)
+
     def by_number(self, numbered: Sequence[tuple[int, Item]]) -> Listing[Item]:
         """For items fetched with `number > after`."""
         page = numbered[: self.limit]
@@ -29,7 +34,7 @@ class PageWindow:
         return Listing(items=[item for _, item in page], next=str(page[-1][0]) if more else None)
 
     def of(self, every: Sequence[Item]) -> Listing[Item]:
-        return self.by_position(every[self.after : self.after + self.limit + 1])
+        return self.by_position(every[self.positions])
 
     def by_position(self, items: Sequence[Item]) -> Listing[Item]:
         """For items fetched with an offset of `after`."""

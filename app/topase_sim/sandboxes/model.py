@@ -12,6 +12,7 @@ from sqlalchemy import (
     Insert,
     Select,
     Table,
+    and_,
     bindparam,
     delete,
     func,
@@ -60,6 +61,11 @@ class Sandbox:
     def owns(self, table: Table) -> ColumnElement[bool]:
         """The condition that keeps a query within this sandbox."""
         return table.c.sandbox_key == self.key
+
+    def matching(self, table: Table, /, **equal: object) -> ColumnElement[bool]:
+        """This sandbox's rows with those values. A criterion that is None is not applied."""
+        given = (table.c[name] == value for name, value in equal.items() if value is not None)
+        return and_(self.owns(table), *given)
 
     def last(self, number: Column[int]) -> int:
         """The highest value of a column in this sandbox, or 0."""

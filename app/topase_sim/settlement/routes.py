@@ -154,9 +154,9 @@ def list_my_qualifications(
     caller: Recipient, window: Window, sandboxes: TheSandboxes
 ) -> Listing[Monitoring]:
     """Each monthly monitoring of the RR qualification of the caller's EDAs."""
-    page = slice(window.after, window.after + window.limit + 1)
     with sandboxes.reading(caller.sandbox_key) as sandbox:
-        return window.by_position(qualification.search(sandbox, caller.participant.key, page))
+        found = qualification.search(sandbox, caller.participant.key, window.positions)
+    return window.by_position(found)
 
 
 def _half_hours(sandbox: Sandbox, day: date | None) -> Listing[HalfHour]:

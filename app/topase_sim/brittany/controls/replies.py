@@ -8,7 +8,7 @@ from topase_sim.brittany import order_mail, rules
 from topase_sim.brittany.order_mail import TEST_SUBJECT
 from topase_sim.findings import Finding, shown
 from topase_sim.gipse.model import Participant
-from topase_sim.mail.model import BALANCING_DESK, Letter, is_ours
+from topase_sim.mail.model import BALANCING_DESK, Letter, is_ours, replying
 
 Answer = Literal["OK", "NON"]
 
@@ -38,6 +38,16 @@ def is_one(letter: Letter) -> bool:
 
 def designated(sender: Participant, kind: str) -> str:
     return (kind == rules.TECHNICAL and sender.technical_address) or sender.mail_addresses[0]
+
+
+def reply_of(sender: Participant, subject: str, text: str, answer: str | None) -> Letter:
+    """To RTE's mail with that subject and text. Without an answer it is the technical one."""
+    return Letter(
+        sender=designated(sender, rules.FUNCTIONAL if answer else rules.TECHNICAL),
+        recipients=[BALANCING_DESK],
+        subject=f"RE : {subject}",
+        text=replying(text, answer),
+    )
 
 
 def read_reply(letter: Letter) -> Reply:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from topase_sim.brittany import acknowledgements, notices, order_mail, rules
-from topase_sim.brittany.controls.replies import designated, read_reply
+from topase_sim.brittany.controls.replies import read_reply, reply_of
 from topase_sim.brittany.order_mail import TEST_SUBJECT, TEST_TEXT
 from topase_sim.brittany.samples.papers import eligible
 from topase_sim.brittany.tables import notices as table
@@ -16,7 +16,7 @@ from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.mail import boxes
 from topase_sim.mail.kinds import as_a_file
-from topase_sim.mail.model import BALANCING_DESK, Letter, replying
+from topase_sim.mail.model import Letter
 from topase_sim.market_time import DAY, HOUR, floor_hour, paris_day
 from topase_sim.sandboxes.model import Sandbox
 
@@ -88,9 +88,4 @@ def _imagined(kind: str, sandbox: Sandbox, sender: Participant) -> tuple[str, st
 
 
 def _reply(kind: str, sender: Participant, subject: str, text: str) -> Letter:
-    return Letter(
-        sender=designated(sender, kind),
-        recipients=[BALANCING_DESK],
-        subject=f"RE : {subject}",
-        text=replying(text, "OK" if kind == rules.FUNCTIONAL else None),
-    )
+    return reply_of(sender, subject, text, "OK" if kind == rules.FUNCTIONAL else None)

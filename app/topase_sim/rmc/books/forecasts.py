@@ -53,8 +53,7 @@ def with_an_initial(sandbox: Sandbox, participant: str, day: date) -> set[Subjec
 
 def days_with_one(sandbox: Sandbox, first: date, last: date, **equal: str | None) -> Sequence[date]:
     """A criterion that is None is not applied."""
-    criteria = {name: value for name, value in equal.items() if value is not None}
-    query = select(forecasts.c.day).distinct().filter_by(sandbox_key=sandbox.key, **criteria)
+    query = select(forecasts.c.day).distinct().where(sandbox.matching(forecasts, **equal))
     within = query.where(forecasts.c.day.between(first, last)).order_by(forecasts.c.day)
     return sandbox.connection.scalars(within).all()
 
@@ -70,9 +69,7 @@ def lead_minutes(order: Order) -> int:
 
 def applicable(sandbox: Sandbox, day: date, **equal: str | None) -> Iterator[Forecast]:
     """A criterion that is None is not applied."""
-    own = forecasts.c
-    criteria = (own[name] == value for name, value in equal.items() if value is not None)
-    query = select(forecasts).where(sandbox.owns(forecasts), own.day == day, *criteria)
+    query = select(forecasts).where(sandbox.matching(forecasts, day=day, **equal))
     rows = sandbox.connection.execute(query.order_by(*forecasts.primary_key)).all()
     is_reforecast = any(row.gate != forecast_gate(day) for row in rows)
     activations = activations_on(sandbox, day) if is_reforecast else ()

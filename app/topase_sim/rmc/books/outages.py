@@ -47,8 +47,7 @@ def store(sandbox: Sandbox, _: int, situation: Situation, verdict: Verdict) -> s
 
 def search(sandbox: Sandbox, year: int, **equal: str | None) -> Iterator[Outage]:
     """A criterion that is None is not applied."""
-    criteria = {name: value for name, value in equal.items() if value is not None}
-    query = select(outages).filter_by(sandbox_key=sandbox.key, year=year, **criteria)
+    query = select(outages).where(sandbox.matching(outages, year=year, **equal))
     for row in sandbox.connection.execute(query.order_by(*outages.primary_key)).all():
         for first, last in periods(int(row.days, 16), year):
             yield Outage(

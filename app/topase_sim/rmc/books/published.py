@@ -34,8 +34,7 @@ def search(
 ) -> list[PublishedFile]:
     """Oldest first. A criterion that is None is not applied."""
     own = published_files.c
-    criteria = (own[name] == value for name, value in equal.items() if value is not None)
-    query = _FIELDS.where(sandbox.owns(published_files), own.id > after, *criteria)
+    query = _FIELDS.where(sandbox.matching(published_files, **equal), own.id > after)
     rows = sandbox.connection.execute(query.order_by(own.id).limit(limit))
     return [PublishedFile.model_validate(row._asdict()) for row in rows]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 from topase_sim.gipse.model import BalancingEntity, Registry
@@ -205,7 +206,7 @@ class Controller:
         """The half-hour of the nearest order's rectangle. A schedule may start before its own."""
         rectangles, start, end = self._rectangles, step * 5, (step + PER_POINT) * 5
         begun = bisect_left(rectangles, end, key=lambda each: each[0].start)
-        busy_until = max((segment.end for segment, _ in rectangles[:begun]), default=None)
+        busy_until = self._busy_until[begun - 1] if begun else None
         is_next = busy_until is None or (
             begun < len(rectangles) and rectangles[begun][0].start - end < start - busy_until
         )
@@ -218,6 +219,11 @@ class Controller:
     @cached_property
     def _rectangles(self) -> list[tuple[references.Segment, int]]:
         return list(references.half_hours_before(map(segment_of, self.orders)))
+
+    @cached_property
+    def _busy_until(self) -> list[int]:
+        """For each rectangle, the latest end of its segment and those before."""
+        return list(accumulate((segment.end for segment, _ in self._rectangles), max))
 
     @cached_property
     def _activated(self) -> set[int]:

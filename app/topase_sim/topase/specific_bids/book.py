@@ -74,9 +74,7 @@ class Book:
         """By gate, then as they came. A criterion that is None is not applied."""
         columns = specific_files.c
         query = select(*(columns[name] for name in StoredFile._fields)).where(
-            self.sandbox.owns(specific_files),
-            columns.day == self.day,
-            *(columns[name] == value for name, value in equal.items() if value is not None),
+            self.sandbox.matching(specific_files, day=self.day, **equal)
         )
         rows = self.sandbox.connection.execute(query.order_by(columns.gate, columns.id))
         return [

@@ -105,19 +105,16 @@ class _Search:
     day: Annotated[DeliveryDay, Query(description="Of delivery.", json_schema_extra=_DELIVERY)]
     entity: str | None = None
 
-    @property
-    def _page(self) -> slice:
-        return slice(self.window.after, self.window.after + self.window.limit + 1)
-
     def bids(self, sandbox: Sandbox, name: str | None) -> Listing[SpecificBid]:
-        found = listing.bids_of(sandbox, self.day, name and name.upper(), self.entity, self._page)
+        key, page = name and name.upper(), self.window.positions
+        found = listing.bids_of(sandbox, self.day, key, self.entity, page)
         return self.window.by_position(found)
 
     def conditions(
         self, sandbox: Sandbox, name: str | None, kind: Kind | None
     ) -> Listing[UsageConditions]:
-        key = name and name.upper()
-        found = listing.conditions_of(sandbox, self.day, key, self.entity, kind, self._page)
+        key, page = name and name.upper(), self.window.positions
+        found = listing.conditions_of(sandbox, self.day, key, self.entity, kind, page)
         return self.window.by_position(found)
 
 

@@ -1,14 +1,15 @@
 """Every participant's mailbox. The console can reply to one of RTE's mails in its place."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Depends, Response
 from sqlalchemy import and_, cast, select
 
 from topase_sim.brittany import notices, tables
-from topase_sim.brittany.controls.replies import designated
-from topase_sim.brittany.rules import FUNCTIONAL, PERIMETER, TECHNICAL
+from topase_sim.brittany.controls.replies import reply_of
+from topase_sim.brittany.rules import PERIMETER
 from topase_sim.brittany.views import Notice
 from topase_sim.callers.service import by_name
 from topase_sim.catalogue.routes import TheCatalogue
@@ -17,7 +18,6 @@ from topase_sim.exchanges import service
 from topase_sim.exchanges.routes import ExchangeId
 from topase_sim.exchanges.tables import exchanges
 from topase_sim.mail import boxes
-from topase_sim.mail.model import BALANCING_DESK, Letter, replying
 from topase_sim.mail.routes import MailId
 from topase_sim.mail.service import Posting, receive
 from topase_sim.mail.tables import mails, outbox
@@ -143,13 +143,8 @@ def reply_for_the_participant(screen: Console, limits: TheLimits) -> Response:
             if not _notices(sandbox, [mail.id]):
                 raise ConflictError(f"Mail {mail.id} is neither an order nor a test of RTE's.")
         caller = by_name(screen.sandboxes, screen.sandbox_id, mail.participant)
-        letter = Letter(
-            sender=designated(caller.participant, FUNCTIONAL if answer else TECHNICAL),
-            recipients=[BALANCING_DESK],
-            subject=f"RE : {mail.subject}",
-            text=replying(mail.text, answer),
-            in_reply_to=mail.message_id,
-        )
+        letter = reply_of(caller.participant, mail.subject, mail.text, answer)
+        letter = replace(letter, in_reply_to=mail.message_id)
         content = write_letter(letter, caller.now)
         posting = Posting(screen.sandboxes, caller, limits, content, letter)
         outcome = receive(posting, screen.request.app.state.mail_readers).outcome
