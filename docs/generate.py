@@ -116,7 +116,7 @@ def scenario() -> str:
             inner = next(_models(field.annotation), None)
             shape = schema["properties"][key]
             default = "required" if field.is_required() else _default(shape.get("default"), inner)
-            meaning = with_choices(field.description or "", _choices(shape, schema))
+            meaning = with_choices(shape.get("description", ""), _choices(shape, schema))
             if meaning:
                 yield (f"`{prefix}{key}`", default, meaning)
             if inner:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query
+from fastapi import Depends, Query
 from sqlalchemy import true
 
 from topase_sim.brittany import notices, programmes, tables
@@ -14,13 +14,14 @@ from topase_sim.gipse.service import participant_named
 from topase_sim.market_time import DAY, paris_day
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
 TAG = "Brittany"
 
-own = APIRouter(prefix=ME_PATH, tags=[TAG], responses=PROBLEMS)
-control = APIRouter(prefix=SANDBOX_PATH, tags=[TAG])
+own = Router(prefix=ME_PATH, tags=[TAG], responses=PROBLEMS)
+control = Router(prefix=SANDBOX_PATH, tags=[TAG])
 
 
 @dataclass(frozen=True, slots=True)

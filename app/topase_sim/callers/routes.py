@@ -4,7 +4,7 @@ from base64 import b64encode
 from typing import Annotated, Any, Literal, Self
 
 from cryptography import x509
-from fastapi import APIRouter, Body, Depends, Path, Query, Request, Response
+from fastapi import Body, Depends, Path, Query, Request, Response
 from pydantic import model_validator
 
 from topase_sim.callers import service
@@ -19,6 +19,7 @@ from topase_sim.pki.certificates import PKCS12_PASSWORD, Flaw, fingerprint
 from topase_sim.pki.routes import PemResponse, TheAuthorities
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes, clock_of
 from topase_sim.sandboxes.views import ClockView
 
@@ -43,8 +44,8 @@ def caller_with(*roles: Role) -> Any:
 AnyCaller = Annotated[Caller, caller_with()]
 ParticipantName = Annotated[str, Path(openapi_examples={"ACME": {"value": "ACME"}})]
 
-control = APIRouter(prefix=SANDBOX_PATH, tags=["Certificates"])
-participant = APIRouter(prefix=ME_PATH, tags=[ME_TAG], responses=PROBLEMS)
+control = Router(prefix=SANDBOX_PATH, tags=["Certificates"])
+participant = Router(prefix=ME_PATH, tags=[ME_TAG], responses=PROBLEMS)
 
 
 class CertificateRequest(Shape):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Path, Query, Request, Response
+from fastapi import Depends, Path, Query, Request, Response
 
 from topase_sim.callers.routes import ME_PATH, ME_TAG, AnyCaller
 from topase_sim.catalogue.model import Catalogue, DocumentKind, SampleOrder
@@ -17,6 +17,7 @@ from topase_sim.gipse.service import participant_named, registry_of
 from topase_sim.routing.bodies import CsvResponse, TheSchemas, XmlResponse
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
@@ -28,8 +29,8 @@ async def _catalogue(request: Request) -> Catalogue:
 
 TheCatalogue = Annotated[Catalogue, Depends(_catalogue)]
 
-control = APIRouter(tags=["Rules and samples"])
-participant = APIRouter(prefix=ME_PATH, tags=[ME_TAG], responses=PROBLEMS)
+control = Router(tags=["Rules and samples"])
+participant = Router(prefix=ME_PATH, tags=[ME_TAG], responses=PROBLEMS)
 
 
 @dataclass(frozen=True, slots=True)

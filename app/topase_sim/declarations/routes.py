@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query
+from fastapi import Depends, Query
 
 from topase_sim.callers.routes import ME_PATH, AnyCaller
 from topase_sim.declarations import service
@@ -19,9 +19,10 @@ from topase_sim.declarations.views import (
 )
 from topase_sim.formats.values import DeliveryDay
 from topase_sim.routing.failures import PROBLEMS
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import TheSandboxes
 
-participant = APIRouter(prefix=ME_PATH, tags=["GIPSE declarations"], responses=PROBLEMS)
+participant = Router(prefix=ME_PATH, tags=["GIPSE declarations"], responses=PROBLEMS)
 
 
 @dataclass(frozen=True, slots=True)

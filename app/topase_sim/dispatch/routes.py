@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import Path
 from pydantic import AfterValidator, StrictBool
 
 from topase_sim.dispatch import final_schedules, hours, recipients
@@ -17,10 +17,11 @@ from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order, OrderState
 from topase_sim.orders.routes import ORDERS_PATH, ORDERS_TAG, OrderId, Recipient
 from topase_sim.routing.failures import PROBLEMS
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
-participant = APIRouter(prefix=ORDERS_PATH + "/{order_id}", tags=[ORDERS_TAG], responses=PROBLEMS)
-control = APIRouter(prefix=SANDBOX_PATH + "/rr-hours/{start}", tags=["Clearing"])
+participant = Router(prefix=ORDERS_PATH + "/{order_id}", tags=[ORDERS_TAG], responses=PROBLEMS)
+control = Router(prefix=SANDBOX_PATH + "/rr-hours/{start}", tags=["Clearing"])
 
 
 def _on_the_hour(start: datetime) -> datetime:

@@ -1,16 +1,17 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Response
+from fastapi import Path, Response
 
 from topase_sim.exchanges import service
 from topase_sim.exchanges.model import Exchange
 from topase_sim.routing.bodies import Download
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
 ExchangeId = Annotated[int, Path(ge=0, le=2**53)]
 
-control = APIRouter(prefix=f"{SANDBOX_PATH}/exchanges", tags=["Exchanges"])
+control = Router(prefix=f"{SANDBOX_PATH}/exchanges", tags=["Exchanges"])
 
 
 @control.get("")

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import Path
 
 from topase_sim.errors import InvalidError
 from topase_sim.faults import service
@@ -8,12 +8,13 @@ from topase_sim.faults.model import ArmedFault, Fault
 from topase_sim.faults.paths import flaws
 from topase_sim.gipse.service import registry_of
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.routing.table import ParticipantRoutes
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
 FaultId = Annotated[int, Path(ge=0, le=2**53)]
 
-control = APIRouter(prefix=f"{SANDBOX_PATH}/faults", tags=["Faults"])
+control = Router(prefix=f"{SANDBOX_PATH}/faults", tags=["Faults"])
 
 
 @control.post("", status_code=201)

@@ -14,13 +14,17 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    GetJsonSchemaHandler,
     PlainSerializer,
     TypeAdapter,
     ValidatorFunctionWrapHandler,
     WithJsonSchema,
     WrapValidator,
 )
+from pydantic.json_schema import JsonSchemaValue
+from pydantic_core import CoreSchema
 
+from topase_sim.formats.meanings import meanings_of
 from topase_sim.market_time import MILLISECOND, to_text
 
 EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
@@ -30,9 +34,18 @@ LATEST = datetime(2200, 1, 1, tzinfo=UTC)
 class Shape(BaseModel):
     """A JSON object in which an unknown key is an error."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, serialize_by_alias=True, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, serialize_by_alias=True)
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core_schema: CoreSchema, handler: GetJsonSchemaHandler, /
+    ) -> JsonSchemaValue:
+        schema = handler(core_schema)
+        properties = handler.resolve_ref_schema(schema).get("properties", {})
+        for key, meaning in meanings_of(cls).items():
+            if key in properties:
+                properties[key]["description"] = meaning
+        return schema
 
 
 def _written(kind: type, start: str, example: str) -> BeforeValidator:

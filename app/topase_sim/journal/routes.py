@@ -1,12 +1,13 @@
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import Depends, Query, Request
 
 from topase_sim.gipse.service import participant_named
 from topase_sim.journal import service
 from topase_sim.journal.model import JournalEntry, Visit
 from topase_sim.journal.writer import JournalWriter
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes import events
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes, Wait
@@ -25,7 +26,7 @@ def visit_of(request: Request) -> Visit:
 
 TheJournal = Annotated[JournalWriter, Depends(_writer)]
 
-control = APIRouter(prefix=SANDBOX_PATH, tags=["Events and the journal"])
+control = Router(prefix=SANDBOX_PATH, tags=["Events and the journal"])
 
 
 def _nothing(sandbox: Sandbox, participant: str | None) -> list[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Path, Query, Request, Response
+from fastapi import Depends, Path, Query, Request, Response
 from pydantic import ValidationError
 
 from topase_sim.callers.model import Caller
@@ -27,6 +27,7 @@ from topase_sim.mail.write import write_letter
 from topase_sim.routing.bodies import Download, TheLimits, media_type_of
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
@@ -34,8 +35,8 @@ TAG = "Mail"
 ENVELOPE = "smtp_recipients"
 """Where the SMTP listener leaves a mail's recipients, in its request's state."""
 
-participant = APIRouter(prefix=MAIL_PATH, tags=[TAG], responses=PROBLEMS)
-control = APIRouter(prefix=SANDBOX_PATH, tags=[TAG])
+participant = Router(prefix=MAIL_PATH, tags=[TAG], responses=PROBLEMS)
+control = Router(prefix=SANDBOX_PATH, tags=[TAG])
 
 MailId = Annotated[int, Path(ge=0, le=2**53)]
 

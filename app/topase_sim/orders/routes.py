@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, Path, Query
+from fastapi import Depends, Path, Query
 
 from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import ME_PATH, caller_with
@@ -11,6 +11,7 @@ from topase_sim.orders import service
 from topase_sim.orders.model import Order, OrderState
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
@@ -20,8 +21,8 @@ ORDERS_TAG = "Orders (the simulator's own API, not RTE's TAO)"
 Recipient = Annotated[Caller, caller_with(Role.BSP)]
 OrderId = Annotated[int, Path(ge=0, le=2**53)]
 
-participant = APIRouter(prefix=ORDERS_PATH, tags=[ORDERS_TAG], responses=PROBLEMS)
-control = APIRouter(prefix=SANDBOX_PATH, tags=["Clearing"])
+participant = Router(prefix=ORDERS_PATH, tags=[ORDERS_TAG], responses=PROBLEMS)
+control = Router(prefix=SANDBOX_PATH, tags=["Clearing"])
 
 
 @dataclass(frozen=True, slots=True)

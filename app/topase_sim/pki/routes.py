@@ -1,8 +1,9 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import Depends, Request, Response
 
 from topase_sim.pki.service import Authorities
+from topase_sim.routing.router import Router
 
 CA_PATH = "/sim/v1/ca.pem"
 
@@ -18,7 +19,7 @@ async def _authorities(request: Request) -> Authorities:
 
 TheAuthorities = Annotated[Authorities, Depends(_authorities)]
 
-control = APIRouter(tags=["Certificates"])
+control = Router(tags=["Certificates"])
 
 
 @control.get(CA_PATH, response_class=PemResponse)

@@ -1,6 +1,6 @@
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 from fastapi.responses import PlainTextResponse
 
 from topase_sim.catalogue.routes import TheCatalogue
@@ -11,9 +11,10 @@ from topase_sim.readiness.service import coverage_of, notes_of, usual_kinds
 from topase_sim.readiness.write import as_junit, as_text
 from topase_sim.routing.bodies import NO_SNIFFING, XmlResponse
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
-control = APIRouter(prefix=SANDBOX_PATH, tags=["Readiness"])
+control = Router(prefix=SANDBOX_PATH, tags=["Readiness"])
 
 _OTHER_FORMS: dict[str, object] = {"text/plain": {}, "application/xml": {}}
 

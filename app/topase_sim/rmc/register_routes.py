@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any, TypeVar
 
-from fastapi import APIRouter, Depends, Query
+from fastapi import Depends, Query
 
 from topase_sim.callers.routes import ME_PATH, AnyCaller
 from topase_sim.formats.values import DeliveryDay
@@ -15,6 +15,7 @@ from topase_sim.rmc import views
 from topase_sim.rmc.registers import Registers
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing, PageWindow, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 from topase_sim.sandboxes.service import Sandboxes
 
@@ -61,7 +62,7 @@ def _first_day(month: str | None, default: date) -> date:
     return date.fromisoformat(f"{month}-01") if month else default.replace(day=1)
 
 
-def _add_routes(router: APIRouter, searching: Any, prefix: str) -> APIRouter:
+def _add_routes(router: Router, searching: Any, prefix: str) -> Router:
     def get(path: str) -> Callable[[Callable[..., Any]], object]:
         return router.get(path, name=prefix + path[1:].replace("-", "_"))
 
@@ -141,6 +142,6 @@ def _add_routes(router: APIRouter, searching: Any, prefix: str) -> APIRouter:
 
 
 own = _add_routes(
-    APIRouter(prefix=ME_PATH, tags=[TAG], responses=PROBLEMS), Depends(_as_the_caller), "list_my_"
+    Router(prefix=ME_PATH, tags=[TAG], responses=PROBLEMS), Depends(_as_the_caller), "list_my_"
 )
-control = _add_routes(APIRouter(prefix=SANDBOX_PATH, tags=[TAG]), Depends(_of_everyone), "list_")
+control = _add_routes(Router(prefix=SANDBOX_PATH, tags=[TAG]), Depends(_of_everyone), "list_")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Path, Request, Response
+from fastapi import Depends, Path, Request, Response
 
 from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import ME_PATH, AnyCaller, caller_with
@@ -22,14 +22,15 @@ from topase_sim.rmc.views import PublishedFile
 from topase_sim.routing.bodies import NO_SNIFFING, CsvResponse, TheLimits
 from topase_sim.routing.failures import DETAIL, PROBLEMS, rte_errors
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.routing.uploads import Upload, upload_request
 from topase_sim.sandboxes.routes import TheSandboxes
 
 TAG = "RMC and E-PAT"
 OWN_FORMAT = {"X-Sim-Format": "own"}
 
-participant = APIRouter(tags=[TAG], responses=rte_errors(401, 403, 404))
-own = APIRouter(tags=[OWN_TAG], responses=PROBLEMS)
+participant = Router(tags=[TAG], responses=rte_errors(401, 403, 404))
+own = Router(tags=[OWN_TAG], responses=PROBLEMS)
 
 
 async def _guests(request: Request) -> Guests:

@@ -1,6 +1,7 @@
 """The routes that each port serves, as plain values."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request
@@ -10,7 +11,17 @@ from fastapi.routing import APIRoute
 from topase_sim.route_names import Route
 
 
-def routes_of(routers: Iterable[APIRouter]) -> list[Route]:
+class RouteTable:
+    """It is drawn up at its first use, since that builds each route."""
+
+    def __init__(self, routers: Sequence[APIRouter]) -> None:
+        self._routes = cache(lambda: _routes_of(routers))
+
+    def __iter__(self) -> Iterator[Route]:
+        return iter(self._routes())
+
+
+def _routes_of(routers: Iterable[APIRouter]) -> list[Route]:
     return [
         Route(
             method,
@@ -36,9 +47,9 @@ def _patterns(dependant: Dependant) -> Iterator[tuple[str, str]]:
         yield from _patterns(each)
 
 
-async def _participant_routes(request: Request) -> Sequence[Route]:
-    routes: Sequence[Route] = request.app.state.participant_app.state.routes
+async def _participant_routes(request: Request) -> RouteTable:
+    routes: RouteTable = request.app.state.participant_app.state.routes
     return routes
 
 
-ParticipantRoutes = Annotated[Sequence[Route], Depends(_participant_routes)]
+ParticipantRoutes = Annotated[RouteTable, Depends(_participant_routes)]

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Annotated, Self
 
-from fastapi import APIRouter, Depends, Path, Query, Request
+from fastapi import Depends, Path, Query, Request
 from pydantic import BeforeValidator, ConfigDict, model_validator
 
 from topase_sim.errors import InvalidError
 from topase_sim.formats.values import LATEST, Duration, Instant, Shape, between
 from topase_sim.market_time import to_text
 from topase_sim.routing.listing import Item, Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.clock import Clock, Speed
 from topase_sim.sandboxes.model import Sandbox
@@ -30,7 +31,7 @@ async def _sandboxes(request: Request) -> Sandboxes:
 TheSandboxes = Annotated[Sandboxes, Depends(_sandboxes)]
 SandboxId = Annotated[str, Path(openapi_examples={"default": {"value": "default"}})]
 
-control = APIRouter(prefix=SANDBOX_PATH, tags=["Clock"])
+control = Router(prefix=SANDBOX_PATH, tags=["Clock"])
 
 
 def clock_of(sandbox: Sandbox) -> ClockView:

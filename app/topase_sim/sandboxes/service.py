@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import cache, lru_cache
+from itertools import compress
 from typing import Any
 
 from sqlalchemy import (
@@ -15,6 +16,7 @@ from sqlalchemy import (
     Select,
     bindparam,
     delete,
+    exists,
     func,
     insert,
     literal,
@@ -180,8 +182,9 @@ def save(sandbox: Sandbox) -> None:
 
 
 def empty(sandbox: Sandbox) -> None:
-    for statement in _emptying():
-        sandbox.connection.execute(statement, {"key": sandbox.key})
+    (which, deletes), key = _emptying(), {"key": sandbox.key}
+    for statement in compress(deletes, sandbox.connection.execute(which, key).one()):
+        sandbox.connection.execute(statement, key)
     sandbox.next_due, sandbox.has_faults, sandbox.last_fault = None, False, 0
     sandbox.generation += 1
 
@@ -210,10 +213,15 @@ def _loading(by: str, *, lock: bool) -> Select[*tuple[Any, ...]]:
 
 
 @cache
-def _emptying() -> list[Delete]:
-    """At first use, by when every feature has declared its tables."""
-    tables = (each for each in metadata.sorted_tables[::-1] if each.info.get("emptied_by_reset"))
-    return [delete(table).where(table.c.sandbox_key == bindparam("key")) for table in tables]
+def _emptying() -> tuple[Select[*tuple[Any, ...]], list[Delete]]:
+    """Which tables have rows of a sandbox, since most have none, and what empties each.
+
+    They are made at first use, by when every feature has declared its tables.
+    """
+    tables = [each for each in metadata.sorted_tables[::-1] if each.info.get("emptied_by_reset")]
+    own = {table: table.c.sandbox_key == bindparam("key") for table in tables}
+    which = select(*(exists().where(condition) for condition in own.values()))
+    return which, [delete(table).where(condition) for table, condition in own.items()]
 
 
 def _columns(sandbox: Sandbox) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Response
+from fastapi import Body, Response
 from sqlalchemy import select
 
 from topase_sim.catalogue.routes import TheCatalogue
@@ -10,6 +10,7 @@ from topase_sim.formats.values import Shape
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.routing.table import ParticipantRoutes
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SandboxId, TheSandboxes, clock_of
@@ -21,7 +22,7 @@ from topase_sim.scenarios.model import SandboxName, Scenario, TimeToLive
 from topase_sim.scenarios.presets import PresetName
 from topase_sim.scenarios.views import ParticipantSummary, SandboxView
 
-control = APIRouter(prefix="/sim/v1", tags=["Sandboxes"])
+control = Router(prefix="/sim/v1", tags=["Sandboxes"])
 
 
 class CloneRequest(Shape):

@@ -1,5 +1,5 @@
 import secrets
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache
@@ -99,7 +99,7 @@ def replace_registry(sandbox: Sandbox, registry: Registry) -> None:
     link_tests.plan(sandbox, registry)
 
 
-def check(scenario: Scenario, catalogue: Catalogue, routes: Sequence[Route] = ()) -> None:
+def check(scenario: Scenario, catalogue: Catalogue, routes: Iterable[Route] = ()) -> None:
     """What its shape alone cannot show. Without `routes`, its faults' paths are not checked."""
     registry = completed(scenario)
     refuse(

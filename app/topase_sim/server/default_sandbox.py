@@ -5,7 +5,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from topase_sim.errors import InvalidError, StartupError
-from topase_sim.routing.table import routes_of
+from topase_sim.routing.table import RouteTable
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import UnknownSandboxError, load
 from topase_sim.scenarios import service as scenarios
@@ -20,7 +20,7 @@ def default_scenario(path: Path | None) -> Scenario:
     """Whatever id the file gives, it makes `default`."""
     scenario = read_scenario(path) if path else scenarios.FOR_A_NEWCOMER
     try:
-        scenarios.check(scenario, CATALOGUE, routes_of(PARTICIPANT_ROUTES))
+        scenarios.check(scenario, CATALOGUE, RouteTable(PARTICIPANT_ROUTES))
     except InvalidError as error:
         raise InvalidError(f"{path}: {error}") from None
     return scenario.model_copy(update={"id": DEFAULT_SANDBOX})

@@ -1,7 +1,7 @@
 from secrets import token_hex
 
 from anyio.to_thread import run_sync
-from fastapi import APIRouter, Request
+from fastapi import Request
 from sqlalchemy import delete, func, insert, select
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -9,6 +9,7 @@ from topase_sim import __version__
 from topase_sim.errors import UnavailableError
 from topase_sim.formats.values import Shape
 from topase_sim.pki.tables import server_secrets
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import TheSandboxes
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.storage.database import Database
@@ -16,7 +17,7 @@ from topase_sim.storage.database import Database
 _ANY_READ = select(func.min(sandbox_rows.c.key))
 _PROBE = "write-probe"
 
-control = APIRouter(tags=["Server"])
+control = Router(tags=["Server"])
 
 
 class Health(Shape):

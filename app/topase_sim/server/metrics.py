@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 from prometheus_client import (
     CONTENT_TYPE_LATEST,
     CollectorRegistry,
@@ -18,6 +18,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 from sqlalchemy import func, select
 
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.routes import TheSandboxes
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
@@ -35,7 +36,7 @@ _REQUESTS = Histogram(
     registry=None,
 )
 
-control = APIRouter(tags=["Server"])
+control = Router(tags=["Server"])
 
 
 class _Exposition(Response):

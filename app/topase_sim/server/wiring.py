@@ -33,7 +33,7 @@ from topase_sim.rmc import publishing, register_routes
 from topase_sim.rmc import routes as rmc
 from topase_sim.rmc.by_mail import service as by_mail
 from topase_sim.routing.failures import PROBLEMS, handle_failures
-from topase_sim.routing.table import routes_of
+from topase_sim.routing.table import RouteTable
 from topase_sim.sandboxes import routes as clock
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.scenarios import routes as scenarios
@@ -172,7 +172,7 @@ def _application(routers: Sequence[APIRouter], errors: dict[int | str, dict[str,
     )
     # `include_router` would build each route a second time, and match it twice for each request.
     app.router.routes.extend(route for router in routers for route in router.routes)
-    app.state.routes = routes_of(routers)
+    app.state.routes = RouteTable(routers)
     app.state.describe = cache(lambda: _description(routers, errors))
     handle_failures(app)
     return app

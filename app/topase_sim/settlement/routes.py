@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import Path, Query, Response
 
 from topase_sim.callers.routes import ME_PATH, AnyCaller
 from topase_sim.formats.values import DeliveryDay, Instant
@@ -13,6 +13,7 @@ from topase_sim.rmc.calendar import last_day_of
 from topase_sim.routing.bodies import NO_SNIFFING, CsvResponse
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 from topase_sim.settlement import (
@@ -42,8 +43,8 @@ from topase_sim.settlement.worksheet import Worksheet
 
 TAG = "Settlement (the simulator's own formats)"
 
-own = APIRouter(prefix=ME_PATH, tags=[TAG], responses=PROBLEMS)
-control = APIRouter(prefix=SANDBOX_PATH, tags=[TAG])
+own = Router(prefix=ME_PATH, tags=[TAG], responses=PROBLEMS)
+control = Router(prefix=SANDBOX_PATH, tags=[TAG])
 
 Month = Annotated[str, Path(pattern="^2[01][0-9]{2}-(0[1-9]|1[0-2])$", description="As YYYY-MM.")]
 Entity = Annotated[str, Path(pattern=r"^[A-Z0-9 ._-]{1,8}$", description="An EDA's code.")]

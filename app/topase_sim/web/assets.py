@@ -3,12 +3,13 @@
 from functools import cache
 from hashlib import sha256
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 
 from topase_sim.errors import NotFoundError
 from topase_sim.findings import shown
 from topase_sim.route_names import TOPASE_PAGES
 from topase_sim.routing.bodies import NO_SNIFFING
+from topase_sim.routing.router import Router
 from topase_sim.web.pages import STATIC
 
 _BUNDLES = {
@@ -16,8 +17,8 @@ _BUNDLES = {
     "pages.js": ("text/javascript", ("vendor/htmx-2.0.11.min.js", "pages.js")),
 }
 
-control = APIRouter(include_in_schema=False)
-participant = APIRouter(prefix=TOPASE_PAGES, include_in_schema=False)
+control = Router(include_in_schema=False)
+participant = Router(prefix=TOPASE_PAGES, include_in_schema=False)
 
 
 @cache

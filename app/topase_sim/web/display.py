@@ -8,6 +8,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any, Literal, get_args, get_origin
 
+from topase_sim.formats.meanings import meanings_of
 from topase_sim.gipse.model import Participant, Role
 from topase_sim.market_time import PARIS, bounded, to_text
 
@@ -100,4 +101,5 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "first_provider": first_provider,
     "for_a_person": for_a_person,
     "choices": choices,
+    "meanings": meanings_of,
 }

@@ -5,10 +5,11 @@ import re
 from dataclasses import dataclass, field
 from urllib.parse import parse_qs, quote, unquote
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.requests import HTTPConnection
 
+from topase_sim.routing.router import Router
 from topase_sim.web.pages import bare_page
 
 SIGN_IN_PATH = "/sign-in"
@@ -17,7 +18,7 @@ _COOKIE = "topase_sim_session"
 _ASKED = "topase_sim_asked"
 _MAX_FORM = 4096
 
-control = APIRouter(include_in_schema=False)
+control = Router(include_in_schema=False)
 
 
 @dataclass(frozen=True, slots=True)

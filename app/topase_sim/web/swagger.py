@@ -4,11 +4,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from fastapi.responses import FileResponse, RedirectResponse
 
 from topase_sim.errors import NotFoundError
 from topase_sim.findings import shown
+from topase_sim.routing.router import Router
 from topase_sim.web.pages import STATIC, page
 
 RTE_FOLDER = "/topase-web/ext"
@@ -26,8 +27,8 @@ _MIRROR = {
 _OURS = ("swagger-page.js", "swagger-page.css")
 _SWAGGER_UIS = ("swagger-ui-bundle.js", "swagger-ui.css", "favicon-32x32.png")
 
-control = APIRouter(include_in_schema=False)
-participant = APIRouter(prefix=RTE_FOLDER, include_in_schema=False)
+control = Router(include_in_schema=False)
+participant = Router(prefix=RTE_FOLDER, include_in_schema=False)
 
 
 @control.get(f"{RTE_FOLDER}/swagger-ui.html")

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import Path
 
 from topase_sim.dispatch.specific import amendments, book, calls
 from topase_sim.dispatch.specific.model import Call, CallRequest, Deactivation
@@ -9,9 +9,10 @@ from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order
 from topase_sim.orders.routes import OrderId
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
-control = APIRouter(prefix=SANDBOX_PATH, tags=["Specific bids"])
+control = Router(prefix=SANDBOX_PATH, tags=["Specific bids"])
 
 
 @control.post("/specific-calls", status_code=201)

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 
 from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import caller_with
@@ -9,6 +9,7 @@ from topase_sim.gipse.model import Role
 from topase_sim.routing.bodies import XmlResponse
 from topase_sim.routing.failures import rte_errors
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.routing.rte_query import RteQuery
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 from topase_sim.topase.rr_bids import report, service
@@ -21,8 +22,8 @@ from topase_sim.topase.submissions.routes import TAG, Filing, report_response, x
 
 Provider = Annotated[Caller, caller_with(Role.BSP)]
 
-participant = APIRouter(prefix=API_PATH, tags=[TAG])
-control = APIRouter(prefix=SANDBOX_PATH, tags=["RR bids"])
+participant = Router(prefix=API_PATH, tags=[TAG])
+control = Router(prefix=SANDBOX_PATH, tags=["RR bids"])
 
 _TOTAL = {"description": "How many bids match, on all pages.", "schema": {"type": "integer"}}
 

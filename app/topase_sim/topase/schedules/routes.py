@@ -1,7 +1,7 @@
 from datetime import time
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Request, Response
+from fastapi import Path, Request, Response
 from pydantic import AfterValidator, ConfigDict, Field
 
 from topase_sim.callers.model import Caller
@@ -10,6 +10,7 @@ from topase_sim.formats.values import DeliveryDay, Instant, Shape
 from topase_sim.gipse.model import Role
 from topase_sim.routing.bodies import TheSchemas, XmlResponse
 from topase_sim.routing.failures import rte_errors
+from topase_sim.routing.router import Router
 from topase_sim.routing.rte_query import RteQuery
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 from topase_sim.topase.schedules import gates, report, service
@@ -29,8 +30,8 @@ TheDay = Annotated[
     ),
 ]
 
-participant = APIRouter(prefix=API_PATH, tags=[TAG])
-control = APIRouter(prefix=SANDBOX_PATH + "/scheduling-days/{day}", tags=["Schedules"])
+participant = Router(prefix=API_PATH, tags=[TAG])
+control = Router(prefix=SANDBOX_PATH + "/scheduling-days/{day}", tags=["Schedules"])
 
 
 def _covered_by_the_rules(published: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Path, Query, Request, Response
+from fastapi import Depends, Path, Query, Request, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import JsonValue
 
@@ -18,6 +18,7 @@ from topase_sim.market_time import paris_day
 from topase_sim.routing.bodies import NO_SNIFFING, CsvResponse, TheLimits
 from topase_sim.routing.failures import PROBLEMS, rte_errors
 from topase_sim.routing.listing import Listing, Window
+from topase_sim.routing.router import Router
 from topase_sim.routing.uploads import Upload, upload_request
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
@@ -26,9 +27,9 @@ from topase_sim.topase.specific_bids.model import LOG_PATH, UPLOAD_PATH, Kind, S
 from topase_sim.topase.specific_bids.views import BiddingDayView, SpecificBid, UsageConditions
 from topase_sim.topase.submissions.routes import TAG, Sender
 
-participant = APIRouter(tags=[TAG], responses=rte_errors(400, 401, 403, 404))
-own = APIRouter(prefix=ME_PATH, tags=[ME_TAG], responses=PROBLEMS)
-control = APIRouter(prefix=SANDBOX_PATH, tags=["Specific bids"])
+participant = Router(tags=[TAG], responses=rte_errors(400, 401, 403, 404))
+own = Router(prefix=ME_PATH, tags=[ME_TAG], responses=PROBLEMS)
+control = Router(prefix=SANDBOX_PATH, tags=["Specific bids"])
 
 _DATE = "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"
 _DELIVERY: dict[str, JsonValue] = {"x-example-from-sample": "bidding-day"}

@@ -2,7 +2,7 @@ import re
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Path, Request, Response
+from fastapi import Depends, Path, Request, Response
 
 from topase_sim.callers.model import Caller
 from topase_sim.callers.routes import caller_with
@@ -15,6 +15,7 @@ from topase_sim.journal.routes import visit_of
 from topase_sim.limits import Limits
 from topase_sim.routing.bodies import TheLimits, TheSchemas, XmlBody, XmlResponse
 from topase_sim.routing.failures import rte_errors
+from topase_sim.routing.router import Router
 from topase_sim.routing.rte_query import RteQuery
 from topase_sim.sandboxes.routes import TheSandboxes
 from topase_sim.sandboxes.service import Sandboxes
@@ -27,7 +28,7 @@ from topase_sim.topase.submissions.write import codes_in, write_status, write_ti
 TAG = "TOPASE"
 _TICKET = "^[0-9]{1,19}$"
 
-participant = APIRouter(
+participant = Router(
     prefix=f"{API_PATH}/submission", tags=[TAG], responses=rte_errors(400, 401, 403, 404)
 )
 

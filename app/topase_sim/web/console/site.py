@@ -1,8 +1,9 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request
+from fastapi import Depends, Request
 
 from topase_sim.route_names import CONSOLE_PAGES
+from topase_sim.routing.router import Router
 from topase_sim.web.forms import form_of
 from topase_sim.web.screen import Screen, Site, Tab
 
@@ -43,5 +44,5 @@ async def console_of(request: Request, sandbox_id: str) -> Screen:
 Console = Annotated[Screen, Depends(console_of)]
 
 
-def router() -> APIRouter:
-    return APIRouter(prefix=CONSOLE_PAGES + "/{sandbox_id}", include_in_schema=False)
+def router() -> Router:
+    return Router(prefix=CONSOLE_PAGES + "/{sandbox_id}", include_in_schema=False)

@@ -3,7 +3,7 @@
 import shlex
 from typing import Literal, cast
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 from sqlalchemy import select
 from starlette.concurrency import run_in_threadpool
@@ -16,6 +16,7 @@ from topase_sim.pki.certificates import PKCS12_PASSWORD
 from topase_sim.pki.routes import CA_PATH, TheAuthorities
 from topase_sim.route_names import CONSOLE_PAGES
 from topase_sim.routing.bodies import Download
+from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import TheSandboxes
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
@@ -24,7 +25,7 @@ from topase_sim.web.console.site import Console, console_of, router
 from topase_sim.web.display import first_provider
 from topase_sim.web.pages import bare_page
 
-front = APIRouter(include_in_schema=False)
+front = Router(include_in_schema=False)
 control = router()
 
 

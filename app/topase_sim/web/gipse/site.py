@@ -1,9 +1,8 @@
 from typing import Annotated
 
-from fastapi import APIRouter
-
 from topase_sim.declarations.model import SUBJECTS
 from topase_sim.gipse.model import Role
+from topase_sim.routing.router import Router
 from topase_sim.web.portals import GIPSE, RMC
 from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
 
@@ -23,5 +22,5 @@ WithSites = Annotated[ParticipantScreen, participant_screen(SITE, *RMC.roles)]
 Dso = Annotated[ParticipantScreen, participant_screen(SITE, Role.DSO)]
 
 
-def router() -> APIRouter:
-    return APIRouter(prefix=GIPSE.path, include_in_schema=False)
+def router() -> Router:
+    return Router(prefix=GIPSE.path, include_in_schema=False)

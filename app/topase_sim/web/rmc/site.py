@@ -1,9 +1,8 @@
 from typing import Annotated
 
-from fastapi import APIRouter
-
 from topase_sim.gipse.model import Role
 from topase_sim.route_names import DOWNLOADS_PAGE
+from topase_sim.routing.router import Router
 from topase_sim.web.portals import RMC
 from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
 
@@ -24,5 +23,5 @@ Sender = Annotated[ParticipantScreen, participant_screen(SITE, *RMC.roles)]
 Dso = Annotated[ParticipantScreen, participant_screen(SITE, Role.DSO)]
 
 
-def router(prefix: str = RMC.path) -> APIRouter:
-    return APIRouter(prefix=prefix, include_in_schema=False)
+def router(prefix: str = RMC.path) -> Router:
+    return Router(prefix=prefix, include_in_schema=False)

@@ -1,8 +1,7 @@
 from typing import Annotated
 
-from fastapi import APIRouter
-
 from topase_sim.gipse.model import Role
+from topase_sim.routing.router import Router
 from topase_sim.web.portals import TOPASE
 from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
 
@@ -24,5 +23,5 @@ Provider = Annotated[ParticipantScreen, participant_screen(SITE, Role.BSP)]
 Agent = Annotated[ParticipantScreen, participant_screen(SITE, Role.SCHEDULING_AGENT)]
 
 
-def router() -> APIRouter:
-    return APIRouter(prefix=TOPASE.path, include_in_schema=False)
+def router() -> Router:
+    return Router(prefix=TOPASE.path, include_in_schema=False)

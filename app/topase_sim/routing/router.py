@@ -1,0 +1,38 @@
+"""Routes that are built at their first request.
+
+FastAPI works out a route's parameters and validators as it is declared. For all of ours that is a
+sixth of a server's start, and a test run calls about ten of them.
+"""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from fastapi import APIRouter
+from fastapi.routing import APIRoute
+from starlette.routing import compile_path
+
+_BUILDING = threading.RLock()
+
+
+class LazyRoute(APIRoute):
+    """It has only what tells a request that is not its own, until anything more is read."""
+
+    _build: Callable[[], None] | None = None
+
+    def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        self.path, self.path_regex = path, compile_path(path)[0]
+        self._build = partial(super().__init__, path, endpoint, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        with _BUILDING:
+            build, self._build = self._build, None
+            if build:
+                build()
+        return object.__getattribute__(self, name)
+
+
+class Router(APIRouter):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(route_class=LazyRoute, **options)
