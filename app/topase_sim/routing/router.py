@@ -6,11 +6,13 @@ sixth of a server's start, and a test run calls about ten of them.
 
 import threading
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
+from inspect import iscoroutinefunction
 from typing import Any
 
 from fastapi import APIRouter
 from fastapi.routing import APIRoute
+from starlette.concurrency import run_in_threadpool
 from starlette.routing import compile_path
 
 _BUILDING = threading.RLock()
@@ -23,7 +25,7 @@ class LazyRoute(APIRoute):
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         self.path, self.path_regex = path, compile_path(path)[0]
-        self._build = partial(super().__init__, path, endpoint, **options)
+        self._build = partial(super().__init__, path, _awaitable(endpoint), **options)
 
     def __getattr__(self, name: str) -> Any:
         with _BUILDING:
@@ -31,6 +33,18 @@ class LazyRoute(APIRoute):
             if build:
                 build()
         return object.__getattribute__(self, name)
+
+
+def _awaitable(endpoint: Callable[..., Any]) -> Callable[..., Any]:
+    """FastAPI runs a plain function in a thread, then goes to another to check its result."""
+    if iscoroutinefunction(endpoint):
+        return endpoint
+
+    @wraps(endpoint)
+    async def in_a_thread(**values: Any) -> Any:
+        return await run_in_threadpool(partial(endpoint, **values))
+
+    return in_a_thread
 
 
 class Router(APIRouter):

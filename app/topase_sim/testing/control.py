@@ -92,11 +92,11 @@ class Control:
         try:
             response = self.http.request(
                 method,
-                f"/sim/v1{path}",
+                f"{self.url}/sim/v1{path}",  # httpx would parse a relative one twice
                 # httpx's own encoding raises on NaN, where the server can name the key.
                 content=None if body is None else json.dumps(to_jsonable_python(body)),
                 headers={} if body is None else {"Content-Type": "application/json"},
-                params=to_jsonable_python(given),
+                params=to_jsonable_python(given) if given else None,
                 timeout=SECONDS_TO_ANSWER + waits,
             )
         except UnicodeEncodeError as error:
