@@ -34,9 +34,7 @@ LATEST = datetime(2200, 1, 1, tzinfo=UTC)
 class Shape(BaseModel):
     """A JSON object in which an unknown key is an error."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, serialize_by_alias=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, serialize_by_alias=True)
 
     @classmethod
     def __get_pydantic_json_schema__(
