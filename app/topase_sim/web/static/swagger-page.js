@@ -201,6 +201,23 @@ function listEveryOperation({ React }) {
   return { components: { operations } };
 }
 
+// Swagger UI reads the whole description anew to open one operation, which takes it seconds.
+function resolveOnePath({ fn: { resolveSubtree } }) {
+  function narrowed(spec, path) {
+    const [paths, schemas] = [{ [path]: spec.paths[path] }, {}];
+    const follow = (part) => {
+      for (const [, name] of JSON.stringify(part).matchAll(/"#\/components\/schemas\/([^"]+)"/g)) {
+        if (!schemas[name]) follow((schemas[name] = spec.components.schemas[name]));
+      }
+    };
+    follow(paths);
+    return { ...spec, paths, components: { ...spec.components, schemas } };
+  }
+  const resolve = (spec, at, options) =>
+    resolveSubtree(at[0] === "paths" ? narrowed(spec, at[1]) : spec, at, options);
+  return { fn: { resolveSubtree: resolve } };
+}
+
 async function draw() {
   const turn = ++drawing;
   notice.textContent = "";
@@ -221,7 +238,7 @@ async function draw() {
   ui = SwaggerUIBundle({
     spec,
     domNode,
-    plugins: [listEveryOperation],
+    plugins: [listEveryOperation, resolveOnePath],
     validatorUrl: null,
     defaultModelsExpandDepth: -1,
     requestInterceptor: renewExample,
