@@ -7,6 +7,7 @@ killed and restarted on the way.
 from contextlib import ExitStack
 from itertools import pairwise
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -21,6 +22,8 @@ from hypothesis.stateful import (
 from tests.support.bids import bid, document, mrid
 from tests.support.dispatch import answer, at, flat, put_script, transmit
 from tests.support.simulator import Sandbox, serving
+
+pytestmark = pytest.mark.long
 
 HOURS = ["2027-03-10T12:00Z", "2027-03-10T13:00Z"]
 EDAS = {

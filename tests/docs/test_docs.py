@@ -36,6 +36,7 @@ def pages_with(*languages):
 
 
 @pages_with("bash", "python")
+@pytest.mark.long
 def test_the_examples_print_what_the_page_says(page, tmp_path):
     program("curl")
     python = blocks(page, "python")

@@ -6,6 +6,8 @@ import pytest
 from tests.support.command import environment
 from tests.support.needs import ROOT, program
 
+pytestmark = pytest.mark.long
+
 EXAMPLES = ROOT / "examples"
 STORY = ["status: PENDING", "status: DONE", "acknowledgement: A01", "state: Z21"]
 CURL = EXAMPLES / "curl/file-bids.sh"

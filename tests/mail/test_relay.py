@@ -16,6 +16,8 @@ from topase_sim.errors import StartupError
 from topase_sim.mail.relay_address import RelayAddress
 from topase_sim.pki.certificates import server_authority, server_certificate
 
+pytestmark = pytest.mark.long
+
 
 class Relay:
     """It holds its port while it is down, and then refuses connections."""

@@ -72,6 +72,7 @@ def test_a_sample_that_cannot_be_made_says_why(command, arguments, said):
     assert said in one_line(command("sample", *arguments))
 
 
+@pytest.mark.long
 def test_the_committed_documents_are_what_a_server_answers_today(simulator):
     committed = {path: path.read_bytes() for path in DOCUMENTS.rglob("*") if path.is_file()}
     fresh = generated(simulator)

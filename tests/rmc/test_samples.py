@@ -63,6 +63,7 @@ def test_the_plain_sample_is_taken_without_a_note(server, kind):
 
 @pytest.mark.tables
 @pytest.mark.parametrize("kind", Kind)
+@pytest.mark.long
 def test_each_rule_has_a_sample_that_breaks_it_alone(server, kind):
     sandbox, found = server.sandbox(**REGISTRY), {}
     own = [rule for rule in rules.BOOKS[kind].rules if rule not in NOT_BY_A_FILE]

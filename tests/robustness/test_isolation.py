@@ -13,6 +13,8 @@ from tests.support import metering
 from tests.support.pages import named_sample
 from tests.support.simulator import API, ok
 
+pytestmark = pytest.mark.long
+
 # ACME's entities, and the names of the documents and files that it sent.
 ACMES = re.compile(r"ACME[HPDR]\d|_1200_ACME|PA_ACME_|ACME2027|CT_CE_ACME|CRMA_4101|EIFSIM")
 IMPERSONAL = {

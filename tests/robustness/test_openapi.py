@@ -6,6 +6,7 @@
 import os
 from random import Random
 
+import pytest
 import requests
 import schemathesis
 from hypothesis import Phase, given, seed, settings
@@ -14,6 +15,8 @@ from schemathesis import GenerationMode
 from tests.robustness.routes import Route
 from tests.robustness.trial import Trial
 from tests.support.simulator import ok, serving
+
+pytestmark = pytest.mark.long
 
 SOAK = int(os.environ.get("SOAK") or 0)
 VALID, INVALID, VARIANTS, NEAR = (20, 8, 3, 40) if SOAK else (2, 1, 1, 3)

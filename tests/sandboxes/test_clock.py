@@ -112,6 +112,7 @@ def test_a_gate_fires_on_a_running_clock_with_no_request(tmp_path, empty_databas
         assert eventually(lambda: closures(server)) == [(1804676400000,)]
 
 
+@pytest.mark.long
 def test_a_gate_that_fell_due_while_the_server_was_down_fires_once(tmp_path, empty_database):
     with serving(tmp_path, empty_database) as server:
         sandbox = server.sandbox(None, clock={"now": NOW, "speed": 1})

@@ -8,6 +8,8 @@ import pytest
 from tests.support.bids import document
 from tests.support.simulator import serving
 
+pytestmark = pytest.mark.long
+
 ARENA = 64 << 20
 
 

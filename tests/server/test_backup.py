@@ -3,8 +3,12 @@
 import sqlite3
 from contextlib import closing
 
+import pytest
+
 from tests.support.bids import document, mrid
 from tests.support.simulator import Sandbox, serving
+
+pytestmark = pytest.mark.long
 
 
 def test_a_restored_copy_has_the_documents_and_takes_the_same_certificates(

@@ -17,6 +17,8 @@ from tests.support.simulator import API, Sandbox, eventually, ok, problem, rte_e
 from tests.support.traffic import Traffic
 from topase_sim.testing.tls import client_context
 
+pytestmark = pytest.mark.long
+
 KILLS, OUTAGES = (50, 5) if os.environ.get("SOAK") else (2, 1)
 
 

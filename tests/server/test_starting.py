@@ -11,6 +11,8 @@ from tests.support.needs import program
 from tests.support.postgres import free_port
 from tests.support.simulator import Participant, Sandbox, ok, problem, rte_error, serving
 
+pytestmark = pytest.mark.long
+
 
 def refusal(folder, *options, **variables):
     return one_line(topase_sim(folder, "serve", *options, **variables))

@@ -10,6 +10,8 @@ from tests.support.bids import document
 from tests.support.command import FREE_PORTS, one_line, topase_sim
 from tests.support.simulator import eventually, ok, serving
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def server(tmp_path, postgres):

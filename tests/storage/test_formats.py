@@ -33,6 +33,7 @@ def test_a_fixture_holds_no_secret(path):
 
 
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
+@pytest.mark.long
 def test_a_format_opens_whole_and_goes_on(path, tmp_path, empty_database, sqlite_server):
     fixture = json.loads(path.read_text())
     secrets = dict(sqlite_server.sql("SELECT name, value FROM server_secrets"))

@@ -15,6 +15,8 @@ from tests.support.command import environment
 from tests.support.needs import ROOT
 from tests.support.simulator import eventually, serving
 
+pytestmark = pytest.mark.long
+
 PYTEST = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "-p", "no:hypothesispytest"]
 
 

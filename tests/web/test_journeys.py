@@ -37,6 +37,7 @@ def violations(page):
     return [(page.url, each["id"], each["nodes"][0]["html"]) for each in found]
 
 
+@pytest.mark.long
 def test_a_first_visit_leads_to_a_working_curl_line_and_a_verdict(one_server, open_page, tmp_path):
     page = open_page(
         f"{one_server.control_url}/", permissions=["clipboard-read", "clipboard-write"]
@@ -130,6 +131,7 @@ def test_over_mutual_tls_files_are_dropped_explained_and_found(one_server, open_
     expect(page.get_by_label("ACMEH2", exact=True)).to_be_checked()
 
 
+@pytest.mark.long
 def test_an_hour_is_scripted_cleared_and_answered_from_the_console(one_server, open_page):
     acme = one_server.sandbox(**REGISTRY).participant()
     hour = HOUR.replace(":00Z", "Z")
@@ -150,6 +152,7 @@ def test_an_hour_is_scripted_cleared_and_answered_from_the_console(one_server, o
     assert acme.states() == {mrid("1", hour=hour): "Z26", mrid("2", hour=hour): "Z24"}
 
 
+@pytest.mark.long
 def test_the_feed_is_live_and_a_refusal_opens_its_explanation(one_server, open_page):
     acme = one_server.sandbox().participant()
     page = open_page(f"{one_server.control_url}/console/{acme.sandbox.id}/faults")
@@ -172,6 +175,7 @@ def test_the_feed_is_live_and_a_refusal_opens_its_explanation(one_server, open_p
     expect(page.locator(".marked")).to_have_text("<type>A24</type>")
 
 
+@pytest.mark.long
 def test_a_refresh_leaves_the_reader_where_they_were(one_server, open_page):
     acme = one_server.sandbox().participant()
     acme.file(document([bid(str(n)) for n in range(50)]))
@@ -185,6 +189,7 @@ def test_a_refresh_leaves_the_reader_where_they_were(one_server, open_page):
     assert page.evaluate("[scrollY, document.querySelector('.scroll').scrollLeft]") == [40, 90]
 
 
+@pytest.mark.long
 def test_a_page_says_when_it_is_no_longer_live(one_server, open_page):
     sandbox = one_server.sandbox()
     page = open_page(f"{one_server.control_url}/console/{sandbox.id}/feed", refusals=[404])
@@ -194,6 +199,7 @@ def test_a_page_says_when_it_is_no_longer_live(one_server, open_page):
     expect(page.get_by_role("alert")).to_contain_text("no longer up to date")
 
 
+@pytest.mark.long
 def test_the_keyboard_is_enough_and_the_switches_last(one_server, open_page):
     sandbox = one_server.sandbox()
     page = open_page(f"{one_server.control_url}/console/{sandbox.id}/timeline")
@@ -217,6 +223,7 @@ def test_the_keyboard_is_enough_and_the_switches_last(one_server, open_page):
 
 
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 375)])
+@pytest.mark.long
 def test_every_page_is_accessible_and_fits_its_width(one_server, open_page, scheme, width):
     sandbox = lived_in(one_server)
     page = open_page(one_server.control_url, width=width, color_scheme=scheme, refusals=[404])
@@ -227,6 +234,7 @@ def test_every_page_is_accessible_and_fits_its_width(one_server, open_page, sche
 
 
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 375)])
+@pytest.mark.long
 def test_every_metering_page_is_accessible_and_fits(one_server, open_page, scheme, width):
     page = open_page(one_server.control_url, width=width, color_scheme=scheme)
     for path in every_metering_page(metered(one_server)):
@@ -239,6 +247,7 @@ def test_every_metering_page_is_accessible_and_fits(one_server, open_page, schem
         assert all(a["x"] + a["width"] < b["x"] for a, b in pairwise(labels)), path
 
 
+@pytest.mark.long
 def test_a_dso_sends_its_sites_and_curves_by_hand_and_finds_them(one_server, open_page):
     world, curves = m.world(one_server), m.crma(*m.week(d0=[420] * 143 + [""]))
     page = open_page(f"{one_server.control_url}/console/{world.sandbox.id}/")
@@ -274,6 +283,7 @@ def test_a_dso_sends_its_sites_and_curves_by_hand_and_finds_them(one_server, ope
     assert download.value.path().read_text().startswith("202704;DECLARATIF;")
 
 
+@pytest.mark.long
 def test_signing_in_leads_to_the_page_that_was_asked_for(tmp_path, open_page):
     with serving(tmp_path, None, "--control-token=s3cret") as server:
         asked = f"{server.control_url}/as/default/ACME/topase-web/bids?eda=A%26B"

@@ -176,6 +176,7 @@ def test_a_relay_that_is_down_shows_with_its_error():
 
 
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 375)])
+@pytest.mark.long
 def test_an_order_is_answered_by_mouse_on_accessible_pages(one_box, open_page, scheme, width):
     def check():
         assert violations(page) == []
@@ -195,6 +196,7 @@ def test_an_order_is_answered_by_mouse_on_accessible_pages(one_box, open_page, s
         check()
 
 
+@pytest.mark.long
 def test_swaggers_operations_work_as_they_stand(one_box, open_page):
     one_box.advance(to=next(each.due for each in one_box.agenda() if each.kind == "link-test"))
     page = open_page(f"{one_box.control.url}/docs?sandbox={one_box.id}")

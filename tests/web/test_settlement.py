@@ -34,6 +34,7 @@ def violations(page):
 
 
 @pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
+@pytest.mark.long
 def test_a_newcomer_gets_from_an_order_to_a_penalty_by_mouse(one_server, open_page, width, scheme):
     url = f"{one_server.control_url}/console/{ordered(one_server).id}/orders"
     page = open_page(url, width=width, color_scheme=scheme)
@@ -128,6 +129,7 @@ def test_bad_input_is_explained_and_stays_text(one_server):
     assert sandbox.get("/deliveries")["items"] == []
 
 
+@pytest.mark.long
 def test_swaggers_examples_are_the_latest_statements(one_server, open_page):
     sandbox = ordered(one_server)
     sandbox.advance(to=CONTROL)

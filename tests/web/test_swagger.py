@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from tests.support import metering as m
 from tests.support.simulator import ok, serving
 
+pytestmark = pytest.mark.long
+
 
 def try_out(page, operation_id):
     operation = page.locator(f".opblock[id$='-{operation_id}']")

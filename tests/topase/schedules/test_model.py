@@ -21,6 +21,8 @@ from tests.support.schedules import (
 )
 from tests.support.simulator import ok
 
+pytestmark = pytest.mark.long
+
 EDPS = {"FIVE": 5, "FIFTEEN": 15, "THIRTY": 30}
 CAPPED, MAXIMUM = ("FIVE", "THIRTY"), 10
 HOUR, STEP = timedelta(hours=1), timedelta(minutes=5)

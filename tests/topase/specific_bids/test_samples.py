@@ -15,6 +15,7 @@ CASES = [(kind.value, rule) for kind, book in rules.BOOKS.items() for rule in bo
 
 
 @pytest.mark.parametrize(("kind", "rule"), CASES, ids=lambda each: getattr(each, "id", each))
+@pytest.mark.long
 def test_a_sample_breaks_its_rule_alone_and_check_agrees(simulator, command, tmp_path, kind, rule):
     with staged(simulator, kind, rule) as (sandbox, sender):
         now = sandbox.now
