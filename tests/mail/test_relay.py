@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 from aiosmtpd.smtp import SMTP, AuthResult
 
-from tests.support.brittany import BACKUP, GRID, ROOM, declaration, world
+from tests.support.brittany import BACKUP, GRID, ROOM, Brittany, declaration, world
 from tests.support.mail import DESK, message
 from tests.support.simulator import Sandbox, eventually, ok, serving
 from topase_sim.errors import StartupError
@@ -36,6 +36,9 @@ class Relay:
         if self.replies.get("hangs up on") and self.replies["hangs up on"] in envelope.content:
             server.transport.close()
             return "250 Unheard"
+        if victim := self.replies.pop("kills", None):
+            victim.kill()
+            return "451 Unheard"
         if replies := self.replies.get("DATA"):
             return replies.pop(0)
         self.got.append((envelope.mail_from, envelope.rcpt_tos, envelope.content))
@@ -132,6 +135,36 @@ def test_mail_waits_for_a_relay_that_is_down_and_outlasts_a_restart(
         assert settled(made) == [("sent", None)] * len(written)
         assert server.sql("SELECT count(*) FROM outbox WHERE state = 'pending'") == [(0,)]
     assert relay.got == [(DESK, [ROOM, BACKUP], content) for content in written]
+
+
+def test_a_mail_that_a_killed_server_was_sending_goes_out_once_its_lease_ends(
+    tmp_path, empty_database, relay
+):
+    option = f"--smtp-relay={relay.address}"
+    with serving(tmp_path, empty_database, option) as server:
+        made = alone(server)
+        made.next_test()
+        relay.replies["kills"] = server.running.process
+        with relay.up():
+            server.running.process.wait(30)
+    with relay.up(), serving(tmp_path, empty_database, option) as server:
+        made = Brittany(Sandbox(server, made.sandbox.id))
+        made.next_test()
+        eventually(lambda: relayed(made)[1]["state"] == "sent")
+        assert (relayed(made)[0]["state"], len(relay.got)) == ("pending", 1)
+        server.sql("UPDATE outbox SET next_try = next_try - 90000")
+        assert (settled(made), len(relay.got)) == ([("sent", None)] * 2, 2)
+
+
+def test_workers_share_the_outbox_and_send_each_mail_once(tmp_path, postgres, relay):
+    options = (f"--smtp-relay={relay.address}", "--workers=2")
+    with relay.up(), serving(tmp_path, postgres.new_database(), *options) as server:
+        made = alone(server)
+        made.advance(by="P100D")
+        outcomes = settled(made)
+    assert set(outcomes) == {("sent", None)}
+    contents = [content for *_, content in relay.got]
+    assert len(contents) == len(set(contents)) == len(outcomes) >= 100
 
 
 class TestWhatTheRelaySays:

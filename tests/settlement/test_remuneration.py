@@ -110,6 +110,26 @@ def test_a_start_up_is_paid_once_and_raises_the_average(one_server):
     assert eleven == (81.3, 90)
 
 
+def test_a_unit_that_runs_over_midnight_starts_once(one_server):
+    """60 MW for half an hour on each day, at 40 and then at 50. Both days have a start-up bid."""
+    made = desk(one_server, edps={"VOLE1": "generation"})
+    blocks = specific.upward("VOLG1") + specific.upward("VOLG1", start=1, lead=30)
+    for day, price in ((11, 40), (12, 50)):
+        date, gate = f"2027-03-{day}", f"202703{day - 1}"
+        made.reach(at("14:00", date, -1))
+        content = specific.text(f"{gate};14:00:00;", f"VOLTA;202703{day};{gate};1630;", *blocks)
+        made.volta.upload(content, f"CT_PROD_1_INITIAL_VOLTA_{gate}_1630.csv")
+        segment = specific.SEGMENTS[-1 if day == 11 else 0]
+        own = specific.bid(eda="VOLG1", segment=segment, price=price)
+        specific.offer(made.volta, specific.start_up(price=3000, eda="VOLG1"), own, day=date)
+    call = {"start": at("23:30"), "end": at("00:30", days=1), "need_mw": 60}
+    ok(made.sandbox.call("POST", "/specific-calls", call), 201)
+    made.reach(at("01:00", days=1))
+    first, second = (made.statement(day=f"2027-03-{day}") for day in (11, 12))
+    assert paid(first, "remuneration_eur", "start_up_eur") == [(200, 3000)] + [(200, None)] * 5
+    assert paid(second, "remuneration_eur", "start_up_eur") == [(250, None)] * 6
+
+
 def test_an_exceptional_bid_has_the_price_of_its_conditions(one_server):
     made = desk(one_server)
     content = specific.text("VOLG1;H;450;150;#;#;500.5;400;01;#;30;#;")
