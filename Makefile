@@ -14,7 +14,7 @@ demo: .venv/.run
 	$(BIN)/topase-sim demo $(ARGS)
 
 test: .venv/.test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(if $(ALL),,-m "not image and not long") $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(if $(filter 1,$(ALL))$(ARGS),,-m "not image and not long") $(ARGS)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

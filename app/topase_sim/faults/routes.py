@@ -22,8 +22,9 @@ def add_fault(
     sandbox_id: SandboxId, fault: Fault, sandboxes: TheSandboxes, routes: ParticipantRoutes
 ) -> ArmedFault:
     """Makes some of the participants' calls go wrong."""
+    known = list(routes)  # it may build them, so before the lock
     with sandboxes.writing(sandbox_id) as sandbox:
-        if causes := list(flaws(fault, registry_of(sandbox), routes)):
+        if causes := list(flaws(fault, registry_of(sandbox), known)):
             raise InvalidError("; ".join(causes))
         (armed,) = service.arm(sandbox, [fault])
         service.refuse_if_over(sandbox, armed)

@@ -10,6 +10,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import Scope
@@ -137,7 +138,8 @@ def handle_failures(app: FastAPI) -> None:
             405: f"This path does not take {request.method}.",
         }.get(error.status_code, error.detail)
         if error.status_code in (404, 405):
-            best = nearest(request.method, request.scope["path"], app.state.routes)
+            path, routes = request.scope["path"], app.state.routes
+            best = await run_in_threadpool(nearest, request.method, path, routes)
             request.scope["state"][NEAREST] = str(best)
             detail += f" The nearest route is {best}."
         if error.status_code == 400 and error.__cause__:  # a body that FastAPI could not read

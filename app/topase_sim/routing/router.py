@@ -22,6 +22,7 @@ class LazyRoute(APIRoute):
     """It has only what tells a request that is not its own, until anything more is read."""
 
     _build: Callable[[], None] | None = None
+    _failure: Exception | None = None
 
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         self.path, self.path_regex = path, compile_path(path)[0]
@@ -31,7 +32,12 @@ class LazyRoute(APIRoute):
         with _BUILDING:
             build, self._build = self._build, None
             if build:
-                build()
+                try:
+                    build()
+                except Exception as error:
+                    self._failure = error
+        if self._failure:
+            raise self._failure
         return object.__getattribute__(self, name)
 
 

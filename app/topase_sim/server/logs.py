@@ -2,8 +2,11 @@
 
 import json
 import logging
+import warnings
 from contextvars import ContextVar
 from typing import Literal
+
+from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from topase_sim.market_time import from_epoch_ms, to_millisecond
 
@@ -19,6 +22,8 @@ def configure(form: LogFormat, *, with_requests: bool) -> None:
     handler.setFormatter(_Json() if form == "json" else _Text())
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
     logging.captureWarnings(form == "json")
+    # FastAPI hides it while it builds a route, but not safely if two threads each build one.
+    warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
     requests.setLevel(logging.INFO if with_requests else logging.WARNING)
 
 

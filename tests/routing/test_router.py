@@ -1,0 +1,31 @@
+"""Routes that are built at their first request."""
+
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from fastapi.exceptions import FastAPIError
+
+from tests.support.simulator import serving
+from topase_sim.routing.router import Router
+
+
+def test_a_route_that_cannot_be_built_says_why_each_time():
+    def unfit(port: socket.socket): ...
+
+    router = Router()
+    router.get("/unfit")(unfit)
+    for _ in range(2):
+        with pytest.raises(FastAPIError, match="socket"):
+            _ = router.routes[0].app
+
+
+def test_first_requests_may_come_together(tmp_path):
+    sandbox = "/sim/v1/sandboxes/default"
+    expected = {"/openapi.json": 200, "/nothing": 404, "/as/default/ACME/nothing": 404}
+    expected |= {f"{sandbox}/{each}": 200 for each in ("clock", "orders", "mail", "exchanges")}
+    paths = list(expected) * 2
+    with serving(tmp_path) as server, ThreadPoolExecutor(len(paths)) as pool:
+        statuses = [each.status_code for each in pool.map(server.control.get, paths)]
+    assert statuses == [expected[path] for path in paths]
+    assert server.running.log.read_text() == ""
