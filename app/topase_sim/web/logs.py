@@ -79,13 +79,18 @@ class Log:
             .offset(total - offset - count if backwards else offset)
             .limit(count)
         )
-        on_page = self.rows.where(*scope, tuple_(*self.key).in_(keys.correlate(None)))
-        rows = (
-            sandbox.connection.execute(on_page.order_by(*_directed(order, False))).all()
-            if total
-            else []
-        )
+        rows: Sequence[Any] = []
+        if total and (found := sandbox.connection.execute(keys).all()):
+            on_page = self.rows.where(*scope, *self._among(found))
+            rows = sandbox.connection.execute(on_page.order_by(*_directed(order, False))).all()
         return replace(page, rows=rows, total=total, number=number, pages=pages, size=size)
+
+    def _among(self, keys: Sequence[Sequence[object]]) -> Iterator[Condition]:
+        """Values and no subquery: PostgreSQL takes a new sandbox for one row, and joins slowly."""
+        for column, values in zip(self.key, zip(*keys, strict=True), strict=True):
+            yield column.in_(list(dict.fromkeys(values)))
+        if len(self.key) > 1:
+            yield tuple_(*self.key).in_([tuple(each) for each in keys])
 
     def _order(self, sort: str) -> list[tuple[Value, bool]]:
         """Each with whether it descends."""
