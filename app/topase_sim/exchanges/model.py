@@ -58,11 +58,6 @@ class Exchange(Shape):
     findings: list[FindingView]
 
 
-def of_a_file(**fields: object) -> Exchange:
-    """A file or a mail has no ticket, mRID or revision, and its answer has no codes."""
-    return Exchange.model_validate(dict(fields, ticket=None, mrid=None, revision=None, codes=[]))
-
-
 class Receipt(Shape):
     name: str
     """The file's. For an archive, that of the file in it."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from topase_sim.callers.model import Caller
 from topase_sim.exchanges import service as exchanges
-from topase_sim.exchanges.model import FindingView, Outcome, Receipt, of_a_file
+from topase_sim.exchanges.model import Exchange, FindingView, Outcome, Receipt
 from topase_sim.findings import Finding, errors
 from topase_sim.limits import Limits
 from topase_sim.mail import boxes, rules
@@ -62,14 +62,18 @@ class Posting:
             findings=[*map(FindingView.of, findings), *islice(theirs, _OF_ITS_FILES)],
             files=list(files),
         )
-        exchange = of_a_file(
+        exchange = Exchange(
             id=number,
             at=sandbox.now,
             participant=sender.key,
             kind=kind,
+            ticket=None,
+            mrid=None,
+            revision=None,
             file_name=f"mail-{receipt.mail}.eml",
             delivery_start=None,
             outcome=receipt.outcome,
+            codes=[],
             findings=receipt.findings,
         )
         exchanges.record(sandbox, exchange, self._packed, receipt.model_dump_json().encode())

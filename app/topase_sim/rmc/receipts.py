@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from topase_sim.exchanges import service as exchanges
-from topase_sim.exchanges.model import FindingView, Receipt, of_a_file
+from topase_sim.exchanges.model import Exchange, FindingView, Receipt
 from topase_sim.faults.model import Effect, Fault
 from topase_sim.findings import Rule
 from topase_sim.market_time import start_of
@@ -47,14 +47,18 @@ def record(arrival: Arrival, number: int, file: Filed, verdict: Verdict, summary
         findings=list(map(FindingView.of, verdict.findings)),
         omitted_findings=verdict.omitted,
     )
-    exchange = of_a_file(
+    exchange = Exchange(
         id=number,
         at=arrival.sandbox.now,
         participant=arrival.sender.key,
         kind=file.kind or UNRECOGNISED,
+        ticket=None,
+        mrid=None,
+        revision=None,
         file_name=file.name,
         delivery_start=file.period and start_of(file.period),
         outcome=verdict.outcome,
+        codes=[],
         findings=receipt.findings,
     )
     exchanges.record(arrival.sandbox, exchange, file.packed, receipt.model_dump_json().encode())

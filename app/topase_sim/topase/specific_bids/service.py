@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from topase_sim.callers.model import Caller
 from topase_sim.exchanges import service as exchanges
-from topase_sim.exchanges.model import Exchange, FindingView, kept_name, of_a_file
+from topase_sim.exchanges.model import Exchange, FindingView, kept_name
 from topase_sim.faults.model import Effect, Fault
 from topase_sim.findings import Finding
 from topase_sim.formats.named import NamedFile
@@ -102,14 +102,18 @@ def file_upload(
         text, summary = f"Fichier {name} pris en compte", "Nothing of it is kept."
         if verdict.taken:
             summary = _store(sandbox, number, name, situation, verdict)
-    exchange = of_a_file(
+    exchange = Exchange(
         id=number,
         at=sandbox.now,
         participant=sender.key,
         kind=kind.value if kind else UNRECOGNISED,
+        ticket=None,
+        mrid=None,
+        revision=None,
         file_name=name,
         delivery_start=start,
         outcome=verdict.outcome,
+        codes=[],
         findings=[FindingView.of(each) for each in verdict.findings[:MAX_FINDINGS]],
     )
     exchanges.record(sandbox, exchange, file, text.encode())
