@@ -126,7 +126,7 @@ def list_certificates(
 ) -> Listing[RegisteredCertificate]:
     """The fingerprints that the sandbox knows."""
     with sandboxes.reading(sandbox_id) as sandbox:
-        held = list(service.holders(sandbox).items())[window.after :][: window.limit + 1]
+        held = list(service.holders(sandbox).items())[window.positions]
     return window.by_position(
         [RegisteredCertificate(fingerprint=digest, participant=name) for digest, name in held]
     )

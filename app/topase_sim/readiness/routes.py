@@ -57,4 +57,4 @@ def list_notes(
     """What was taken here but is not promised by RTE, once for each rule or route."""
     journal.flush(sandbox_id)
     with sandboxes.reading(sandbox_id) as sandbox:
-        return window.by_position(notes_of(sandbox)[window.after :])
+        return window.of(notes_of(sandbox))
