@@ -1,16 +1,18 @@
 """A log is a list of columns over a table. Its filters, sort and page are all in the URL."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from sqlalchemy import Row, Select, func, tuple_
+from sqlalchemy import Connection, Row, Select, func, tuple_
 from starlette.datastructures import QueryParams
 
 from topase_sim.errors import InvalidError
 from topase_sim.findings import shown
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.storage.plans import Advice, reading_all, stopping_early
 from topase_sim.web.forms import filled, whole_number
 from topase_sim.web.log_filters import Condition, Filter, Value
 
@@ -40,6 +42,8 @@ class Log:
     """What tells its rows apart. Ties in a sort go by it."""
     sort: str
     """By default. A leading `-` is descending."""
+    filled_in_bulk: bool = False
+    """Its rows are one table's, in its primary key's order, and a filing may add thousands."""
 
     @property
     def fields(self) -> Iterator[Field]:
@@ -58,7 +62,7 @@ class Log:
             return replace(blank, error=str(error))
 
     def _found(self, sandbox: Sandbox, page: "LogPage", scope: Sequence[Condition]) -> "LogPage":
-        given, order = page.given, self._order(page.sort)
+        connection, given, order = sandbox.connection, page.given, self._order(page.sort)
         size = whole_number("size", given.get("size", str(SIZES[0])))
         if not 1 <= size <= SIZES[-1]:
             raise InvalidError(f"size is {size}. Expected 1 to {SIZES[-1]}.")
@@ -67,7 +71,8 @@ class Log:
         )
         matching = self.rows.where(*scope, *wanted)
         counting = matching.with_only_columns(func.count(), maintain_column_froms=True)
-        total = sandbox.connection.execute(counting).scalar_one()
+        with self._advised(reading_all, connection):
+            total = connection.execute(counting).scalar_one()
         pages = max(-(-total // size), 1)
         number = min(max(whole_number("page", given.get("page", "1")), 1), pages)
         # Only keys are sorted, and a late page is counted from the end, where it is near.
@@ -79,11 +84,17 @@ class Log:
             .offset(total - offset - count if backwards else offset)
             .limit(count)
         )
+        is_indexed = order[0][0] is self.key[0]
+        with self._advised(stopping_early if is_indexed else reading_all, connection):
+            found = connection.execute(keys).all() if total else []
         rows: Sequence[Any] = []
-        if total and (found := sandbox.connection.execute(keys).all()):
+        if found:
             on_page = self.rows.where(*scope, *self._among(found))
-            rows = sandbox.connection.execute(on_page.order_by(*_directed(order, False))).all()
+            rows = connection.execute(on_page.order_by(*_directed(order, False))).all()
         return replace(page, rows=rows, total=total, number=number, pages=pages, size=size)
+
+    def _advised(self, advice: Advice, connection: Connection) -> AbstractContextManager[None]:
+        return advice(connection) if self.filled_in_bulk else nullcontext()
 
     def _among(self, keys: Sequence[Sequence[object]]) -> Iterator[Condition]:
         """Values and no subquery: PostgreSQL takes a new sandbox for one row, and joins slowly."""

@@ -63,6 +63,7 @@ _LOG = Log(
     ),
     key=[_B.delivery_hour, _B.mrid],
     sort="-applies",
+    filled_in_bulk=True,
 )
 _WORDS = {"directions": DIRECTIONS, "statuses": STATUSES, "reasons": REASONS}
 
