@@ -93,7 +93,8 @@ def issue(
     """One with a flaw has that flaw alone."""
     pair = client_certificate(authority, sandbox.id, participant.name, flaw)
     if flaw != "unregistered":
-        register(sandbox, participant, fingerprint(pair.certificate))
+        digest = fingerprint(pair.certificate)
+        sandbox.add(certificates, fingerprint=digest, participant=participant.key)
     return pair
 
 

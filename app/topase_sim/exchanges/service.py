@@ -19,6 +19,11 @@ Part = Literal["document", "answer"]
 
 _TEXTS_FOR_A_CODE, _LONGEST_TEXT = 3, 512
 _FIELDS = select(*(exchanges.c[name] for name in Exchange.model_fields))
+_FINDINGS = (
+    select(exchanges.c.findings)
+    .where(exchanges.c.sandbox_key == bindparam("key"))
+    .order_by(exchanges.c.id)
+)
 _KEYS = (exchanges.c[name] == exchange_bodies.c[name] for name in ("sandbox_key", "id"))
 _ANSWER = (
     select(exchanges.c.kind, exchanges.c.outcome, exchange_bodies.c.answer)
@@ -83,6 +88,12 @@ def search(
     query = _FIELDS.where(sandbox.matching(exchanges, **equal), exchanges.c.id > after)
     rows = sandbox.connection.execute(query.order_by(exchanges.c.id).limit(limit))
     return [Exchange.model_validate(row._asdict()) for row in rows]
+
+
+def notes(sandbox: Sandbox) -> Iterator[tuple[str, str]]:
+    """The rule and the message of each, oldest first."""
+    for findings in sandbox.connection.scalars(_FINDINGS, {"key": sandbox.key}):
+        yield from ((f["rule"], f["message"]) for f in findings if f["severity"] == "note")
 
 
 def kinds_by_ticket(sandbox: Sandbox) -> dict[str, str]:

@@ -12,6 +12,11 @@ from topase_sim.storage.bulk import insert_many
 from topase_sim.storage.columns import as_json
 
 _FIELDS = select(*(journal.c[name] for name in JournalEntry.model_fields))
+_NOTES = (
+    select(*journal.c["route", "path", "note"])
+    .where(journal.c.sandbox_key == bindparam("key"), journal.c.note.is_not(None))
+    .order_by(journal.c.id)
+)
 _ENCODED: dict[str, Callable[[Any], object]] = {
     "at": epoch_ms,
     "answered_at": epoch_ms,
@@ -69,6 +74,12 @@ def search(
         query = query.where(func.replace(journal.c.path, path, "") != journal.c.path)
     rows = sandbox.connection.execute(query.order_by(journal.c.id).limit(limit))
     return [JournalEntry.model_validate(row._asdict()) for row in rows]
+
+
+def notes(sandbox: Sandbox) -> list[tuple[str, str]]:
+    """The route, or else the path, and the note of each entry that has one, oldest first."""
+    rows = sandbox.connection.execute(_NOTES, {"key": sandbox.key})
+    return [(route or path, note) for route, path, note in rows]
 
 
 def tally(sandbox: Sandbox, participant: str | None) -> Counter[Milestone]:

@@ -44,13 +44,18 @@ class JournalWriter:
             self._queues[caller.sandbox_id].visits.append((caller, visit))
         self._sandboxes.waiting.wake(f"{caller.sandbox_id}/journal")
 
-    def flush(self, sandbox_id: str) -> None:
-        """On return, every visit added before the call is stored, whichever thread did it."""
+    def flush(self, sandbox_id: str, *, for_notes: bool = False) -> None:
+        """On return, every visit added before the call is stored, whichever thread did it.
+
+        `for_notes` leaves them waiting if none has a note.
+        """
         queue = self._queues.get(sandbox_id)
         if queue is None:
             return
         with queue.storing:
             with self._guard:
+                if for_notes and not any(visit.note for _, visit in queue.visits):
+                    return
                 batch, queue.visits = queue.visits, deque(maxlen=_MAX_WAITING)
             try:
                 self._store(sandbox_id, batch)

@@ -55,6 +55,6 @@ def list_notes(
     sandbox_id: SandboxId, window: Window, sandboxes: TheSandboxes, journal: TheJournal
 ) -> Listing[Note]:
     """What was taken here but is not promised by RTE, once for each rule or route."""
-    journal.flush(sandbox_id)
+    journal.flush(sandbox_id, for_notes=True)
     with sandboxes.reading(sandbox_id) as sandbox:
         return window.of(notes_of(sandbox))

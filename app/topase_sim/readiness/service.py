@@ -50,13 +50,6 @@ def coverage_of(
 
 
 def notes_of(sandbox: Sandbox) -> list[Note]:
-    cases = [
-        (finding.rule, finding.message)
-        for exchange in exchanges.search(sandbox, after=0, limit=None)
-        for finding in exchange.findings
-        if finding.severity == "note"
-    ]
-    noted = journal.search(sandbox, noted=True)
-    cases += [(entry.route or entry.path, entry.note or "") for entry in noted]
+    cases = [*exchanges.notes(sandbox), *journal.notes(sandbox)]
     times, first = Counter(subject for subject, _ in cases), dict(reversed(cases))
     return [Note(subject=each, message=first[each], times=times[each]) for each in sorted(times)]

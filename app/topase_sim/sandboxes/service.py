@@ -43,6 +43,8 @@ SandboxRef = int | str
 
 _ROW = select(*(column for column in sandboxes.c if column.name != "scenario"))
 _SAVE = update(sandboxes).where(sandboxes.c.key == bindparam("ref"))
+_ADD = insert(sandboxes).returning(sandboxes.c.key)
+_REMOVE = delete(sandboxes).where(sandboxes.c.key == bindparam("ref"))
 _FIRSTS = select(
     *(select(func.min(each)).scalar_subquery() for each in sandboxes.c["wake_at", "expires_at"])
 )
@@ -166,10 +168,7 @@ def add(connection: Connection, sandbox_id: str) -> Sandbox:
         connection, 0, sandbox_id, 0, Settings(), Clock(wall, wall, 1), None, wall, wall
     )
     try:
-        result = connection.execute(
-            insert(sandboxes).returning(sandboxes.c.key),
-            {"id": sandbox_id, "scenario": {}, **_columns(blank)},
-        )
+        result = connection.execute(_ADD, {"id": sandbox_id, "scenario": {}, **_columns(blank)})
     except IntegrityError:
         raise ConflictError(
             f"The sandbox {sandbox_id!r} exists already. Reset it, delete it or choose another id."
@@ -203,7 +202,7 @@ def copy(source: Sandbox, blank: Sandbox) -> Sandbox:
 
 def remove(sandbox: Sandbox) -> None:
     empty(sandbox)
-    sandbox.connection.execute(delete(sandboxes).where(sandboxes.c.key == sandbox.key))
+    sandbox.connection.execute(_REMOVE, {"ref": sandbox.key})
 
 
 @cache

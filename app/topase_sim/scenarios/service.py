@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cryptography import x509
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, bindparam, select, update
 
 from topase_sim.brittany import link_tests
 from topase_sim.callers import service as callers
@@ -37,6 +37,7 @@ FOR_A_NEWCOMER = Scenario(settings=Settings(rr_unscripted="drawn"))
 """With a need in every hour, so that something happens to the first bids."""
 
 _MAX_CAUSES = 10
+_KEEP = update(sandbox_rows).where(sandbox_rows.c.key == bindparam("ref"))
 
 
 def create(connection: Connection, scenario: Scenario) -> Sandbox:
@@ -124,6 +125,8 @@ def refuse(causes: Iterable[str]) -> None:
 def completed(given: Registry) -> Registry:
     """Checked, with EICs and addresses, and with the demo registry if no participants are given."""
     parts = _parts(given)
+    if given.model_fields_set.isdisjoint(parts):
+        return _whole_demo()
     if "participants" not in given.model_fields_set:
         parts["participants"] = _demo().participants
         for name in parts.keys() - {"participants"}:
@@ -139,6 +142,11 @@ def _demo() -> Registry:
     return read_scenario(Path(__file__).with_name("demo.yaml"))
 
 
+@cache
+def _whole_demo() -> Registry:
+    return completed(_demo())
+
+
 def _begin(sandbox: Sandbox, scenario: Scenario, earlier: Registry) -> None:
     _keep(sandbox, scenario)
     registry = completed(scenario)
@@ -148,9 +156,7 @@ def _begin(sandbox: Sandbox, scenario: Scenario, earlier: Registry) -> None:
 
 def _keep(sandbox: Sandbox, scenario: Scenario) -> None:
     given = scenario.model_dump(mode="json", exclude_unset=True)
-    sandbox.connection.execute(
-        update(sandbox_rows).where(sandbox_rows.c.key == sandbox.key), {"scenario": given}
-    )
+    sandbox.connection.execute(_KEEP, {"ref": sandbox.key, "scenario": given})
 
 
 def _play(sandbox: Sandbox, scenario: Scenario, registry: Registry) -> None:
