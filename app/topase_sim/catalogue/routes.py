@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import Depends, Path, Query, Request, Response
+from fastapi import Depends, Path, Query, Response
 
 from topase_sim.callers.routes import ME_PATH, ME_TAG, AnyCaller
 from topase_sim.catalogue.model import Catalogue, DocumentKind, SampleOrder
@@ -18,16 +18,11 @@ from topase_sim.routing.bodies import CsvResponse, TheSchemas, XmlResponse
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing
 from topase_sim.routing.router import Router
+from topase_sim.routing.wired import wired
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
 
-
-async def _catalogue(request: Request) -> Catalogue:
-    catalogue: Catalogue = request.app.state.catalogue
-    return catalogue
-
-
-TheCatalogue = Annotated[Catalogue, Depends(_catalogue)]
+TheCatalogue = Annotated[Catalogue, wired("catalogue")]
 
 control = Router(tags=["Rules and samples"])
 participant = Router(prefix=ME_PATH, tags=[ME_TAG], responses=PROBLEMS)

@@ -1,6 +1,6 @@
 from typing import Annotated, Any
 
-from fastapi import Depends, Query, Request
+from fastapi import Query, Request
 
 from topase_sim.gipse.service import participant_named
 from topase_sim.journal import service
@@ -8,15 +8,11 @@ from topase_sim.journal.model import JournalEntry, Visit
 from topase_sim.journal.writer import JournalWriter
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.routing.router import Router
+from topase_sim.routing.wired import wired
 from topase_sim.sandboxes import events
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes, Wait
 from topase_sim.sandboxes.views import Event
-
-
-async def _writer(request: Request) -> JournalWriter:
-    writer: JournalWriter = request.app.state.journal
-    return writer
 
 
 def visit_of(request: Request) -> Visit:
@@ -24,7 +20,7 @@ def visit_of(request: Request) -> Visit:
     return visit
 
 
-TheJournal = Annotated[JournalWriter, Depends(_writer)]
+TheJournal = Annotated[JournalWriter, wired("journal")]
 
 control = Router(prefix=SANDBOX_PATH, tags=["Events and the journal"])
 

@@ -1,9 +1,10 @@
 from typing import Annotated
 
-from fastapi import Depends, Request, Response
+from fastapi import Response
 
 from topase_sim.pki.service import Authorities
 from topase_sim.routing.router import Router
+from topase_sim.routing.wired import wired
 
 CA_PATH = "/sim/v1/ca.pem"
 
@@ -12,12 +13,7 @@ class PemResponse(Response):
     media_type = "application/x-pem-file"
 
 
-async def _authorities(request: Request) -> Authorities:
-    authorities: Authorities = request.app.state.authorities
-    return authorities
-
-
-TheAuthorities = Annotated[Authorities, Depends(_authorities)]
+TheAuthorities = Annotated[Authorities, wired("authorities")]
 
 control = Router(tags=["Certificates"])
 

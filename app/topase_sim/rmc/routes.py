@@ -24,6 +24,7 @@ from topase_sim.routing.failures import DETAIL, PROBLEMS, rte_errors
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.routing.router import Router
 from topase_sim.routing.uploads import Upload, upload_request
+from topase_sim.routing.wired import wired
 from topase_sim.sandboxes.routes import TheSandboxes
 
 TAG = "RMC and E-PAT"
@@ -33,12 +34,7 @@ participant = Router(tags=[TAG], responses=rte_errors(401, 403, 404))
 own = Router(tags=[OWN_TAG], responses=PROBLEMS)
 
 
-async def _guests(request: Request) -> Guests:
-    guests: Guests = request.app.state.guests
-    return guests
-
-
-TheGuests = Annotated[Guests, Depends(_guests)]
+TheGuests = Annotated[Guests, wired("guests")]
 Dso = Annotated[Caller, caller_with(Role.DSO)]
 
 _REFUSED = {

@@ -12,6 +12,7 @@ from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.limits import Limits
+from topase_sim.routing.wired import wired
 
 NO_SNIFFING = {"X-Content-Type-Options": "nosniff"}
 
@@ -85,16 +86,6 @@ async def _xml_body(request: Request) -> bytes:
     return await request.body()
 
 
-async def _limits(request: Request) -> Limits:
-    limits: Limits = request.app.state.limits
-    return limits
-
-
-async def _schemas(request: Request) -> SchemaFolder:
-    schemas: SchemaFolder = request.app.state.schemas
-    return schemas
-
-
 XmlBody = Annotated[bytes, Depends(_xml_body)]
-TheSchemas = Annotated[SchemaFolder, Depends(_schemas)]
-TheLimits = Annotated[Limits, Depends(_limits)]
+TheSchemas = Annotated[SchemaFolder, wired("schemas")]
+TheLimits = Annotated[Limits, wired("limits")]

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request
+from fastapi import APIRouter
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 
 from topase_sim.route_names import Route
+from topase_sim.routing.wired import wired
 
 
 class RouteTable:
@@ -47,9 +48,4 @@ def _patterns(dependant: Dependant) -> Iterator[tuple[str, str]]:
         yield from _patterns(each)
 
 
-async def _participant_routes(request: Request) -> RouteTable:
-    routes: RouteTable = request.app.state.participant_app.state.routes
-    return routes
-
-
-ParticipantRoutes = Annotated[RouteTable, Depends(_participant_routes)]
+ParticipantRoutes = Annotated[RouteTable, wired("participant_app.state.routes")]

@@ -14,6 +14,7 @@ from topase_sim.formats.values import LATEST, Duration, Instant, Shape, between
 from topase_sim.market_time import to_text
 from topase_sim.routing.listing import Item, Listing, Window
 from topase_sim.routing.router import Router
+from topase_sim.routing.wired import wired
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.clock import Clock, Speed
 from topase_sim.sandboxes.model import Sandbox
@@ -23,12 +24,7 @@ from topase_sim.sandboxes.views import AgendaEntry, ClockView
 SANDBOX_PATH = "/sim/v1/sandboxes/{sandbox_id}"
 
 
-async def _sandboxes(request: Request) -> Sandboxes:
-    sandboxes: Sandboxes = request.app.state.sandboxes
-    return sandboxes
-
-
-TheSandboxes = Annotated[Sandboxes, Depends(_sandboxes)]
+TheSandboxes = Annotated[Sandboxes, wired("sandboxes")]
 SandboxId = Annotated[str, Path(openapi_examples={"default": {"value": "default"}})]
 
 control = Router(prefix=SANDBOX_PATH, tags=["Clock"])
