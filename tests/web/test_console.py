@@ -1,5 +1,7 @@
 """The console's forms do what the control API does, and say why when they cannot."""
 
+import re
+
 import pytest
 
 from tests.support.bids import bid, document, mrid
@@ -117,8 +119,32 @@ def test_the_script_form_gives_back_what_it_was_given(sandbox):
     )
     assert sandbox.get(HOUR.replace("hours", "rr-hours")) == script
     refused = console(sandbox).post(HOUR, 422, need0="5", select="A")
-    assert "not both" in refused.alert
+    assert 'give "Need" or "Take these bids", not both' in refused.alert
     assert refused.root.xpath("//*[@name='need0']/@value") == ["5"]
+
+
+@pytest.mark.parametrize(
+    ("path", "form", "place"),
+    [
+        (HOUR, {"need0": "1", "need3": "0.25"}, r"Need at \d\d:45 is '0.25'"),
+        (HOUR, {"down": "cheap"}, "Lowest downward price is 'cheap'"),
+        (HOUR, {"blocked": "A\n" + "B" * 500}, r"Block \(A28\) is 'BBB"),
+        ("/faults", {"effect": "drop", "times": "0"}, "How many calls is '0'"),
+        ("/faults", {"effect": "drop", "status": "500"}, '"Error status" is for error'),
+        ("/faults", {"effect": "drop", "from": "noon"}, "From is 'noon'"),
+        ("/sandboxes", {"do": "clone", "copy": "A b"}, "Id of its copy is 'A b'"),
+    ],
+)
+def test_a_refused_form_names_the_field_as_the_page_does(one_server, path, form, place):
+    assert re.match(place, console(one_server.sandbox()).post(path, 422, **form).alert)
+
+
+def test_a_refused_bid_is_listed_with_its_power_and_price(sandbox):
+    sandbox.participant().file(document([bid("1", price=80), bid("2", price=10**6, quantity=30)]))
+    page = console(sandbox).get(HOUR)
+    assert page.column("State") == ["APPROVED", "REJECTED"]
+    assert page.column("MW") == ["10", "30"]
+    assert page.column("€/MWh") == ["80.00", "1,000,000.00"]
 
 
 def test_the_merit_order_puts_what_rte_prefers_first(sandbox):

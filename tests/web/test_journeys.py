@@ -139,8 +139,16 @@ def test_an_hour_is_scripted_cleared_and_answered_from_the_console(one_server, o
     page = open_page(f"{one_server.control_url}/console/{acme.sandbox.id}/hours")
     follow(page, "2027-03-10 12:00")
     page.get_by_label("Need at 12:00").fill("6")
+    follow(page, "12:15")
+    expect(page.get_by_label("Need at 12:00")).to_have_value("6")
+    expect(page.get_by_text("Not saved yet")).to_be_visible()
+    follow(page, "Next hour")
+    expect(page.get_by_label("Need at 13:00")).to_have_value("")
+    follow(page, "Previous hour")
+    page.get_by_label("Need at 12:00").fill("6")
     press(page, "Save the script")
     expect(page.get_by_role("status")).to_contain_text("saved")
+    expect(page.get_by_text("Not saved yet")).to_be_hidden()
     for button in ("Go to the next gate", "Next step", "Next step"):
         press(page, button)
     expect(

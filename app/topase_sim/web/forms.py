@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 from urllib.parse import parse_qsl
 
 from fastapi import Depends, Request
@@ -13,7 +13,7 @@ from starlette.datastructures import QueryParams
 
 from topase_sim.errors import BadRequestError, InvalidError, TooLargeError
 from topase_sim.findings import shown
-from topase_sim.formats.values import EARLIEST, LATEST, explain
+from topase_sim.formats.values import EARLIEST, LATEST, explain, key_path
 from topase_sim.market_time import PARIS
 
 MAX_FIELDS = 100_000
@@ -53,12 +53,25 @@ def filled(form: QueryParams, *names: str) -> dict[str, str]:
     return {name: value for name in names if (value := form.get(name, "").strip())}
 
 
-def validated(model: type[_Model], values: Mapping[str, object]) -> _Model:
+def validated(
+    model: type[_Model], values: Mapping[str, object], labels: Mapping[str, str] | None = None
+) -> _Model:
+    """`labels` has what the form calls a key, such as `price_limit.up`, where the two differ."""
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        causes = (explain(cause, cause["loc"]) for cause in error.errors()[:10])
+        causes = (_in_the_forms_words(cause, labels or {}) for cause in error.errors()[:10])
         raise InvalidError("; ".join(causes)) from None
+
+
+def _in_the_forms_words(cause: Mapping[str, Any], labels: Mapping[str, str]) -> str:
+    def label(key: re.Match[str]) -> str:
+        return f'"{labels[key[1]]}"' if key[1] in labels else key[0]
+
+    location = cause["loc"]
+    keys = (key_path(location[:length]) for length in range(len(location), 0, -1))
+    place = next(([labels[key]] for key in keys if key in labels), location)
+    return explain({**cause, "msg": re.sub(r"`(\w+)`", label, cause["msg"])}, place)
 
 
 def whole_number(label: str, text: str) -> int:

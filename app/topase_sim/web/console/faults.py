@@ -19,17 +19,21 @@ EFFECTS = {
     Effect.STORAGE_FAILURE: "A storage failure (A94)",
     Effect.REGISTRY_OUTAGE: "A registry outage (999, Z40, Z41)",
 }
-_AS_TYPED = (
-    "effect",
-    "path",
-    "method",
-    "participant",
-    "times",
-    "probability",
-    "status",
-    "code",
-    "duration",
-)
+_LABELS = {
+    "effect": "What goes wrong",
+    "path": "Path",
+    "method": "Method",
+    "participant": "Participant",
+    "times": "How many calls",
+    "probability": "Probability",
+    "from": "From",
+    "duration": "For",
+    "status": "Error status",
+    "retry_after": "Retry-After",
+    "delay": "Delay",
+    "code": "Outage code",
+}
+_AS_TYPED = [key for key in _LABELS if key not in ("from", "retry_after", "delay")]
 
 
 @control.get("/faults")
@@ -40,6 +44,7 @@ def show_faults(screen: Console, paths: ParticipantRoutes) -> Response:
             sandbox,
             faults=service.listed(sandbox, after=0),
             effects=EFFECTS,
+            labels=_LABELS,
             only=lambda key: {"data-for": " ".join(ONLY_FOR[key])},
             paths=dict.fromkeys(route.path for route in paths),
         )
@@ -53,9 +58,9 @@ def change_faults(screen: Console, paths: ParticipantRoutes) -> Response:
         values = {
             **filled(form, *_AS_TYPED),
             **{name: f"PT{text}S" for name, text in filled(form, "delay", "retry_after").items()},
-            **{name: paris_instant(name, text) for name, text in filled(form, "from").items()},
+            **{name: paris_instant("From", text) for name, text in filled(form, "from").items()},
         }
-        routes.add_fault(sandbox_id, validated(Fault, values), sandboxes, paths)
+        routes.add_fault(sandbox_id, validated(Fault, values, _LABELS), sandboxes, paths)
         return screen.url("/faults", done="added")
 
     def preset() -> str:

@@ -18,11 +18,12 @@ from topase_sim.dispatch.offers import offer_of
 from topase_sim.dispatch.routes import Hour, script_rr_hour
 from topase_sim.dispatch.tables import rr_scripts
 from topase_sim.formats.values import EARLIEST, LATEST, Instant
-from topase_sim.market_time import HOUR, floor_hour, to_second
+from topase_sim.market_time import HOUR, PARIS, floor_hour, to_second
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.rr_bids.book import Book
 from topase_sim.topase.rr_bids.lifecycle import State
-from topase_sim.topase.rr_bids.tables import rr_bids, rr_hours
+from topase_sim.topase.rr_bids.model import Bid, Point
+from topase_sim.topase.rr_bids.tables import bid_from, rr_bids, rr_hours
 from topase_sim.web.console.merit_order import merit_order
 from topase_sim.web.console.site import Console, router
 from topase_sim.web.forms import filled, paris_instant, validated
@@ -70,6 +71,11 @@ def _outright(script: Script) -> str:
         if script.select
         else "No bid"
     )
+
+
+def _point(bid: Bid, position: int) -> Point | None:
+    """A refused bid may have none there, or several."""
+    return next((each for each in bid.period.points if each.position == position), None)
 
 
 @control.get("/hours")
@@ -149,7 +155,9 @@ def show_hour(
                 (n.participant, n.mrid): n.message for n in (result.not_selected if result else ())
             },
             log=replace(log, kept={"quarter": str(quarter)}),
+            point_of=lambda row: _point(bid_from(row.mrid, row.terms), quarter),
             script=screen.form or _as_form(script),
+            labels=_labels(start),
             directions=bids.DIRECTIONS,
             statuses=bids.STATUSES,
         )
@@ -158,13 +166,13 @@ def show_hour(
 @control.post("/hours/{start}")
 def script_hour(screen: Console, start: Hour) -> Response:
     def save() -> str:
-        script_rr_hour(screen.sandbox_id, start, _script_in(screen.form), screen.sandboxes)
+        script_rr_hour(screen.sandbox_id, start, _script_in(screen.form, start), screen.sandboxes)
         return screen.url(f"/hours/{to_second(start)}", done="saved")
 
     return screen.submit(lambda again: show_hour(again, start), save=save)
 
 
-def _script_in(form: QueryParams) -> Script:
+def _script_in(form: QueryParams, hour: datetime) -> Script:
     """A quarter that is left blank repeats the one before."""
 
     def lines(name: str) -> list[str]:
@@ -185,7 +193,20 @@ def _script_in(form: QueryParams) -> Script:
         "restricted": exclusions("restricted"),
         "blocked": exclusions("blocked"),
     }
-    return validated(Script, values)
+    return validated(Script, values, _labels(hour))
+
+
+def _labels(hour: datetime) -> dict[str, str]:
+    times = (f"{(hour + each * HOUR / 4).astimezone(PARIS):%H:%M}" for each in QUARTERS)
+    return {
+        "need_mw": "Need",
+        **{f"need_mw[{each}]": f"Need at {time}" for each, time in enumerate(times)},
+        "price_limit.up": "Highest upward price",
+        "price_limit.down": "Lowest downward price",
+        "select": "Take these bids",
+        "restricted": "Restrict (A11)",
+        "blocked": "Block (A28)",
+    }
 
 
 def _as_form(script: Script) -> dict[str, object]:

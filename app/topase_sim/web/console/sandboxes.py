@@ -63,7 +63,11 @@ def change_sandboxes(
         return f"{CONSOLE_PAGES}/{made.id}/?done=made"
 
     def clone() -> str:
-        wanted = validated(routes.CloneRequest, {"id": form.get("copy", "").strip() or None})
+        wanted = validated(
+            routes.CloneRequest,
+            {"id": form.get("copy", "").strip() or None},
+            {"id": "Id of its copy"},
+        )
         made = routes.clone_sandbox(sandbox_id, sandboxes, Response(), wanted)
         return f"{CONSOLE_PAGES}/{made.id}/?done=made"
 

@@ -10,10 +10,10 @@
     });
 
   // Switches. They are set before the first paint, and last only for the page if storage is off.
-  function stored(name, value) {
+  function stored(name, value, storage = "localStorage") {
     try {
-      if (value !== undefined) localStorage.setItem(`topase-sim.${name}`, value);
-      return localStorage.getItem(`topase-sim.${name}`);
+      if (value !== undefined) window[storage].setItem(`topase-sim.${name}`, value);
+      return window[storage].getItem(`topase-sim.${name}`);
     } catch {
       return null;
     }
@@ -124,6 +124,24 @@
   }
   on("change", "[name=effect]", showFieldsOf);
 
+  // What is typed in a form outlasts a search, a sort or a tab that leads back to its page.
+  const fieldsOf = (form) => all("[name]", form).filter((each) => !each.matches(":disabled"));
+  const heldIn = (field) => (field.type === "checkbox" ? "checked" : "value");
+  const unsaved = (form) => form.querySelector("[data-unsaved]");
+  on("input", "[data-draft]", (form) => (unsaved(form).hidden = false));
+  on("submit", "[data-draft]", (form) => (unsaved(form).hidden = true));
+  addEventListener("pagehide", () => {
+    const form = document.querySelector("[data-draft]");
+    const values = form && !unsaved(form).hidden && fieldsOf(form).map((each) => each[heldIn(each)]);
+    stored("draft", JSON.stringify(values ? { [form.action]: values } : {}), "sessionStorage");
+  });
+  function restoreDraft(form) {
+    const values = JSON.parse(stored("draft", undefined, "sessionStorage") ?? "{}")[form.action];
+    if (values?.length !== fieldsOf(form).length) return;
+    fieldsOf(form).forEach((each, n) => (each[heldIn(each)] = values[n]));
+    unsaved(form).hidden = false;
+  }
+
   // The console runs the clock at its last speed, and leads back to who was last acting.
   function remember() {
     const [sandbox, acting] = ["sandbox", "acting"].map((id) => document.getElementById(id).textContent);
@@ -147,6 +165,7 @@
     fitTables();
     if (narrow.matches) all("[data-idle]").forEach((it) => (it.open = false));
     remember();
+    all("[data-draft]").forEach(restoreDraft);
     all("[name=effect]").forEach(showFieldsOf);
     const url = new URL(location); // a reload must not say "saved" again
     if (url.searchParams.has("done")) {
