@@ -418,89 +418,20 @@ class Registry(Shape):
         return type(self)(**{**dict(self._fields()), "participants": tuple(complete)})
 
     def inconsistencies(self) -> Iterator[str]:
-        """What is repeated, and what refers to nothing. Each names its key and value."""
-        people, edas, edps = self.participants, self.balancing_entities, self.scheduling_entities
-        yield from _repeats("participants", "name", (each.key for each in people))
-        yield from _repeats("participants", "eic", (each.eic for each in people))
-        yield from _repeats("participants", "covadis", (each.covadis or "" for each in people))
-        yield from self._inconsistent_sites()
-        for index, site in enumerate(self.sites):
-            if site.supplier:
-                yield from self._unknown_participant(f"sites[{index}].supplier", site.supplier)
-        holders: dict[str, str] = {}
-        for index, participant in enumerate(people):
-            yield from self.unknown_dsos(
-                f"participants[{index}].mandated_by", participant.mandated_by
-            )
-            for pem in participant.certificates:
-                if holders.setdefault("".join(pem.split()), participant.name) != participant.name:
-                    yield f"participants[{index}].certificates has one that another participant has"
-        yield from _repeats("balancing_entities", "code", (each.code for each in edas))
-        yield from _repeats("scheduling_entities", "code", (each.code for each in edps))
-        for index, eda in enumerate(edas):
-            key = f"balancing_entities[{index}]"
-            yield from self._unknown_participant(f"{key}.provider", eda.provider)
-            yield from self._unknown_edps(key, eda.scheduling_entities)
-            yield from self.unknown_dsos(f"{key}.dsos", eda.dsos)
-            for position, change in enumerate(eda.dso_changes):
-                yield from self.unknown_dsos(f"{key}.dso_changes[{position}].dsos", change.dsos)
-        agents: dict[str, str] = {}
-        for index, edp in enumerate(edps):
-            key, group = f"scheduling_entities[{index}]", edp.influence_group
-            yield from self._unknown_participant(f"{key}.agent", edp.agent)
-            if group and agents.setdefault(group, edp.agent.upper()) != edp.agent.upper():
-                yield f"{key}.influence_group is {group!r}, which has EDPs of another agent"
-        yield from _repeats("reserve_entities", "code", (e.code for e in self.reserve_entities))
-        for index, edr in enumerate(self.reserve_entities):
-            key = f"reserve_entities[{index}]"
-            yield from self._unknown_edps(key, edr.scheduling_entities)
-            members = filter(None, map(self.scheduling_entity, edr.scheduling_entities))
-            if len(names := {edp.agent.upper() for edp in members}) > 1:
-                yield f"{key}.scheduling_entities has EDPs of {' and '.join(sorted(names))}"
+        from topase_sim.gipse import consistency
+
+        return consistency.inconsistencies(self)
 
     def unknown_dsos(self, key: str, names: Iterable[str]) -> Iterator[str]:
-        seen = set()
-        for position, name in enumerate(names):
-            dso = self.participant(name)
-            if dso is None or Role.DSO not in dso.roles:
-                yield f"{key}[{position}] is {name!r}: no DSO has that name"
-            elif dso.key in seen:
-                yield f"{key}[{position}] is {name!r}, which is listed twice"
-            seen.add(name.upper())
+        from topase_sim.gipse import consistency
+
+        return consistency.unknown_dsos(self, key, names)
 
     def replacing(self, **parts: object) -> "Registry":
         """Unlike `model_copy`, it carries over no index of the earlier parts."""
         return Registry(
             **{name: parts.get(name, getattr(self, name)) for name in Registry.model_fields}
         )
-
-    def _inconsistent_sites(self) -> Iterator[str]:
-        seen = set()
-        for index, site in enumerate(self.sites):
-            key, eda = f"sites[{index}]", self.balancing_entity(site.entity)
-            if eda is None or eda.kind == "exchange_point":
-                yield f"{key}.entity is {site.entity!r}: no EDA that has sites has that code"
-            if site.dso and self.participant(site.dso) not in self.dsos:
-                yield f"{key}.dso is {site.dso!r}: no DSO has that name"
-            if site.dso and not re.fullmatch(EXTERNAL_CODE, site.code):
-                yield f"{key}.code is {site.code!r}: expected PDL, PRM or CARD in front"
-            if (place := (site.code, (site.dso or "").upper())) in seen:
-                yield f"{key}.code is {site.code!r}, which is listed twice"
-            seen.add(place)
-
-    def _unknown_edps(self, owner: str, codes: Iterable[str]) -> Iterator[str]:
-        seen = set()
-        for position, code in enumerate(codes):
-            key = f"{owner}.scheduling_entities[{position}]"
-            if self.scheduling_entity(code) is None:
-                yield f"{key} is {code!r}: no scheduling entity has that code"
-            elif code in seen:
-                yield f"{key} is {code!r}, which is listed twice"
-            seen.add(code)
-
-    def _unknown_participant(self, key: str, name: str) -> Iterator[str]:
-        if self.participant(name) is None:
-            yield f"{key} is {name!r}: no participant has that name"
 
     def _fields(self) -> Iterator[tuple[str, object]]:
         return ((name, getattr(self, name)) for name in type(self).model_fields)
@@ -516,11 +447,3 @@ class Registry(Shape):
     @cached_property
     def _scheduling_entities(self) -> dict[str, SchedulingEntity]:
         return {entity.code: entity for entity in self.scheduling_entities}
-
-
-def _repeats(collection: str, field: str, values: Iterable[str]) -> Iterator[str]:
-    first: dict[str, int] = {}
-    for index, value in enumerate(values):
-        if value and first.setdefault(value, index) != index:
-            earlier = f"{collection}[{first[value]}].{field}"
-            yield f"{collection}[{index}].{field} is {value!r}, and so is {earlier}"
