@@ -51,13 +51,14 @@ def main(words: list[str]) -> None:
     names = [each for each in words if each not in databases]
     if unknown := set(names) - BENCHMARKS.keys():
         sys.exit(f"No benchmark is called {unknown.pop()}. There are: {', '.join(BENCHMARKS)}.")
-    if "postgresql" in databases and not programs():
+    has_postgres = programs() is not None
+    if "postgresql" in databases and not has_postgres:
         sys.exit(_NO_POSTGRES)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     if databases != {"postgresql"}:
         _table("SQLite", lambda: None, names)
     if databases != {"sqlite"}:
-        if not programs():
+        if not has_postgres:
             print(f"\n{_NO_POSTGRES}")
             return
         with running_postgres() as postgres:
