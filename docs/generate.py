@@ -222,7 +222,8 @@ def client(owner: type) -> str:
             name += str(inspect.Signature(bare))
         return (f"`{name}`", inspect.getdoc(member) or "")
 
-    rows = (row(name, member) for name, member in vars(owner).items() if not name.startswith("_"))
+    members = (each for base in owner.__mro__ for each in vars(base).items())
+    rows = (row(name, member) for name, member in members if not name.startswith("_"))
     return table((f"`{owner.__name__}`", "What it does"), rows)
 
 

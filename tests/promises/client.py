@@ -13,6 +13,7 @@ from tests.promises.annotations import fields_of, schema_of
 from tests.promises.schemas import Schemas
 
 _PROTOCOLS = ("__init__", "__enter__", "__exit__")
+_FLOWS = ".testing.flows."  # how the methods are shared out among its classes is not promised
 _NOT_OURS = ("builtins", "pydantic.main")
 
 
@@ -38,7 +39,7 @@ def _class(owner, named):
                 attributes.setdefault(name, {})
         for name in _assigned(vars(base).get("__init__")):
             attributes.setdefault(name, {})
-    bases = [each.__name__ for each in owner.__mro__[1:-1]]
+    bases = [each.__name__ for each in owner.__mro__[1:-1] if _FLOWS not in each.__module__]
     return {"bases": bases, "attributes": attributes, "methods": methods}
 
 

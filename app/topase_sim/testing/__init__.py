@@ -30,16 +30,17 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Acknowledgement": "participant",
-    "ControlError": "control",
-    "Mail": "participant",
-    "MailReceipt": "participant",
-    "Receipt": "participant",
-    "Upload": "participant",
+    "Acknowledgement": "testing.participant",
+    "ControlError": "testing.control",
+    "Mail": "mail.views",
+    "MailReceipt": "mail.views",
+    "Receipt": "exchanges.model",
+    "Upload": "testing.participant",
 }
 
 
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, name.lower())}"), name)
+    home = _HOMES.get(name, f"testing.{name.lower()}")
+    return getattr(import_module(f"topase_sim.{home}"), name)

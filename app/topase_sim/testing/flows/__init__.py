@@ -1,0 +1,1 @@
+"""A module for each flow, with its methods of `Sandbox` and those of `Participant`."""
