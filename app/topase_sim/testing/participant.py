@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+from topase_sim.exchanges.model import Receipt
+from topase_sim.mail.views import Mail, MailReceipt
 from topase_sim.testing.flows.dispatch import ParticipantDispatch
 from topase_sim.testing.flows.documents import API, Acknowledgement, ParticipantDocuments
 from topase_sim.testing.flows.files import Document
@@ -15,7 +17,17 @@ from topase_sim.testing.flows.metering import ParticipantMetering
 from topase_sim.testing.flows.settlement import ParticipantSettlement
 from topase_sim.testing.flows.specific_bids import LogMessage, ParticipantSpecificBids, Upload
 
-__all__ = ["API", "Acknowledgement", "Document", "LogMessage", "Participant", "Upload"]
+__all__ = [
+    "API",
+    "Acknowledgement",
+    "Document",
+    "LogMessage",
+    "Mail",
+    "MailReceipt",
+    "Participant",
+    "Receipt",
+    "Upload",
+]
 
 
 class Participant(
