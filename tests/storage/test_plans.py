@@ -1,12 +1,17 @@
-"""The advice to PostgreSQL's planner, on a table that it has no statistics for."""
+"""The advice to PostgreSQL's planner, which has no statistics for a new sandbox."""
 
 from contextlib import nullcontext
 
 import pytest
-from sqlalchemy import create_engine
+from sqlalchemy import create_engine, event
+from starlette.datastructures import QueryParams
 
+from tests.support.bids import document
+from topase_sim.sandboxes.service import load
 from topase_sim.storage.database import database_url
 from topase_sim.storage.plans import reading_all, stopping_early
+from topase_sim.topase.rr_bids.tables import rr_bids
+from topase_sim.web.topase.bids import _LOG
 
 ROWS = 20_000
 OWN = "FROM bids WHERE sandbox = 1 AND participant = 'ACME' AND lower(mrid) LIKE '%%1%%'"
@@ -55,3 +60,17 @@ def test_later_queries_are_planned_as_usual(connection, advice):
     with advice(connection):
         assert settings() != before
     assert settings() == before
+
+
+@pytest.mark.parametrize(
+    ("query", "for_the_keys"), [("mrid=_1", "enable_sort"), ("sort=mrid", "enable_indexscan")]
+)
+def test_the_bid_log_takes_the_advice_that_fits_its_sort(postgresql_server, query, for_the_keys):
+    acme, sent = postgresql_server.sandbox().participant(), []
+    acme.file(document())
+    with postgresql_server.engine.connect() as connection:
+        event.listen(connection, "before_cursor_execute", lambda *given: sent.append(given[2]))
+        sandbox = load(connection, acme.sandbox.id)
+        assert _LOG.page(sandbox, QueryParams(query), sandbox.owns(rr_bids)).total == 1
+    advised = [each.split()[2] for each in sent if each.endswith(" off")]
+    assert advised == ["enable_indexscan", for_the_keys]
