@@ -127,6 +127,7 @@ def test_the_script_form_gives_back_what_it_was_given(sandbox):
     ("path", "form", "place"),
     [
         (HOUR, {"need0": "1", "need3": "0.25"}, r"Need at \d\d:45 is '0.25'"),
+        (HOUR, {"need0": "1", "nothing": "on"}, 'give "Need" or "Take no bid but those named"'),
         (HOUR, {"down": "cheap"}, "Lowest downward price is 'cheap'"),
         (HOUR, {"blocked": "A\n" + "B" * 500}, r"Block \(A28\) is 'BBB"),
         ("/faults", {"effect": "drop", "times": "0"}, "How many calls is '0'"),
@@ -140,11 +141,17 @@ def test_a_refused_form_names_the_field_as_the_page_does(one_server, path, form,
 
 
 def test_a_refused_bid_is_listed_with_its_power_and_price(sandbox):
-    sandbox.participant().file(document([bid("1", price=80), bid("2", price=10**6, quantity=30)]))
-    page = console(sandbox).get(HOUR)
-    assert page.column("State") == ["APPROVED", "REJECTED"]
-    assert page.column("MW") == ["10", "30"]
-    assert page.column("€/MWh") == ["80.00", "1,000,000.00"]
+    bids = [
+        bid("1", price=80),
+        bid("2", price=10**6, quantity=[10, 20, 30, 40]),
+        bid("3", positions=(1, 2)),
+        bid("4", resolution="PT5M"),
+    ]
+    sandbox.participant().file(document(bids))
+    page = console(sandbox).get(HOUR, quarter=3)
+    assert page.column("State") == ["APPROVED", *["REJECTED"] * 3]
+    assert page.column("MW") == ["10", "30", "", ""]
+    assert page.column("€/MWh") == ["80.00", "1,000,000.00", "", ""]
 
 
 def test_the_merit_order_puts_what_rte_prefers_first(sandbox):

@@ -139,16 +139,8 @@ def test_an_hour_is_scripted_cleared_and_answered_from_the_console(one_server, o
     page = open_page(f"{one_server.control_url}/console/{acme.sandbox.id}/hours")
     follow(page, "2027-03-10 12:00")
     page.get_by_label("Need at 12:00").fill("6")
-    follow(page, "12:15")
-    expect(page.get_by_label("Need at 12:00")).to_have_value("6")
-    expect(page.get_by_text("Not saved yet")).to_be_visible()
-    follow(page, "Next hour")
-    expect(page.get_by_label("Need at 13:00")).to_have_value("")
-    follow(page, "Previous hour")
-    page.get_by_label("Need at 12:00").fill("6")
     press(page, "Save the script")
     expect(page.get_by_role("status")).to_contain_text("saved")
-    expect(page.get_by_text("Not saved yet")).to_be_hidden()
     for button in ("Go to the next gate", "Next step", "Next step"):
         press(page, button)
     expect(
@@ -158,6 +150,36 @@ def test_an_hour_is_scripted_cleared_and_answered_from_the_console(one_server, o
     press(page, "Next step")
     press(page, "Accept order 1")
     assert acme.states() == {mrid("1", hour=hour): "Z26", mrid("2", hour=hour): "Z24"}
+
+
+@pytest.mark.long
+def test_a_typed_script_is_kept_until_it_is_saved_or_discarded(one_server, open_page):
+    hour = f"{one_server.control_url}/console/{one_server.sandbox().id}/hours/2027-03-10T11:00:00Z"
+    page = open_page(hour, refusals=[422])
+    need, named = page.get_by_label("Need at 12:00"), page.get_by_label("Take these bids")
+
+    def holds(value, *, unsaved):
+        expect(need).to_have_value(value)
+        expect(page.get_by_text("Not saved yet")).to_be_visible(visible=unsaved)
+
+    need.fill("6")
+    follow(page, "12:15")
+    holds("6", unsaved=True)
+    follow(page, "Next hour")
+    expect(page.get_by_label("Need at 13:00")).to_have_value("")
+    page.go_back()
+    holds("6", unsaved=True)
+    named.fill("A")
+    press(page, "Save the script")
+    expect(page.get_by_role("alert")).to_contain_text("not both")
+    follow(page, "12:30")
+    holds("6", unsaved=True)
+    named.fill("")
+    press(page, "Save the script")
+    holds("6", unsaved=False)
+    need.fill("7")
+    follow(page, "Discard")
+    holds("6", unsaved=False)
 
 
 @pytest.mark.long

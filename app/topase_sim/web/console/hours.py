@@ -17,6 +17,7 @@ from topase_sim.dispatch.model import QUARTERS, Exclusion, Result, Script
 from topase_sim.dispatch.offers import offer_of
 from topase_sim.dispatch.routes import Hour, script_rr_hour
 from topase_sim.dispatch.tables import rr_scripts
+from topase_sim.formats.esmp import duration_in_minutes
 from topase_sim.formats.values import EARLIEST, LATEST, Instant
 from topase_sim.market_time import HOUR, PARIS, floor_hour, to_second
 from topase_sim.sandboxes.model import Sandbox
@@ -74,7 +75,9 @@ def _outright(script: Script) -> str:
 
 
 def _point(bid: Bid, position: int) -> Point | None:
-    """A refused bid may have none there, or several."""
+    """A refused bid may have none there, several, or points that are not quarters."""
+    if duration_in_minutes(bid.period.resolution) != 15:
+        return None
     return next((each for each in bid.period.points if each.position == position), None)
 
 
@@ -193,7 +196,8 @@ def _script_in(form: QueryParams, hour: datetime) -> Script:
         "restricted": exclusions("restricted"),
         "blocked": exclusions("blocked"),
     }
-    return validated(Script, values, _labels(hour))
+    ticked = {} if lines("select") else {"select": "Take no bid but those named"}
+    return validated(Script, values, _labels(hour) | ticked)
 
 
 def _labels(hour: datetime) -> dict[str, str]:

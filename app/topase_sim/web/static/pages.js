@@ -124,23 +124,32 @@
   }
   on("change", "[name=effect]", showFieldsOf);
 
-  // What is typed in a form outlasts a search, a sort or a tab that leads back to its page.
-  const fieldsOf = (form) => all("[name]", form).filter((each) => !each.matches(":disabled"));
+  // What is typed in a form outlasts a search, a sort or another page, until it is sent or discarded.
+  const fieldsOf = (form) => all("[name]:enabled", form);
   const heldIn = (field) => (field.type === "checkbox" ? "checked" : "value");
-  const unsaved = (form) => form.querySelector("[data-unsaved]");
-  on("input", "[data-draft]", (form) => (unsaved(form).hidden = false));
-  on("submit", "[data-draft]", (form) => (unsaved(form).hidden = true));
-  addEventListener("pagehide", () => {
-    const form = document.querySelector("[data-draft]");
-    const values = form && !unsaved(form).hidden && fieldsOf(form).map((each) => each[heldIn(each)]);
-    stored("draft", JSON.stringify(values ? { [form.action]: values } : {}), "sessionStorage");
-  });
-  function restoreDraft(form) {
-    const values = JSON.parse(stored("draft", undefined, "sessionStorage") ?? "{}")[form.action];
-    if (values?.length !== fieldsOf(form).length) return;
-    fieldsOf(form).forEach((each, n) => (each[heldIn(each)] = values[n]));
-    unsaved(form).hidden = false;
+  const draft = (form, values) =>
+    JSON.parse(stored(`draft ${form.action}`, JSON.stringify(values), "sessionStorage"));
+  function keepDraft(form) {
+    draft(form, fieldsOf(form).map((each) => each[heldIn(each)]));
+    form.querySelector("[data-unsaved]").hidden = false;
   }
+  on("input", "[data-draft]", keepDraft);
+  on("submit", "[data-draft]", (form) => draft(form, null));
+  on("click", "[data-unsaved] a", (link) => draft(link.closest("form"), null));
+  addEventListener("pageshow", ({ persisted }) => {
+    for (const form of all("[data-draft]")) {
+      const [values, fields] = [draft(form), fieldsOf(form)];
+      const refused = form.dataset.draft === "refused";
+      if (refused && !persisted) keepDraft(form);
+      else if (values?.length === fields.length) {
+        fields.forEach((each, n) => (each[heldIn(each)] = values[n]));
+        keepDraft(form);
+      } else {
+        form.reset(); // going back, a browser fills it in again
+        form.querySelector("[data-unsaved]").hidden = !refused;
+      }
+    }
+  });
 
   // The console runs the clock at its last speed, and leads back to who was last acting.
   function remember() {
@@ -165,7 +174,6 @@
     fitTables();
     if (narrow.matches) all("[data-idle]").forEach((it) => (it.open = false));
     remember();
-    all("[data-draft]").forEach(restoreDraft);
     all("[name=effect]").forEach(showFieldsOf);
     const url = new URL(location); // a reload must not say "saved" again
     if (url.searchParams.has("done")) {
