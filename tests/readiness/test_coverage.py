@@ -14,6 +14,7 @@ from tests.support.dispatch import ORDERS, at, flat
 from tests.support.simulator import API, Sandbox, ok, problem, serving
 from topase_sim.offline.samples import BREACHES
 from topase_sim.readiness.model import Coverage
+from topase_sim.testing import ControlError, Simulator
 from topase_sim.topase.specific_bids.model import Kind
 
 
@@ -328,3 +329,30 @@ def test_notes_are_listed_once_for_each_rule_or_route(topase):
     assert (route.subject, route.times) == ("GET /topase-api/api/v1/offer-report", 1)
     assert "colour" in route.message
     assert (rule.subject, rule.times) == ("rr.document.receiver-scheme", 2)
+
+
+def test_finishing_gives_the_notes_and_deletes_the_sandbox(topase_server):
+    with topase_server.create_sandbox(clock={"now": "2027-03-10T09:00:00Z"}) as sandbox:
+        acme = sandbox.participant("ACME")
+        acme.file(sandbox.sample("rr-bids", breaking="rr.document.receiver-scheme"))
+        period = "startTime=2027-03-10T11:00Z&endTime=2027-03-10T12:00Z"
+        acme.client.get(f"/topase-api/api/v1/offer-report?{period}&colour=red")
+        subjects = [each.subject for each in sandbox.finish()]
+        assert subjects == ["GET /topase-api/api/v1/offer-report", "rr.document.receiver-scheme"]
+        assert acme.client.get("/sim/v1/me").status_code == 401
+        acme.close()
+        with pytest.raises(ControlError, match="There is no sandbox"):
+            sandbox.finish()
+
+
+def test_finishing_works_on_a_server_without_its_route(simulator):
+    def misdirect(request):
+        if request.url.path.endswith("/finish"):
+            request.url = request.url.copy_with(path=f"{request.url.path}ed")
+
+    with Simulator(simulator.control.url) as earlier, earlier.create_sandbox() as sandbox:
+        earlier.control.http.event_hooks["request"].append(misdirect)
+        noted = sandbox.sample("rr-bids", breaking="rr.document.receiver-scheme")
+        sandbox.participant("ACME").file(noted)
+        assert [each.subject for each in sandbox.finish()] == ["rr.document.receiver-scheme"]
+        assert sandbox.id not in [each.id for each in earlier.sandboxes()]

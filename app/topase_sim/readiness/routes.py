@@ -13,6 +13,7 @@ from topase_sim.routing.bodies import NO_SNIFFING, XmlResponse
 from topase_sim.routing.listing import Listing, Window
 from topase_sim.routing.router import Router
 from topase_sim.sandboxes.routes import SANDBOX_PATH, SandboxId, TheSandboxes
+from topase_sim.sandboxes.service import remove
 
 control = Router(prefix=SANDBOX_PATH, tags=["Readiness"])
 
@@ -58,3 +59,16 @@ def list_notes(
     journal.flush(sandbox_id, for_notes=True)
     with sandboxes.reading(sandbox_id) as sandbox:
         return window.of(notes_of(sandbox))
+
+
+@control.post("/finish")
+def finish_sandbox(
+    sandbox_id: SandboxId, sandboxes: TheSandboxes, journal: TheJournal
+) -> Listing[Note]:
+    """Deletes the sandbox and gives its notes: a test's teardown in one call."""
+    journal.flush(sandbox_id, for_notes=True)
+    with sandboxes.locked(sandbox_id) as sandbox:
+        sandboxes.catch_up(sandbox)
+        notes = notes_of(sandbox)
+        remove(sandbox)
+    return Listing(items=notes, next=None)

@@ -139,9 +139,10 @@ def topase(
         sandbox.before_reset = lambda: debriefs.append(_debrief(sandbox, request.config))
         yield sandbox
         del stash[_SANDBOX]
-        stash[_DEBRIEF] = [*debriefs, _debrief(sandbox, request.config)]
         if stash.get(_FAILED, False) and request.config.getoption("topase_keep"):
-            sandbox.made = None  # only one that it made is deleted on leaving
+            sandbox.made = None  # only one that it made is deleted
+        last = _debrief(sandbox, request.config, finishing=sandbox.made is not None)
+        stash[_DEBRIEF] = [*debriefs, last]
 
 
 @pytest.hookimpl(wrapper=True)
@@ -209,17 +210,20 @@ def _scenario(request: pytest.FixtureRequest, source: "ScenarioSource") -> dict[
     return scenario | {"id": None}
 
 
-def _debrief(sandbox: "Topase", config: pytest.Config) -> dict[str, Any]:
+def _debrief(
+    sandbox: "Topase", config: pytest.Config, *, finishing: bool = False
+) -> dict[str, Any]:
     from topase_sim.findings import printable
     from topase_sim.testing.control import ControlError
 
+    wanted = (config.getoption(f"topase_{name}") for name in ("coverage", "kind", "report"))
+    with_coverage = any(wanted) or config.getoption("topase_fail_under") is not None
     try:
-        notes = {note.subject: printable(note.message) for note in sandbox.notes()}
+        notes = sandbox.finish() if finishing and not with_coverage else sandbox.notes()
     except ControlError:  # the test has deleted its sandbox, or stopped the server
         return {}
-    found: dict[str, Any] = {"notes": notes}
-    wanted = (config.getoption(f"topase_{name}") for name in ("coverage", "kind", "report"))
-    if any(wanted) or config.getoption("topase_fail_under") is not None:
+    found: dict[str, Any] = {"notes": {note.subject: printable(note.message) for note in notes}}
+    if with_coverage:
         coverage = sandbox.coverage(config.getoption("topase_kind"))
         found["coverage"] = coverage.model_dump_json()
     return found

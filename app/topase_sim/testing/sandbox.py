@@ -7,10 +7,11 @@ from typing import Any, Self
 
 from topase_sim.callers.views import Certificate, RegisteredCertificate
 from topase_sim.gipse.model import Registry
+from topase_sim.readiness.model import Note
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.views import AgendaEntry, ClockView
 from topase_sim.scenarios.views import SandboxView
-from topase_sim.testing.control import Control, ControlError, segment
+from topase_sim.testing.control import Control, ControlError, parsed, segment
 from topase_sim.testing.flows.control_side import Month, Span, When
 from topase_sim.testing.flows.dispatch import SandboxDispatch
 from topase_sim.testing.flows.documents import SandboxDocuments
@@ -61,6 +62,20 @@ class Sandbox(
         """Deletes it, and closes its participants' clients."""
         self.close()
         self.control.call("DELETE", self._path)
+
+    def finish(self) -> list[Note]:
+        """Deletes it likewise, and gives the notes that it had."""
+        self.close()
+        try:
+            page = self.control.json("POST", f"{self._path}/finish")
+            notes = [parsed(Note, each) for each in page["items"]]
+        except ControlError as error:
+            if error.status_code != 404:
+                raise
+            notes = self.notes()  # a server of an earlier release lacks the route
+            self.delete()
+        self.made = None  # leaving its `with` block has nothing left to delete
+        return notes
 
     def close(self) -> None:
         """Closes its participants' clients and removes their files. The sandbox stays."""
