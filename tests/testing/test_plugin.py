@@ -170,6 +170,18 @@ def test_a_kind_asks_for_the_report_and_a_reset_loses_nothing_of_it(run, one_ser
     assert "topase-sim: --topase-kind: There is no kind 'bids'" in done.stdout
 
 
+@pytest.mark.parametrize("ending", ["delete", "finish"])
+def test_a_test_that_ends_its_own_sandbox_still_counts(run, one_server, ending):
+    source = f"""
+        def test_it(topase):
+            topase.file(topase.sample("rr-bids", breaking="rr.document.receiver-scheme"))
+            topase.{ending}()
+    """
+    done = run(source, f"--topase-url={one_server.control_url}", "--topase-kind=rr-bids")
+    assert "Met 6 of 51" in done.stdout
+    assert "rr.document.receiver-scheme: " in done.stdout
+
+
 @pytest.mark.parametrize(
     ("option", "said"),
     [

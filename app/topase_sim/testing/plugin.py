@@ -139,6 +139,7 @@ def topase(
         sandbox.before_reset = lambda: debriefs.append(_debrief(sandbox, request.config))
         yield sandbox
         del stash[_SANDBOX]
+        sandbox.before_reset = None
         if stash.get(_FAILED, False) and request.config.getoption("topase_keep"):
             sandbox.made = None  # only one that it made is deleted
         last = _debrief(sandbox, request.config, finishing=sandbox.made is not None)

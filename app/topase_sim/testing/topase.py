@@ -9,6 +9,7 @@ import httpx
 
 from topase_sim.exchanges.model import Receipt
 from topase_sim.formats.named import NamedFile
+from topase_sim.readiness.model import Note
 from topase_sim.rmc.views import PublishedFile
 from topase_sim.scenarios.views import SandboxView
 from topase_sim.testing.control import ControlError
@@ -32,6 +33,21 @@ class Topase(Sandbox):
         if self.before_reset:
             self.before_reset()
         return super().reset()
+
+    def delete(self) -> None:
+        """As with `reset`, it still counts in the run's summary."""
+        self._before_its_end()
+        super().delete()
+
+    def finish(self) -> list[Note]:
+        """As with `reset`, it still counts in the run's summary."""
+        self._before_its_end()
+        return super().finish()
+
+    def _before_its_end(self) -> None:
+        debrief, self.before_reset = self.before_reset, None
+        if debrief:
+            debrief()
 
     @property
     def me(self) -> Participant:
