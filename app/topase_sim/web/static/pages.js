@@ -124,7 +124,7 @@
   }
   on("change", "[name=effect]", showFieldsOf);
 
-  // What is typed in a form outlasts a search, a sort or another page, until it is sent or discarded.
+  // What is typed in a form outlasts a search, a sort or another page, until it is saved or discarded.
   const fieldsOf = (form) => all("[name]:enabled", form);
   const heldIn = (field) => (field.type === "checkbox" ? "checked" : "value");
   const draft = (form, values) =>
@@ -134,19 +134,19 @@
     form.querySelector("[data-unsaved]").hidden = false;
   }
   on("input", "[data-draft]", keepDraft);
-  on("submit", "[data-draft]", (form) => draft(form, null));
   on("click", "[data-unsaved] a", (link) => draft(link.closest("form"), null));
+  const justSaved = new URL(location).searchParams.get("done") === "saved";
   addEventListener("pageshow", ({ persisted }) => {
     for (const form of all("[data-draft]")) {
+      if (!stored("drafts", true, "sessionStorage")) return;
+      if (justSaved && !persisted) draft(form, null);
       const [values, fields] = [draft(form), fieldsOf(form)];
-      const refused = form.dataset.draft === "refused";
-      if (refused && !persisted) keepDraft(form);
-      else if (values?.length === fields.length) {
+      if (values?.length === fields.length) {
         fields.forEach((each, n) => (each[heldIn(each)] = values[n]));
         keepDraft(form);
-      } else {
+      } else if (form.dataset.draft !== "refused") {
         form.reset(); // going back, a browser fills it in again
-        form.querySelector("[data-unsaved]").hidden = !refused;
+        form.querySelector("[data-unsaved]").hidden = true;
       }
     }
   });
