@@ -1,6 +1,8 @@
 """Routes that are built at their first request."""
 
 import socket
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -29,3 +31,19 @@ def test_first_requests_may_come_together(tmp_path):
         statuses = [each.status_code for each in pool.map(server.control.get, paths)]
     assert statuses == [expected[path] for path in paths]
     assert server.running.log.read_text() == ""
+
+
+def test_a_route_is_built_quietly_while_another_thread_replaces_fastapis_filter():
+    """`simplefilter` removes an equal filter and then inserts its own. This stops in between."""
+    program = """
+import contextlib, typing, warnings, pydantic
+from topase_sim.server import logs
+
+logs.configure("text", with_requests=False)
+hidden = pydantic.warnings.UnsupportedFieldAttributeWarning
+with contextlib.suppress(ValueError):
+    warnings.filters.remove(("ignore", None, hidden, None, 0))
+pydantic.TypeAdapter(typing.Annotated[int, pydantic.Field(alias="from")])
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -23,7 +23,8 @@ def configure(form: LogFormat, *, with_requests: bool) -> None:
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
     logging.captureWarnings(form == "json")
     # FastAPI hides it while it builds a route, but not safely if two threads each build one.
-    warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
+    # It first removes any filter equal to its own, so this one differs by its module.
+    warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning, module="pydantic")
     requests.setLevel(logging.INFO if with_requests else logging.WARNING)
 
 
