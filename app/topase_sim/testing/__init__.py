@@ -30,17 +30,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Acknowledgement": "testing.participant",
-    "ControlError": "testing.control",
-    "Mail": "mail.views",
-    "MailReceipt": "mail.views",
-    "Receipt": "exchanges.model",
-    "Upload": "testing.participant",
+    "Acknowledgement": "participant",
+    "ControlError": "control",
+    "Mail": "participant",
+    "MailReceipt": "participant",
+    "Receipt": "participant",
+    "Upload": "participant",
 }
 
 
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = _HOMES.get(name, f"testing.{name.lower()}")
-    return getattr(import_module(f"topase_sim.{home}"), name)
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, name.lower())}"), name)
