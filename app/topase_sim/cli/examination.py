@@ -2,7 +2,6 @@
 
 import socket
 import ssl
-import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +14,7 @@ from topase_sim.errors import InvalidError
 from topase_sim.findings import shown
 from topase_sim.market_time import to_second
 from topase_sim.pki.certificates import fingerprint
+from topase_sim.pki.contexts import load_chain
 from topase_sim.pki.files import Credentials, read_credentials, read_key
 from topase_sim.pki.trust import name_of, unfit
 
@@ -176,15 +176,10 @@ class Examination:
         secret = (
             key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()) if key else b""
         )
-        with tempfile.TemporaryDirectory() as private:  # `ssl` reads a key from a file alone
-            chain = Path(private, "client.pem")
-            chain.write_bytes("".join(self._own.pems()).encode() + secret)
-            try:
-                context.load_cert_chain(chain)
-            except ssl.SSLError as error:
-                raise InvalidError(
-                    f"OpenSSL will not use this certificate: {_cause(error)}."
-                ) from None
+        try:
+            load_chain(context, "".join(self._own.pems()).encode() + secret)
+        except ssl.SSLError as error:
+            raise InvalidError(f"OpenSSL will not use this certificate: {_cause(error)}.") from None
         return context
 
     def _connect(self) -> socket.socket:

@@ -7,7 +7,6 @@ import os
 import signal
 import socket
 import ssl
-import tempfile
 from collections.abc import Callable, Coroutine, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,6 +20,7 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol, RequestResp
 
 from topase_sim.errors import StartupError
 from topase_sim.pki.certificates import KeyPair, fingerprint
+from topase_sim.pki.contexts import load_chain
 from topase_sim.server.doors import FINGERPRINT
 from topase_sim.server.reception import ABORT
 
@@ -77,10 +77,7 @@ def trusted(context: ssl.SSLContext, own_files: Iterable[Path]) -> list[x509.Cer
 
 def identify(context: ssl.SSLContext, server: KeyPair, client_authority: KeyPair) -> None:
     context.load_verify_locations(cadata=client_authority.certificate_pem)
-    with tempfile.TemporaryDirectory() as private:  # `ssl` reads a key from a file alone
-        chain = Path(private, "server.pem")
-        chain.write_text(server.certificate_pem + server.key_pem)
-        context.load_cert_chain(chain)
+    load_chain(context, (server.certificate_pem + server.key_pem).encode())
 
 
 class _MutualTls(HttpToolsProtocol):
