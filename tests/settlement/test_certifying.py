@@ -171,19 +171,24 @@ def test_a_profiled_eda_loses_it_when_over_a_tenth_of_its_capacity_changes(
     assert (decisions(made, "removed_from") != [None]) is removed
 
 
-@pytest.mark.parametrize("method", ["PREVISION", "HISTORIQUE"])
+CENTURY = {"f12": "20000101", "f13": "20991231"}
+UNREADABLE = ({"f12": "00010101"}, {"f13": "99991231"}, {"f6": "9" * 30})
+METHODS = ("PREVISION", "HISTORIQUE")
+
+
 @pytest.mark.parametrize(
-    "cells",
+    ("method", "cells", "receipt", "decided"),
     [
-        {"f12": "00010101"},
-        {"f13": "99991231"},
-        {"f12": "20000101", "f13": "20991231"},
-        {"f6": 0},
-        {"f6": "9" * 30},
+        *((method, cells, "refused", []) for method in METHODS for cells in UNREADABLE),
+        *((method, {"f6": 0}, "accepted", ["rejected"]) for method in METHODS),
+        ("PREVISION", CENTURY, "accepted", []),  # its test is not over
+        ("HISTORIQUE", CENTURY, "accepted", ["certified"]),  # too short a history is not tested
     ],
 )
-def test_an_extreme_application_does_not_stop_the_clock(one_server, method, cells):
+def test_an_extreme_application_does_not_stop_the_clock(
+    one_server, method, cells, receipt, decided
+):
     made = desk(one_server)
-    made.volta.send(m.hmlg(m.application(method=method, **cells)))
-    made.advance(by="P100D")
-    decisions(made)
+    assert made.volta.send(m.hmlg(m.application(method=method, **cells))).outcome == receipt
+    assert made.advance(by="P100D")["now"] == "2027-06-18T09:00:00Z"
+    assert decisions(made, "outcome") == decided
