@@ -1,8 +1,5 @@
 """When statements appear, how they change, and who reads them (Rules §4.6.2.10)."""
 
-import csv
-from decimal import Decimal
-
 import pytest
 
 from tests.support import metering as m
@@ -99,33 +96,6 @@ def busy(server):
     return made
 
 
-def test_the_csv_adds_up_to_the_month(one_server):
-    made = busy(one_server)
-    made.deliver(order=4, percent=100)
-    made.controlled()
-    response, totals = ok(made.get("/statements/2027-03", format="csv")), made.month()["totals"]
-    rows = list(csv.DictReader(response.text.splitlines()))
-    assert response.headers["content-type"].startswith("text/csv")
-
-    def added(name):
-        return float(sum(Decimal(row[name] or 0) for row in rows))
-
-    assert added("remuneration_eur") == (12 + 18 + 12) * 80
-    assert added("penalty_eur") == totals["penalties_eur"] > 0
-    assert added("imbalance_eur_negative") == totals["imbalance_eur"]["negative"]
-
-
-def test_in_the_csv_what_is_missing_is_empty(one_server):
-    made = desk(one_server)
-    made.offer(prices=[-5] * 6)
-    made.call(-12)
-    made.controlled()
-    row = next(
-        csv.DictReader(ok(made.get(f"/statements/{DAY}/VOLG1", format="csv")).text.splitlines())
-    )
-    assert (row["remuneration_eur"], row["measured_kw"], row["penalty_eur"]) == ("-5.00", "", "")
-
-
 @pytest.mark.parametrize("eda", ["VOLG1", "VOLT1"])
 def test_every_amount_has_its_working(one_server, eda):
     made = busy(one_server)
@@ -149,6 +119,7 @@ def test_every_amount_has_its_working(one_server, eda):
     for start, row in rows:
         for name in row.keys() - labels:
             assert row[name] is None or (start, name, row[name]) in shown
+    assert all(each["sources"].keys() == each["inputs"].keys() for each in workings)
 
 
 def test_a_working_shows_its_article_and_its_inputs(one_server):
@@ -234,8 +205,11 @@ def test_a_bsp_that_leaves_does_not_stop_the_clock(one_server):
     made.edit_registry(
         lambda r: r.update(balancing_entities=[], sites=[], participants=r["participants"][1:])
     )
-    made.advance(by="P120D")
+    assert made.advance(by="P120D")["now"] == "2027-07-11T13:30:00Z"
     made.deliver()
+    issued = made.sandbox.get("/events", type="statement.issued")["items"]
+    assert [(each["participant"], each["at"]) for each in issued] == [("VOLTA", MARCH_CONTROL)]
+    assert all(each["kind"].startswith("dso-") for each in made.sandbox.get("/agenda")["items"])
 
 
 def test_without_activations_nothing_is_planned(one_server):

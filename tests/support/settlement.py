@@ -89,9 +89,16 @@ class Desk(m.World):
 
     def rr(self, *mw, eda="VOLG1", hour=None, price=80):
         """A bid for each power, all taken. The clock is then at H-30. By default H is 11:00."""
-        hour, own = hour or at("11:00"), []
+        hour = hour or at("11:00")
         start = datetime.fromisoformat(hour)
         self.reach(utc(start - timedelta(hours=2)))
+        ack = self.bid_rr(*mw, eda=eda, hour=hour, price=price)
+        self.advance(to=utc(start - timedelta(minutes=30)))
+        return ack
+
+    def bid_rr(self, *mw, eda, hour, price=80):
+        """File a bid for each power, and leave the clock where it is."""
+        own = []
         for each, its_price in zip(
             mw, price if isinstance(price, tuple) else [price] * len(mw), strict=True
         ):
@@ -101,9 +108,7 @@ class Desk(m.World):
             own.append(
                 bids.bid(self._bids, eda=eda, hour=hour, provider=m.VOLTA, price=its_price, **terms)
             )
-        ack = self.party("VOLTA").file(bids.document(own, hour=hour, name="VOLTA", sender=m.VOLTA))
-        self.advance(to=utc(start - timedelta(minutes=30)))
-        return ack
+        return self.party("VOLTA").file(bids.document(own, hour=hour, name="VOLTA", sender=m.VOLTA))
 
     def party(self, name):
         company = getattr(self, name.lower())

@@ -5,6 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.pages import HOUR, console, upload
+from tests.support.settlement import at, desk
 from tests.support.simulator import ok
 from tests.web.test_swagger import execute, try_out
 
@@ -52,7 +53,7 @@ def test_a_newcomer_gets_from_an_order_to_a_penalty_by_mouse(one_server, open_pa
     # Half of 5 MW leaves 0.2 MWh short in 5 minutes: 35% * 0.2 * 80 €/MWh.
     page.get_by_role("button", name="5.60", exact=True).first.click()
     working = page.locator(":popover-open")
-    for text in ("Rules §4.6.2.9.3", "35% * defaulting_mwh * |price|", "defaulting_mwh0.2price80"):
+    for text in ("Rules §4.6.2.9.3", "35% * defaulting_mwh * |price|", "0.2 from the working"):
         expect(working).to_contain_text(text)
     working.get_by_role("button", name="Close").click()
 
@@ -80,6 +81,27 @@ def test_missing_is_never_zero_and_a_delivery_revises_it(server):
     assert totals(rte.get("/settlement", revision=1))["Penalties, €"] == "missing"
     assert "no such revision" in rte.get("/settlement", revision=9).texts("//p[@class='empty']")[0]
     assert ok(server.control.get(f"{rte.base}{DAY}&format=csv")).text.startswith("entity,day,")
+
+
+def test_every_order_of_a_day_is_delivered_before_its_midnight_too(one_server):
+    made = desk(one_server)
+    made.rr(12, hour=at("00:00", "2027-03-12"))
+    made.controlled(day="2027-03-12")
+    page = "/settlement/day?participant=VOLTA&eda=VOLG1&day=2027-03-12"
+    console(made.sandbox).post(page, do="ordered")
+    month = made.month()
+    assert (month["revision"], month["totals"]["net_eur"]) == (2, 960)
+
+
+def test_a_day_says_that_a_delivery_replaces_its_meters(one_server):
+    made = desk(one_server)
+    made.call(12, eda="VOLT1")
+    made.meter(PRM101={"2027-03-11": 20_000})
+    made.deliver(percent=50)
+    made.controlled("VOLT1")
+    page = console(made.sandbox).get("/settlement/day?participant=VOLTA&eda=VOLT1&day=2027-03-11")
+    assert "replaces the uploaded meter curves" in page.texts("//p[@class='notice warn']")[0]
+    assert "14,000 from a supplied delivery (50% of order 1)" in "".join(page.texts("//dd"))
 
 
 def test_every_amount_of_a_day_opens_on_its_article(one_server):

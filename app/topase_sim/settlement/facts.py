@@ -1,6 +1,7 @@
 """All that an EDA's day is worked out from. A statement stores these, and derives its amounts.
 
 Each key is a step of `ticks`: for a point or a half-hour, its first. This is a stored format.
+A controlled statement must keep its amounts, so a correction adds a key whose default changes none.
 """
 
 from datetime import date
@@ -16,6 +17,9 @@ from topase_sim.settlement.ticks import PER_POINT
 Metering = Literal["injection", "consumption", "pump", "exchange_point", "unknown"]
 """It is unknown for an EDA that has left the registry."""
 Method = Literal["schedules", "rectangle", "forecast", "history", "none"]
+
+VERSION = 2
+"""Raise it when the same sandbox gives other facts than before, even if only in their wording."""
 
 
 class Use(Shape):
@@ -43,6 +47,9 @@ class Point(Shape):
     before: int | None = None
     """The half-hour that a rectangle is taken from."""
     supplied: bool = False
+    load_source: str | None = None
+    reference_source: str | None = None
+    """Where `measured_kw` and `parts_kw` come from. Facts of version 1 do not say."""
 
 
 class Average(Shape):
@@ -74,9 +81,11 @@ class Control(Shape):
     averages: dict[int, Average]
     groups: list[Group]
     scales: dict[int, Scales]
+    notes: list[str] = []  # noqa: RUF012
 
 
 class Facts(Shape):
+    version: int = 1
     participant: str
     entity: str
     day: date
@@ -86,6 +95,8 @@ class Facts(Shape):
     theoretical_kw: dict[int, int]
     """The change from the forecast schedule. It has the step before the day too."""
     actual_kw: dict[int, int]
+    departures_kw: dict[int, dict[int, int]] = {}  # noqa: RUF012
+    """By order, the part of `actual_kw` that its transmitted final dispatch schedule adds."""
     forecasts_kw: dict[str, dict[int, int]] = {}  # noqa: RUF012
     """By EDP."""
     uses: list[Use]
@@ -93,6 +104,8 @@ class Facts(Shape):
     """The points of its control period."""
     excused: list[int]
     """The steps for which the BSP has said in time that it is unable."""
+    excused_kw: dict[int, int] = {}  # noqa: RUF012
+    """In the other steps, the power of the orders for which it has said so."""
     control: Control | None = None
 
     def metering_at(self, step: int) -> Metering:

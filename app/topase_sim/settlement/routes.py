@@ -214,9 +214,7 @@ def list_deliveries(
 def add_delivery(sandbox_id: SandboxId, delivery: Delivery, sandboxes: TheSandboxes) -> Delivery:
     """Supplies a delivered curve, over any meter and any earlier one. Statements are revised."""
     with sandboxes.writing(sandbox_id) as sandbox:
-        kept = outside.add_delivery(sandbox, delivery)
-        timeline.revise(sandbox)
-        return kept
+        return timeline.supply(sandbox, [delivery])[0]
 
 
 @control.delete("/deliveries", status_code=204)

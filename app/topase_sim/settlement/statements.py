@@ -45,8 +45,7 @@ def issue(sandbox: Sandbox, first: date, last: date) -> set[str]:
     for facts in controlled(sandbox, first, last):
         document = facts.model_dump_json().encode()
         before = stored.get((facts.day, facts.participant, facts.entity))
-        # What was controlled while an EDA was in the registry stands once it has left.
-        if document != before and not (before and facts.metering == "unknown"):
+        if before is None or (document != before and _revises(facts, before)):
             calculation, revision = Calculation(facts), revisions.get(facts.participant, 0) + 1
             summary = calculation.summary.model_copy(update={"revision": revision})
             rows.append(
@@ -76,6 +75,17 @@ def issue(sandbox: Sandbox, first: date, last: date) -> set[str]:
             revision=revisions.get(key, 0) + 1,
         )
     return changed
+
+
+def _revises(facts: Facts, stored: bytes) -> bool:
+    """Tell whether facts that differ from the stored ones call for a revision."""
+    if facts.metering == "unknown":
+        return False  # what was controlled while an EDA was in the registry stands once it has left
+    before = Facts.model_validate_json(stored)
+    if before.version == facts.version:
+        return True
+    # Another version words the same facts otherwise, so only the statements can be compared.
+    return Calculation(before).statement() != Calculation(facts).statement()
 
 
 def issues_of(

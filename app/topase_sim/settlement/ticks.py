@@ -1,9 +1,10 @@
 """Time as whole numbers. Paris is whole hours from UTC, so they align with its clock."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
-from topase_sim.market_time import DAY, EPOCH, PARIS, paris_day, start_of
+from topase_sim.market_time import DAY, EPOCH, PARIS, paris_day, start_of, to_text
 
 STEP = timedelta(minutes=5)
 PER_POINT, PER_HALF_HOUR, PER_HOUR = 2, 6, 12
@@ -22,6 +23,11 @@ def whole(step: int, size: int) -> range:
     """The steps of the point, half-hour or hour that it is in."""
     first = step - step % size
     return range(first, first + size)
+
+
+def extent(steps: Sequence[int]) -> str:
+    """Say for how long some steps last together, and when the first begins."""
+    return f"for {5 * len(steps)} minutes, from {to_text(instant_of(steps[0]))}"
 
 
 @lru_cache(maxsize=1024)

@@ -1,5 +1,6 @@
 """Settlement on the agenda. It all starts from a day with an accepted order."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from sqlalchemy import select
@@ -18,12 +19,14 @@ from topase_sim.settlement import (
     certification,
     dso_files,
     invoicing,
+    outside,
     payments,
     qualification,
     statements,
 )
 from topase_sim.settlement.calendar import control_time
 from topase_sim.settlement.gathering.histories import LOOK_BACK
+from topase_sim.settlement.inputs import Delivery
 from topase_sim.settlement.tables import statements as table
 
 CONTROL = "settlement-control"
@@ -62,6 +65,13 @@ def revise(sandbox: Sandbox, first: date = date.min, last: date = date.max) -> N
                 dso_files.republish_corrections(sandbox, month, before)
             if later := invoicing.next_regularisation(month, sandbox.now):
                 _plan(sandbox, later)
+
+
+def supply(sandbox: Sandbox, deliveries: Iterable[Delivery]) -> list[Delivery]:
+    """Keep the deliveries, and revise the controlled statements once for them all."""
+    kept = [outside.add_delivery(sandbox, each) for each in deliveries]
+    revise(sandbox)
+    return kept
 
 
 def _take_late_curves(sandbox: Sandbox, subject: str) -> None:

@@ -110,6 +110,8 @@ class DaySummary(Shape):
     missing: list[str]
     """What it lacks, once controlled."""
     rr_checks: list[RrCheck]
+    notes: list[str] = []  # noqa: RUF012
+    """What the supplied deliveries hide or leave open, such as uploaded meter curves."""
 
 
 class DayStatement(DaySummary):
@@ -142,6 +144,8 @@ class Working(Shape):
     article: str
     formula: str
     inputs: dict[str, Any]
+    sources: dict[str, str] = {}  # noqa: RUF012
+    """Where each input comes from."""
     value: Any
 
 

@@ -1,6 +1,6 @@
 """Applying formulas, and on request noting how each amount came about."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from types import NoneType
 from typing import Any, TypeVar
@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 from topase_sim.formats.values import Number
 from topase_sim.settlement.formulas.articles import ZERO, Both, Formula
+from topase_sim.settlement.sources import SOURCES
 from topase_sim.settlement.ticks import instant_of
 from topase_sim.settlement.views import Working
 
@@ -28,10 +29,14 @@ class Worksheet:
         step: int | None,
         formula: Formula[..., Value],
         of: str | None = None,
+        sources: Mapping[str, str] | None = None,
         /,
         **inputs: Any,
     ) -> Value | None:
-        """What lacks an input is missing too."""
+        """Apply a formula. The result is missing if an input is.
+
+        `sources` says where an input comes from, if that varies from one step to another.
+        """
         for each in inputs.values():
             if each is None or (type(each) is list and NoneType in map(type, each)):
                 value = None
@@ -39,7 +44,7 @@ class Worksheet:
         else:
             value = formula.function(**inputs)
         if self._noting:
-            self.note(amount, step, formula, of, inputs, value)
+            self.workings.append(_working(amount, step, formula, of, inputs, sources or {}, value))
         return value
 
     def state(
@@ -53,30 +58,30 @@ class Worksheet:
     ) -> Value:
         """For a formula that holds even if an input is missing."""
         value = formula(**inputs)
-        self.note(amount, step, formula, of, inputs, value)
+        if self._noting:
+            self.workings.append(_working(amount, step, formula, of, inputs, {}, value))
         return value
 
-    def note(
-        self,
-        amount: str,
-        step: int | None,
-        formula: Formula[..., Any],
-        of: str | None,
-        inputs: dict[str, Any],
-        value: object,
-    ) -> None:
-        if self._noting:
-            self.workings.append(
-                Working(
-                    amount=amount,
-                    start=None if step is None else instant_of(step),
-                    of=of,
-                    article=formula.article,
-                    formula=formula.text,
-                    inputs={name: _plain(name, each) for name, each in inputs.items()},
-                    value=_plain(amount, value),
-                )
-            )
+
+def _working(
+    amount: str,
+    step: int | None,
+    formula: Formula[..., Any],
+    of: str | None,
+    inputs: Mapping[str, Any],
+    sources: Mapping[str, str],
+    value: object,
+) -> Working:
+    return Working(
+        amount=amount,
+        start=None if step is None else instant_of(step),
+        of=of,
+        article=formula.article,
+        formula=formula.text,
+        inputs={name: _plain(name, each) for name, each in inputs.items()},
+        sources={name: sources.get(name) or SOURCES[name] for name in inputs},
+        value=_plain(amount, value),
+    )
 
 
 def total(values: Iterable[Decimal | None]) -> Decimal | None:

@@ -9,6 +9,7 @@ from topase_sim.settlement.calculation.remuneration import NOTHING, Ordered
 from topase_sim.settlement.facts import Control, Facts, Method
 from topase_sim.settlement.formulas import amounts, prices, references, volumes
 from topase_sim.settlement.formulas.articles import Both, Formula
+from topase_sim.settlement.sources import AT_THE_IMBALANCE_PRICE, sources_of
 from topase_sim.settlement.ticks import PER_HALF_HOUR, PER_POINT, instant_of, whole
 from topase_sim.settlement.worksheet import Worksheet
 
@@ -60,10 +61,7 @@ class Performance:
         if metering == "unknown":
             return own
         if metering == "exchange_point":
-            formula = volumes.achieved_at_an_exchange_point
-            own.achieved = work(
-                "achieved_mwh", step, formula, theoretical=theoretical, unable=own.excused
-            )
+            own.achieved = self._achieved_at_an_exchange_point(step, is_excused=own.excused)
             return own
         point = self._control.points[step - step % PER_POINT]
         of = (
@@ -71,11 +69,12 @@ class Performance:
             if point.before is None
             else f"the half-hour from {to_text(instant_of(point.before))}"
         )
+        by_its_method, sources = REFERENCES[self._control.method], sources_of(point)
         reference = own.reference_kw = work(
-            "reference_kw", step, REFERENCES[self._control.method], of, parts_kw=point.parts_kw
+            "reference_kw", step, by_its_method, of, sources, parts_kw=point.parts_kw
         )
         own.measured_kw = work(
-            "measured_kw", step, volumes.measured_load, load_kw=point.measured_kw
+            "measured_kw", step, volumes.measured_load, None, sources, load_kw=point.measured_kw
         )
         own.expected_kw = work(
             "expected_kw",
@@ -101,6 +100,16 @@ class Performance:
             )
             own.achieved = work("achieved_mwh", step, by_its_sign, **powers)
         return own
+
+    def _achieved_at_an_exchange_point(self, step: int, *, is_excused: bool) -> Both | None:
+        work, theoretical = self._sheet.work, self._ordered[step].theoretical
+        if excused_kw := self._facts.excused_kw.get(step):
+            in_part = volumes.achieved_in_part_at_an_exchange_point
+            return work(
+                "achieved_mwh", step, in_part, theoretical=theoretical, excused_kw=excused_kw
+            )
+        formula = volumes.achieved_at_an_exchange_point
+        return work("achieved_mwh", step, formula, theoretical=theoretical, unable=is_excused)
 
     def _settle_its_imbalance(self, step: int, own: Performed) -> None:
         work, point = self._sheet.work, whole(step, PER_POINT)
@@ -129,6 +138,8 @@ class Performance:
             "imbalance_eur",
             step,
             amounts.imbalance_settlement,
+            None,
+            AT_THE_IMBALANCE_PRICE,
             imbalance_mwh=own.imbalance,
             price=own.price,
         )
@@ -155,7 +166,18 @@ class Performance:
             own.penalty = self._sheet.state("penalty_eur", step, amounts.no_penalty, **why)
             return
         counted = [each for each in half_hour if each not in self._excused]
-        if own.fails:
+        excused_kw = [self._facts.excused_kw.get(each, 0) for each in counted]
+        if own.fails and any(excused_kw):
+            own.defaulting = work(
+                "defaulting_mwh",
+                step,
+                volumes.defaulting_beside_an_excused_order,
+                achieved=list(map(self._achieved, counted)),
+                actual=list(map(self._actual, counted)),
+                actual_before=self._actual(counted[0] - 1),
+                excused_kw=excused_kw,
+            )
+        elif own.fails:
             own.defaulting = work(
                 "defaulting_mwh",
                 step,
@@ -164,7 +186,13 @@ class Performance:
                 actual=list(map(self._actual, counted)),
             )
         own.penalty = work(
-            "penalty_eur", step, amounts.penalty, defaulting_mwh=own.defaulting, price=own.price
+            "penalty_eur",
+            step,
+            amounts.penalty,
+            None,
+            AT_THE_IMBALANCE_PRICE,
+            defaulting_mwh=own.defaulting,
+            price=own.price,
         )
 
     def _achieved(self, step: int) -> Decimal | None:

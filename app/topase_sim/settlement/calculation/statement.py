@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from topase_sim.market_time import to_text
 from topase_sim.settlement.calculation.performance import Performance, Performed
 from topase_sim.settlement.calculation.remuneration import NOTHING, Ordered, by_direction, ordered
 from topase_sim.settlement.calculation.sharing import shares_of
 from topase_sim.settlement.facts import Facts
 from topase_sim.settlement.formulas import amounts, volumes
 from topase_sim.settlement.formulas.articles import ZERO, Both
-from topase_sim.settlement.ticks import PER_HOUR, PER_POINT, instant_of, whole
+from topase_sim.settlement.ticks import PER_HOUR, PER_POINT, extent, instant_of, whole
 from topase_sim.settlement.views import (
     BySign,
     DayStatement,
@@ -48,6 +47,7 @@ class Calculation:
             totals=self._totals(),
             missing=list(self._missing()),
             rr_checks=list(self._rr_checks()) if control else [],
+            notes=control.notes if control else [],
         )
 
     def statement(self, revision: int = 0) -> DayStatement:
@@ -122,8 +122,7 @@ class Calculation:
         }
         for what, steps in lacking.items():
             if steps:
-                first = to_text(instant_of(steps[0]))
-                yield f"{what} is missing for {5 * len(steps)} minutes, from {first}."
+                yield f"{what} is missing {extent(steps)}."
 
     def _rr_checks(self) -> Iterator[RrCheck]:
         """§4.2.2.4.2"""

@@ -93,6 +93,11 @@ def achieved_at_an_exchange_point(theoretical: Both, unable: bool) -> Both:
     return Both(ZERO, ZERO) if unable else theoretical
 
 
+@article("4.5.3.2", "theoretical - excused_kw * 5/60, since it is unable for some orders alone")
+def achieved_in_part_at_an_exchange_point(theoretical: Both, excused_kw: int) -> Both:
+    return parted(theoretical.net - Decimal(excused_kw) / KW_PER_MWH)
+
+
 @article("4.6.2.7", "sum(achieved - theoretical) / 2 over its 10 minutes, positive or negative")
 def imbalance(achieved: Sequence[Decimal], theoretical: Sequence[Decimal]) -> Both:
     return parted((sum(achieved, ZERO) - sum(theoretical, ZERO)) / 2)
@@ -120,6 +125,26 @@ def cannot_fail(theoretical: Both, actual: Both) -> bool:
 @article("4.6.2.9.2", "|mean(achieved - actual)| over its half-hour, less any excused part")
 def defaulting(achieved: Sequence[Decimal], actual: Sequence[Decimal]) -> Decimal:
     return rounded(abs(sum(achieved, ZERO) - sum(actual, ZERO)) / len(actual), KWH)
+
+
+@article(
+    "4.6.2.9.3",
+    "|mean(achieved - owed)| over its half-hour if it fails against owed, and otherwise 0, "
+    "where owed is actual less as much of excused_kw * 5/60 as was not delivered",
+)
+def defaulting_beside_an_excused_order(
+    achieved: Sequence[Decimal],
+    actual: Sequence[Decimal],
+    actual_before: Decimal,
+    excused_kw: Sequence[int],
+) -> Decimal:
+    """An EDA has one meter for all its orders, so a shortfall goes to the excused ones first."""
+    excused = [Decimal(kw) / KW_PER_MWH for kw in excused_kw]
+    shortfall, allowed = sum(actual, ZERO) - sum(achieved, ZERO), sum(excused, ZERO)
+    undelivered = min(max(shortfall / allowed, ZERO), Decimal(1)) if allowed else ZERO
+    owed = [each - part * undelivered for each, part in zip(actual, excused, strict=True)]
+    owed_before = actual_before + owed[0] - actual[0] if actual_before else ZERO
+    return defaulting(achieved, owed) if fails(achieved, owed, owed_before) else ZERO
 
 
 @article(

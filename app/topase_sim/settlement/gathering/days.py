@@ -11,21 +11,20 @@ from topase_sim.market_time import DAY, start_of
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.settlement.facts import Facts, Metering, Use
+from topase_sim.settlement.facts import VERSION, Facts, Metering, Use
 from topase_sim.settlement.gathering import activations
 from topase_sim.settlement.gathering.activations import (
     Prices,
-    active_steps,
     is_an_activation,
     steps_of,
     window_of,
 )
-from topase_sim.settlement.gathering.schedules import departures
+from topase_sim.settlement.gathering.inabilities import excuses_for
+from topase_sim.settlement.gathering.schedules import by_activation, departures
 from topase_sim.settlement.ticks import (
     PER_HALF_HOUR,
     PER_HOUR,
     PER_POINT,
-    STEP,
     day_of,
     step_of,
     steps_in,
@@ -57,6 +56,7 @@ class _Track:
     def __init__(self, sandbox: Sandbox, accepted: Sequence[Order], prices: Prices) -> None:
         self._holder, departed = accepted[0], departures(sandbox, accepted)
         self._activations = list(filter(is_an_activation, accepted))
+        self._departures = by_activation(departed, self._activations)
         changes = [activations.change_by(order) for order in self._activations]
         self._theoretical, self._actual = Counter(departed.theoretical), Counter(departed.actual)
         self._uses: dict[date, list[Use]] = defaultdict(list)
@@ -88,34 +88,27 @@ class _Track:
     def days(self, first: date, last: date, registry: Registry) -> Iterator[Facts]:
         expected = (step for step, kw in (*self._theoretical.items(), *self._actual.items()) if kw)
         days = {*self._uses, *map(day_of, (*expected, *self._controlled))}
-        eda, excused = registry.balancing_entity(self._holder.entity), self._excused()
+        eda, excuses = (
+            registry.balancing_entity(self._holder.entity),
+            excuses_for(self._activations),
+        )
         for day in sorted(each for each in days if first <= each <= last):
             steps = steps_in(day)
+            departed = ((key, _of_a_day(kw, steps)) for key, kw in self._departures.items())
             yield Facts(
+                version=VERSION,
                 participant=self._holder.participant,
                 entity=self._holder.entity,
                 day=day,
                 metering=_metering(eda),
                 theoretical_kw=_of_a_day(self._theoretical, steps),
                 actual_kw=_of_a_day(self._actual, steps),
+                departures_kw={key: kw for key, kw in departed if kw},
                 uses=self._uses[day],
                 controlled=[step for step in steps[::PER_POINT] if step in self._controlled],
-                excused=[step for step in steps if step in excused],
+                excused=[step for step in steps if step in excuses.steps],
+                excused_kw=_of_a_day(excuses.kw, steps),
             )
-
-    def _excused(self) -> set[int]:
-        """§4.6.2.9.3. A penalty runs from the activation to the report, and for other orders."""
-        excused, liable = set[int](), set[int]()
-        for order in self._activations:
-            active, told = active_steps(order), order.unable_since
-            if told:
-                moved = activations.change_by(order)
-                excused.update(*(whole(step, PER_HALF_HOUR) for step in moved))
-                active = range(
-                    active.start, min(active.stop, step_of(told + STEP - STEP.resolution))
-                )
-            liable.update(active)
-        return excused - liable
 
 
 def _of_a_day(kilowatts: Mapping[int, int], steps: range) -> dict[int, int]:

@@ -39,6 +39,11 @@ class History:
         return self._days[day] is not None
 
     def kw(self, step: int) -> Decimal | None:
+        """Without a history, the load itself is the reference."""
+        value = self.from_earlier_days(step)
+        return self._load(step) if value is None else value
+
+    def from_earlier_days(self, step: int) -> Decimal | None:
         """An earlier day without a reading is passed over, like one with an activation."""
         day, shown = day_of(step), shown_at(step)
         days = self._days[day] if self.applies_on(day) else None
@@ -46,8 +51,7 @@ class History:
         earlier = (
             self._load(each) for each in steps if each is not None and each not in self._activated
         )
-        value = references.history(earlier, self._variant)
-        return self._load(step) if value is None else value
+        return references.history(earlier, self._variant)
 
 
 def activated_points(orders: Iterable[Order]) -> set[int]:

@@ -24,6 +24,7 @@ class Curve:
         self.site, self.dso, self._text = site, dso, points
         self.origin = "GRD" if kind in WEEKLY_CURVES else "AA"
         self.is_a_test = kind in TEST_CURVES
+        self.file_kind = kind.upper().replace("-", "_")
 
     def kw(self, number: int) -> Decimal | None:
         if not (text := self._points[number]):

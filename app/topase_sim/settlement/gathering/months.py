@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from functools import cache
+from functools import cache, partial
 
 from topase_sim.formats.esmp import Interval
 from topase_sim.gipse.model import BalancingEntity
@@ -13,12 +13,13 @@ from topase_sim.orders import service as orders
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement import certificates, outside
 from topase_sim.settlement.calculation.indicators import Indicators
+from topase_sim.settlement.calendar import control_time
 from topase_sim.settlement.facts import Control, Facts
 from topase_sim.settlement.gathering.activations import is_an_activation
 from topase_sim.settlement.gathering.controls import Controller, Measures
 from topase_sim.settlement.gathering.days import gathered
 from topase_sim.settlement.gathering.histories import LOOK_BACK, days_out
-from topase_sim.settlement.gathering.sites import sites_in
+from topase_sim.settlement.gathering.sites import Site, sites_in
 from topase_sim.settlement.gathering.supplied import Supplied
 from topase_sim.settlement.inputs import Market
 from topase_sim.settlement.ticks import PER_HALF_HOUR, instant_of
@@ -34,10 +35,16 @@ def controlled(sandbox: Sandbox, first: date, last: date) -> Iterator[Facts]:
     indicators, by_holder, earlier = Indicators(every, market), defaultdict(list), defaultdict(list)
     for facts in every:
         by_holder[facts.participant, facts.entity].append(facts)
-    span = Interval(start_of(first - LOOK_BACK), start_of(last + 2 * DAY))
+    # Orders up to the control may share a rectangle with the month's, and so a nominal reference.
+    span = Interval(start_of(first - LOOK_BACK), control_time(first.replace(day=1)))
     for order in filter(is_an_activation, orders.accepted_in(sandbox, span)):
         earlier[order.entity].append(order)
-    sites = sites_in(sandbox, first.replace(day=1), {facts.entity for facts in every})
+    entities = {facts.entity for facts in every}
+    sites = cache(lambda month: sites_in(sandbox, month, entities))
+
+    def sites_of(entity: str, month: date) -> list[Site]:
+        return sites(month).get(entity, [])
+
     out = cache(lambda participant: days_out(sandbox, participant, first, last))
     variants = cache(lambda participant: certificates.variants_of(sandbox, participant))
     for (participant, entity), own in by_holder.items():
@@ -47,7 +54,7 @@ def controlled(sandbox: Sandbox, first: date, last: date) -> Iterator[Facts]:
             month=first.replace(day=1),
             eda=registry.balancing_entity(entity)
             or BalancingEntity(code=entity, provider=participant),
-            sites=sites.get(entity, ()),
+            sites_in=partial(sites_of, entity),
             orders=earlier[entity],
             supplied=Supplied(deliveries, entity, earlier[entity]),
             out=out(participant),

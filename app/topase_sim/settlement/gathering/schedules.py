@@ -1,6 +1,8 @@
 """How far transmitted final dispatch schedules depart from RTE's own (Rules §3.2.4.3)."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -11,7 +13,7 @@ from topase_sim.dispatch.specific.tables import order_schedules
 from topase_sim.dispatch.tables import final_schedules
 from topase_sim.orders.model import FollowUp, Order
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.settlement.gathering.activations import steps_of
+from topase_sim.settlement.gathering.activations import change_by, steps_of
 from topase_sim.topase.specific_bids.holdings import summed
 
 
@@ -20,19 +22,45 @@ class Departures(NamedTuple):
 
     theoretical: dict[int, int]
     actual: dict[int, int]
+    answering: dict[int, Order]
+    """The order that each step's schedule answers."""
 
 
 def departures(sandbox: Sandbox, orders: Sequence[Order]) -> Departures:
     """Of one EDA's accepted orders. Where two schedules overlap, the later one counts."""
-    found = Departures({}, {})
+    found = Departures({}, {}, {})
     if any(order.dispatch_schedule is FollowUp.RECEIVED for order in orders):
         for order in sorted(orders, key=lambda each: (each.answered_at or each.sent_at, each.id)):
             is_rr = order.product == "rr"
             steps = steps_of(curves.window(order.start) if is_rr else approval.window(order))
             gaps, is_approved = _transmitted(sandbox, order)
-            for own, values in zip(found, (gaps if is_approved else (), gaps), strict=True):
-                own.update(zip(steps, values or [0] * len(steps), strict=True))
+            none = [0] * len(steps)
+            found.theoretical.update(zip(steps, gaps if is_approved else none, strict=True))
+            found.actual.update(zip(steps, gaps or none, strict=True))
+            found.answering.update(dict.fromkeys(steps, order))
     return found
+
+
+def by_activation(departed: Departures, activations: Sequence[Order]) -> dict[int, dict[int, int]]:
+    """Share the actual departures among the orders that they answer, by order and then by step.
+
+    One schedule answers all the EDA's RR orders of an hour, so they share it by their power.
+    """
+    answered: dict[tuple[str, object], list[Order]] = defaultdict(list)
+    for order in activations:
+        answered[_schedule_key(order)].append(order)
+    shares: dict[int, dict[int, int]] = defaultdict(dict)
+    for step, kw in departed.actual.items():
+        if kw and (own := answered.get(_schedule_key(departed.answering[step]))):
+            weights = [abs(change_by(each).get(step, 0)) for each in own] if own[1:] else [1]
+            weights = weights if any(weights) else [int(sum(each.mw) * 1000) for each in own]
+            for order, weight in zip(own, weights, strict=True):
+                shares[order.id][step] = round(Fraction(kw * weight, sum(weights)))
+    return shares
+
+
+def _schedule_key(order: Order) -> tuple[str, object]:
+    return order.product, order.start if order.product == "rr" else order.amends or order.id
 
 
 def _transmitted(sandbox: Sandbox, order: Order) -> tuple[Sequence[int], bool]:

@@ -1,5 +1,6 @@
 """A BSP's month and an EDA's day. The console can supply a delivery and go to the control."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Annotated, cast
@@ -18,8 +19,9 @@ from topase_sim.orders import service
 from topase_sim.orders.model import Order, OrderState
 from topase_sim.orders.tables import orders
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.settlement import routes, statements
+from topase_sim.settlement import routes, statements, timeline
 from topase_sim.settlement.calendar import control_time
+from topase_sim.settlement.gathering.activations import window_of
 from topase_sim.settlement.inputs import Delivery
 from topase_sim.web.console.activations import Plot, Workings
 from topase_sim.web.console.site import Console, router
@@ -124,14 +126,24 @@ def show_day(screen: Console) -> Response:
         )
 
 
+def _every_order(sandbox: Sandbox, asked: _Day) -> Sequence[Mapping[str, object]]:
+    """Return the day, and each of its orders whose control period reaches into another day."""
+    start, end = start_of(asked.day), start_of(asked.day + DAY)
+    own = _orders_of(sandbox, participant_named(sandbox, asked.participant).key, asked, [])
+    windows = {order.id: window_of(order) for order in own}
+    crossing = (key for key, window in windows.items() if window.start < start or window.end > end)
+    return [{"start": start, "end": end}, *({"order": key} for key in crossing)]
+
+
 @control.post("/settlement/day")
 def supply_a_delivery(screen: Console) -> Response:
     def deliver(**percent: str) -> str:
         asked = _asked(screen)
-        whole_day = {"start": start_of(asked.day), "end": start_of(asked.day + DAY)}
-        scope = filled(screen.form, "order") or whole_day
-        delivery = validated(Delivery, {"entity": asked.eda, **scope, **percent})
-        routes.add_delivery(screen.sandbox_id, delivery, screen.sandboxes)
+        with screen.sandboxes.writing(screen.sandbox_id) as sandbox:
+            one_order = filled(screen.form, "order")
+            scopes = [one_order] if one_order else _every_order(sandbox, asked)
+            given = ({"entity": asked.eda, **scope, **percent} for scope in scopes)
+            timeline.supply(sandbox, [validated(Delivery, each) for each in given])
         latest = asked.model_dump(exclude={"revision"})
         return screen.url("/settlement/day", **latest, done="supplied")
 
