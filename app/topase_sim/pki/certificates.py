@@ -99,7 +99,7 @@ def client_authority() -> KeyPair:
 def server_authority(names: Sequence[str]) -> KeyPair:
     """Constrained to the server's names, so that trusting it in a browser exposes no other site."""
     permitted = [
-        x509.IPAddress(ip_network(name)) if _is_address(name) else x509.DNSName(name)
+        x509.IPAddress(ip_network(name)) if is_address(name) else x509.DNSName(name)
         for name in names
     ]
     return _authority("server", [(x509.NameConstraints(permitted, None), True)])
@@ -114,7 +114,7 @@ def permitted_names(authority: KeyPair) -> set[str]:
 
 def server_certificate(authority: KeyPair, names: Sequence[str]) -> KeyPair:
     alternatives = x509.SubjectAlternativeName(
-        x509.IPAddress(ip_address(name)) if _is_address(name) else x509.DNSName(name)
+        x509.IPAddress(ip_address(name)) if is_address(name) else x509.DNSName(name)
         for name in names
     )
     extensions = [*_leaf(ExtendedKeyUsageOID.SERVER_AUTH), (alternatives, False)]
@@ -201,7 +201,7 @@ def _issue(
     return KeyPair(builder.sign(signer, hashes.SHA256()), key)
 
 
-def _is_address(name: str) -> bool:
+def is_address(name: str) -> bool:
     try:
         ip_address(name)
     except ValueError:

@@ -22,11 +22,16 @@ from topase_sim.errors import StartupError
 from topase_sim.pki.certificates import KeyPair, fingerprint
 from topase_sim.pki.contexts import load_chain
 from topase_sim.server.doors import FINGERPRINT
+from topase_sim.server.early_answers import EarlyAnswerMiddleware, has_body
+from topase_sim.server.probes import ProbeMiddleware, is_health_check
 from topase_sim.server.reception import ABORT
 
 Chore = Callable[[], Coroutine[None, None, None]]
 """It runs beside the listeners until it is cancelled."""
 
+# A pooled connection that the server closes first can fail the client's next request. This outlasts
+# the pools and load balancers that keep an idle connection for up to ten minutes.
+_KEEP_ALIVE_SECONDS = 620
 _MAX_HEADER_BYTES = 64 * 1024
 _HEADERS_TOO_LARGE = (
     b"HTTP/1.1 431 Request Header Fields Too Large\r\n"
@@ -116,7 +121,14 @@ class _MutualTls(HttpToolsProtocol):
 
     def on_headers_complete(self) -> None:
         self._unparsed = 0
-        super().on_headers_complete()
+        if self.parser.should_upgrade() and has_body(dict(self.scope)):  # httptools would drop it
+            self.send_400_response("This port takes no Upgrade header on a request with a body.")
+        else:
+            super().on_headers_complete()
+
+    def on_message_complete(self) -> None:
+        if not self.transport.is_closing():
+            super().on_message_complete()
 
     def on_body(self, body: bytes) -> None:
         self._unparsed = 0
@@ -137,6 +149,20 @@ class _Plain(H11Protocol):
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
         self.app_state = {ABORT: transport.abort}
+
+    def eof_received(self) -> bool:  # type: ignore[override]
+        """Keeps the connection for a probe's answer, since `nc` stops sending before it reads."""
+        if self.cycle and not self.cycle.response_complete and is_health_check(self.scope["path"]):
+            self.cycle.keep_alive = False
+            return not self.cycle.more_body
+        return False
+
+    def send_400_response(self, msg: str) -> None:
+        """uvicorn calls this for whatever h11 cannot parse, even after an early answer."""
+        if self.cycle and self.cycle.response_started and self.cycle.more_body:
+            self.transport.close()
+        else:
+            super().send_400_response(msg)
 
 
 class _Listener(uvicorn.Server):
@@ -186,14 +212,16 @@ def run(
 
 def _listener(app: ASGIApp, **options: Any) -> _Listener:
     config = uvicorn.Config(
-        app,
+        EarlyAnswerMiddleware(ProbeMiddleware(app)),
         lifespan="off",
         ws="none",
+        workers=1,  # or uvicorn reads WEB_CONCURRENCY, and fails if that is not a number
         log_config=None,
         access_log=False,
         server_header=False,
         proxy_headers=False,
-        timeout_keep_alive=75,
+        h11_max_incomplete_event_size=_MAX_HEADER_BYTES,
+        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
         timeout_graceful_shutdown=10,
         **options,
     )

@@ -8,6 +8,7 @@ from random import getrandbits
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from topase_sim.server import logs, metrics
+from topase_sim.server.probes import method_sent
 
 _PLAIN_ID = re.compile(rb"[\w.:-]{1,100}")
 
@@ -39,7 +40,7 @@ class Observer:
 
     def _log(self, scope: Scope, path: str, status: int | None, duration_ms: float) -> None:
         """No query, header or body: any of them may hold a secret."""
-        caller, method = scope["state"].get("caller"), scope["method"][:20]
+        caller, method = scope["state"].get("caller"), method_sent(scope)[:20]
         fields = {
             "port": self._port,
             "method": method,
@@ -60,5 +61,7 @@ def _id_of(scope: Scope) -> bytes:
 
 
 def _route(scope: Scope) -> str:
-    route, method = scope.get("route"), scope["method"]
-    return f"{method} {route.path}" if route and method in route.methods else "none"
+    route = scope.get("route")
+    if route and scope["method"] in route.methods:
+        return f"{method_sent(scope)} {route.path}"
+    return "none"

@@ -17,6 +17,7 @@ from topase_sim.route_names import is_page
 from topase_sim.routing.failures import DETAIL, NEAREST, failure
 from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.service import Sandboxes
+from topase_sim.server.probes import method_sent
 
 ABORT = "abort_connection"
 """Where each listener leaves the means to cut a request's connection, in its state."""
@@ -44,14 +45,14 @@ class Reception:
         self._visit = scope["state"]["visit"] = Visit(
             at=self._caller.now,
             participant=self._caller.participant.key,
-            method=scope["method"][:20],
+            method=method_sent(scope)[:20],
             path=scope["path"][:_MAX_TEXT],
             query=scope["query_string"][:_MAX_TEXT].decode(errors="replace"),
         )
 
     async def run(self, app: ASGIApp) -> None:
         try:
-            fault = self._fault = await self._draw() if self._caller.has_faults else None
+            fault = self._fault = await self._draw()
             if fault and fault.effect is Effect.ERROR:
                 detail = f"A fault of the sandbox {self._caller.sandbox_id!r} made this error."
                 app = failure(self._scope, fault.error_status, detail, fault.error_headers)
@@ -68,7 +69,14 @@ class Reception:
             abort()
             await self._disconnection()  # or uvicorn would report a missing answer
 
+    @property
+    def _is_head(self) -> bool:
+        """A HEAD reads nothing, so it meets no fault and counts for nothing in readiness."""
+        return self._visit.method == "HEAD"
+
     async def _draw(self) -> Fault | None:
+        if self._is_head or not self._caller.has_faults:
+            return None
         call = faults.Call(self._caller.participant, self._scope["method"], self._scope["path"])
         key = self._caller.sandbox_key
         fault = await run_in_threadpool(faults.meet, self._sandboxes, key, call, ON_THE_WIRE)
@@ -116,7 +124,9 @@ class Reception:
         visit.nearest, visit.detail = state.get(NEAREST), _storable(state.get(DETAIL))
         if route and visit.nearest is None:
             visit.route = f"{visit.method} {route.path}"
-        if status is None or status >= 400:
+        if self._is_head:
+            visit.facts, visit.met = {}, set()
+        elif status is None or status >= 400:
             # RMC tells a file's refusal by a 400.
             kept = ("fault", "outcome") if status == 400 else ("fault",)
             visit.met = {each for each in visit.met if each.topic in kept}
