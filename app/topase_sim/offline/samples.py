@@ -7,8 +7,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from sqlalchemy import create_engine
-
 from topase_sim.catalogue.model import DocumentKind, NothingToNameError, Period, SampleOrder
 from topase_sim.errors import ConflictError, EarlierRevisionsError, NotFoundError, PrerequisiteError
 from topase_sim.findings import Rule
@@ -20,6 +18,7 @@ from topase_sim.scenarios import service as scenarios
 from topase_sim.scenarios.model import ClockStart, Scenario
 from topase_sim.scenarios.read import read_scenario
 from topase_sim.storage.columns import metadata
+from topase_sim.storage.sqlite import memory_engine, require_sqlite
 
 BREACHES = Path(scenarios.__file__).with_name("breaches.yaml")
 
@@ -106,7 +105,8 @@ def _senders(sandbox: Sandbox, wish: Wish) -> list[Participant]:
 def _sandbox(scenario: Scenario, at: datetime | None) -> Iterator[Sandbox]:
     if at:
         scenario = scenario.model_copy(update={"clock": ClockStart(now=at)})
-    engine = create_engine("sqlite://")
+    require_sqlite("take the sample from a running server with --sandbox")
+    engine = memory_engine()
     try:
         with engine.begin() as connection:
             metadata.create_all(connection)

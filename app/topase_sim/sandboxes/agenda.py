@@ -26,13 +26,14 @@ _PUT = text("""
     DO UPDATE SET number = excluded.number, due = excluded.due
 """).bindparams(bindparam("due", type_=Moment), bindparam("key", type_=BigInteger))
 _OWN = agenda.c.sandbox_key == bindparam("key")
-_FIRST = select(agenda.c.number).where(_OWN).order_by(agenda.c.due, agenda.c.number).limit(1)
-_TAKE = (
-    delete(agenda)
-    .where(_OWN, agenda.c.number == _FIRST.correlate(None).scalar_subquery())
-    .where(agenda.c.due <= bindparam("until"))
-    .returning(agenda.c.due, agenda.c.kind, agenda.c.subject)
+# Reading an entry and then deleting it is safe under the sandbox's lock.
+_FIRST_DUE = (
+    select(*agenda.c["number", "due", "kind", "subject"])
+    .where(_OWN, agenda.c.due <= bindparam("until"))
+    .order_by(agenda.c.due, agenda.c.number)
+    .limit(1)
 )
+_REMOVE = delete(agenda).where(_OWN, agenda.c.number == bindparam("entry"))
 _NEXT_DUE = select(func.min(agenda.c.due)).where(_OWN)
 
 
@@ -48,7 +49,8 @@ def run_until(sandbox: Sandbox, instant: datetime, handlers: Mapping[str, Handle
     """Run what is due, each entry at its own instant, and leave `now` at `instant`."""
     if sandbox.next_due is not None and sandbox.next_due <= instant:
         own = {"key": sandbox.key}
-        while entry := sandbox.connection.execute(_TAKE, {**own, "until": instant}).first():
+        while entry := sandbox.connection.execute(_FIRST_DUE, {**own, "until": instant}).first():
+            sandbox.connection.execute(_REMOVE, {**own, "entry": entry.number})
             sandbox.now = entry.due
             handlers[entry.kind](sandbox, entry.subject)
         sandbox.next_due = sandbox.connection.scalar(_NEXT_DUE, own)
@@ -58,8 +60,11 @@ def run_until(sandbox: Sandbox, instant: datetime, handlers: Mapping[str, Handle
 def take_due(sandbox: Sandbox, kind: str) -> list[str]:
     """Removes a kind's due entries, to be run before the present one. Gives their subjects."""
     due = (sandbox.owns(agenda), agenda.c.kind == kind, agenda.c.due <= sandbox.now)
-    taken = delete(agenda).where(*due).returning(agenda.c.number, agenda.c.subject)
-    return [subject for _, subject in sorted(sandbox.connection.execute(taken))]
+    in_order = select(agenda.c.subject).where(*due).order_by(agenda.c.number)
+    subjects = list(sandbox.connection.scalars(in_order))
+    if subjects:
+        sandbox.connection.execute(delete(agenda).where(*due))
+    return subjects
 
 
 def drop(sandbox: Sandbox, kind: str, subject: str) -> None:

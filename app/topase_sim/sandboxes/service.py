@@ -7,12 +7,13 @@ from dataclasses import replace
 from datetime import datetime
 from functools import cache, lru_cache
 from itertools import compress
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import (
     BigInteger,
     Connection,
     Delete,
+    Row,
     Select,
     bindparam,
     delete,
@@ -43,7 +44,7 @@ SandboxRef = int | str
 
 _ROW = select(*(column for column in sandboxes.c if column.name != "scenario"))
 _SAVE = update(sandboxes).where(sandboxes.c.key == bindparam("ref"))
-_ADD = insert(sandboxes).returning(sandboxes.c.key)
+_ADD = insert(sandboxes)
 _REMOVE = delete(sandboxes).where(sandboxes.c.key == bindparam("ref"))
 _FIRSTS = select(
     *(select(func.min(each)).scalar_subquery() for each in sandboxes.c["wake_at", "expires_at"])
@@ -173,7 +174,8 @@ def add(connection: Connection, sandbox_id: str) -> Sandbox:
         raise ConflictError(
             f"The sandbox {sandbox_id!r} exists already. Reset it, delete it or choose another id."
         ) from None
-    return replace(blank, key=result.scalar_one())
+    (key,) = cast(Row[int], result.inserted_primary_key)
+    return replace(blank, key=key)
 
 
 def save(sandbox: Sandbox) -> None:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Table
 from sqlalchemy.exc import DBAPIError
 
-from topase_sim.storage.database import as_outage
+from topase_sim.storage.postgresql import as_outage
 
 Value = TypeVar("Value")
 
@@ -14,7 +14,7 @@ BATCH = 500
 
 
 def batches(values: Sequence[Value]) -> Iterator[Sequence[Value]]:
-    """For `IN` lists, whose length each database limits."""
+    """Split a long `IN` list, so that each statement binds its values and stays short."""
     return (values[first : first + BATCH] for first in range(0, len(values), BATCH))
 
 

@@ -6,7 +6,6 @@ objects and a worker thread each cost more than such a query.
 
 import asyncio
 import socket
-import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -17,6 +16,8 @@ from sqlalchemy.dialects import sqlite
 from sqlalchemy.exc import DBAPIError
 
 if TYPE_CHECKING:
+    import sqlite3
+
     from psycopg import AsyncConnection
 
 Query = Select[*tuple[Any, ...]]
@@ -44,6 +45,8 @@ class SqliteGlances:
         self._connection: sqlite3.Connection | None = None
 
     async def row(self, query: Query, **values: object) -> Row | None:
+        import sqlite3  # a Python that lacks it can still serve from PostgreSQL
+
         with _as_sqlalchemys(sqlite3.Error):
             self._connection = self._connection or sqlite3.connect(self._path, isolation_level=None)
             rows = self._connection.execute(_text(query, self._dialect), values).fetchall()

@@ -17,6 +17,7 @@ from sqlalchemy import (
 from topase_sim import __version__
 from topase_sim.errors import StartupError
 from topase_sim.storage.database import Database
+from topase_sim.storage.postgresql import require_unicode
 
 _PACKAGE = Path(__file__).parents[1]
 _SHIPPED = _PACKAGE / "migrations"
@@ -45,6 +46,8 @@ def migrate(database: Database, tables: MetaData | None = None) -> None:
                 f"topase-sim {__version__} reads formats up to {known[-1]}: upgrade it, "
                 "or use another database."
             )
+        if stored is None and not database.is_sqlite:  # one that already holds data still opens
+            require_unicode(connection, database.name)
         if stored is None and tables is not None and not inspect(connection).get_table_names():
             tables.create_all(connection, checkfirst=False)
             _VERSION.create(connection)

@@ -12,6 +12,7 @@ from starlette.datastructures import QueryParams
 from topase_sim.errors import InvalidError
 from topase_sim.findings import shown
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.storage.ordering import nulls_lowest
 from topase_sim.storage.plans import Advice, reading_all, stopping_early
 from topase_sim.web.forms import filled, whole_number
 from topase_sim.web.log_filters import Condition, Filter, Value
@@ -80,7 +81,7 @@ class Log:
         backwards = offset > total / 2
         keys = (
             matching.with_only_columns(*self.key, maintain_column_froms=True)
-            .order_by(*_directed(order, backwards))
+            .order_by(*_directed(connection, order, backwards=backwards))
             .offset(total - offset - count if backwards else offset)
             .limit(count)
         )
@@ -90,7 +91,7 @@ class Log:
         rows: Sequence[Any] = []
         if found:
             on_page = self.rows.where(*scope, *self._among(found))
-            rows = connection.execute(on_page.order_by(*_directed(order, False))).all()
+            rows = connection.execute(on_page.order_by(*_directed(connection, order))).all()
         return replace(page, rows=rows, total=total, number=number, pages=pages, size=size)
 
     def _advised(self, advice: Advice, connection: Connection) -> AbstractContextManager[None]:
@@ -114,16 +115,10 @@ class Log:
         return [(first, descending), *((each, descending and each is self.key[0]) for each in ties)]
 
 
-def _directed(order: Sequence[tuple[Value, bool]], backwards: bool) -> list[Value]:
-    """Left to themselves, the two databases put nulls at opposite ends."""
-    directed = []
-    for value, descending in order:
-        down = descending != backwards
-        term = value.desc() if down else value.asc()
-        if getattr(value, "nullable", True):
-            term = term.nulls_last() if down else term.nulls_first()
-        directed.append(term)
-    return list(directed)
+def _directed(
+    connection: Connection, order: Sequence[tuple[Value, bool]], *, backwards: bool = False
+) -> list[Value]:
+    return [nulls_lowest(connection, value, descending=down != backwards) for value, down in order]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,17 +1,17 @@
 """The bid log (TOPASE guide §4.2.3), and one bid with its family and its history."""
 
-from collections.abc import Sequence
 from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from fastapi import Response
 from pydantic import AwareDatetime
-from sqlalchemy import Row, case, cast, literal, select
+from sqlalchemy import Result, Row, case, cast, literal, select
 
 from topase_sim.errors import NotFoundError
 from topase_sim.findings import shown
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.storage.columns import Code
+from topase_sim.storage.columns import Code, as_json
 from topase_sim.topase.rr_bids.history import bids_with_history
 from topase_sim.topase.rr_bids.lifecycle import REASONS, State, Status
 from topase_sim.topase.rr_bids.model import DOWN, UP
@@ -82,18 +82,12 @@ def show_bid(screen: Provider, hour: AwareDatetime, mrid: str) -> Response:
     """In the query, since a refused bid's mRID may hold anything."""
     who = screen.who
     with screen.reading() as sandbox:
-        found = _of_the_hour(sandbox, who.key, hour, _B.mrid == mrid)
+        found = _of_the_hour(sandbox, who.key, hour, _B.mrid == mrid).all()
         if not found:
             raise NotFoundError(f"{who.name} has no bid {shown(mrid)} for that hour.")
         (row,) = found
         families = {
-            link: _of_the_hour(
-                sandbox,
-                who.key,
-                hour,
-                _B.terms[link].as_string() == row.terms[link],
-                _B.mrid != mrid,
-            )
+            link: _family(sandbox, who.key, row, link)
             for link in ("linked", "exclusive")
             if row.terms[link]
         }
@@ -112,10 +106,20 @@ def show_bid(screen: Provider, hour: AwareDatetime, mrid: str) -> Response:
         )
 
 
+def _family(
+    sandbox: Sandbox, key: str, bid: Row[*tuple[Any, ...]], link: str
+) -> list[Row[*tuple[Any, ...]]]:
+    """Return the hour's other bids that share a link identifier, up to one more than is shown."""
+    # The stored text narrows the search, since JSON functions are optional before SQLite 3.38.
+    mentions_it = cast(_B.terms, Code).contains(as_json(bid.terms[link]), autoescape=True)
+    with _of_the_hour(sandbox, key, bid.delivery_hour, mentions_it, _B.mrid != bid.mrid) as rows:
+        return list(islice((row for row in rows if row.terms[link] == bid.terms[link]), FAMILY + 1))
+
+
 def _of_the_hour(
     sandbox: Sandbox, key: str, hour: datetime, *which: Condition
-) -> Sequence[Row[*tuple[Any, ...]]]:
+) -> Result[*tuple[Any, ...]]:
     query = ROWS.where(
         sandbox.owns(rr_bids), _B.participant == key, _B.delivery_hour == hour, *which
     )
-    return sandbox.connection.execute(query.order_by(_B.mrid).limit(FAMILY + 1)).all()
+    return sandbox.connection.execute(query.order_by(_B.mrid))
