@@ -179,3 +179,19 @@ def test_an_rr_schedule_is_what_failure_is_judged_by_but_not_imbalance(server):
     assert column(day, "theoretical_mwh") == RAMPED
     assert interval(day, "11:30")["imbalance_eur"] == {"positive": 0, "negative": 40}
     assert (day["totals"]["remuneration_eur"]["up"], day["totals"]["penalties_eur"]) == (960, 0)
+
+
+@pytest.mark.parametrize(
+    ("least", "prices"), [(30, [70] * 18), (60, [50] * 6 + [70] * 12), (90, [50] * 12 + [70] * 6)]
+)
+def test_a_modified_price_waits_for_the_lead_time_and_the_minimum_duration(server, least, prices):
+    """The 10:00 gate takes the new price, and the lead time is 30 minutes (Rules §4.3.3.3.2.2)."""
+    made = desk(server)
+    specific.ct_ce(made.volta, specific.explicit("VOLG1", DOminH=least))
+    specific.offer(made.volta, specific.bid(eda="VOLG1", price=50))
+    made.reach(at("09:30"))
+    for price in (60, 70):
+        specific.offer(made.volta, specific.bid(eda="VOLG1", action="MODI", price=price))
+    made.reach(at("10:15"))
+    made.order("11:00", "12:30", need_mw=12)
+    assert paid(reported(made), "remuneration_eur") == [(each,) for each in prices]

@@ -38,6 +38,14 @@ CallReason = Literal["balance", "ancillary_services", "margin", "congestion"]
 """Rules §4.4.4."""
 
 
+class FormerPrice(Shape):
+    """A period in which a modified bid still has its earlier price (Rules §4.3.3.3.2.2)."""
+
+    start: UtcTime
+    end: UtcTime
+    price: Number
+
+
 class OrderTerms(Shape):
     """What an order on a specific bid adds."""
 
@@ -46,10 +54,13 @@ class OrderTerms(Shape):
     bids: list[str]
     """The references of all the bids that it uses: one for each price segment, and any start-up."""
     price: Number
-    """That of the segment in which it starts."""
+    """The price at its start."""
     prices: list[Number] = []  # noqa: RUF012
-    """Those of that segment, and of each later one that it reaches."""
+    """The prices of the segment in which it starts, and of each later one that it reaches."""
+    former_prices: list[FormerPrice] = []  # noqa: RUF012
+    """Each replaces `prices` for its period."""
     start_up_price: Number | None = None
+    """The start-up fee, if RTE expects this order to start the unit. The statement decides."""
     exceptional: bool = False
     whole: bool = False
     """A small non-standardised bid, which is called at its full power."""

@@ -231,7 +231,12 @@ def test_an_implicit_bid_offers_the_gap_to_the_schedule_of_the_same_gate(topase,
     ct_prod(topase, 2, downward())
     assert topase.file(document([schedule(P0=p0)], day=DAY)).accepted
     topase.advance(to=DEADLINE)
-    assert verdicts(topase) == {e: "acknowledged" if e in passing else "gate.power" for e in "HB"}
+    assert verdicts(topase) == {"H": "acknowledged", "B": "acknowledged"}
+    assert [(each.rule, each.severity, each.line) for each in topase.findings()] == [
+        ("specific.gate.no-margin", "note", line)
+        for line, reference in enumerate("HB", 1)
+        if reference not in passing
+    ]
 
 
 def test_start_up_bids(topase):

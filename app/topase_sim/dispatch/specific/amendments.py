@@ -94,7 +94,10 @@ def _lengthened(sandbox: Sandbox, order: Order, terms: OrderTerms, at: datetime)
         elif (take.mw, take.steps) == (mw, steps):
             bids = list(dict.fromkeys([*terms.bids, *(bid.reference for bid in take.bids)]))
             prices = [*terms.prices, *offer.prices_in(steps)[len(terms.prices) :]]
-            return terms.model_copy(update={"bids": bids, "prices": prices})
+            former = offer.former_prices_in(steps)
+            return terms.model_copy(
+                update={"bids": bids, "prices": prices, "former_prices": former}
+            )
         else:
             end = to_text(calendar.start_of(take.steps.stop))
             cause = f"Its bids, its conditions and the day allow {take.mw} MW until {end}."

@@ -209,9 +209,10 @@ def _order(sandbox: Sandbox, call: Call, offer: Offer, take: Take, number: int) 
         terms=OrderTerms(
             call=call.id,
             reason=call.reason,
-            bids=[bid.reference for bid in (*take.bids, take.start_up) if bid],
+            bids=list(dict.fromkeys(bid.reference for bid in (*take.bids, take.start_up) if bid)),
             price=first.price,
             prices=offer.prices_in(take.steps),
+            former_prices=offer.former_prices_in(take.steps),
             start_up_price=take.start_up.price if take.start_up else None,
             exceptional=first.reference == EXCEPTIONAL,
             whole=take.whole,

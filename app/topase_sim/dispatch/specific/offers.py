@@ -3,16 +3,18 @@
 Time is counted in the day's steps of 5 minutes.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
 from topase_sim.dispatch.specific.model import Cause
 from topase_sim.gipse.model import BalancingEntity
 from topase_sim.market_time import in_paris
-from topase_sim.orders.model import Order
+from topase_sim.orders.model import FormerPrice, Order
 from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.model import Bid
 from topase_sim.topase.specific_bids.terms import SMALLEST, Terms
@@ -55,6 +57,8 @@ class Offer:
     eda: BalancingEntity
     terms: Terms
     bids: Sequence[Bid]
+    former: Mapping[int, Bid] = field(default_factory=dict)
+    """The earlier version of a modified bid, for each step in which its price still holds."""
     start_up: tuple[Bid, Terms] | None = None
     standardised: Collection[str] = ()
     """The references that passed as a small standardised EDA's."""
@@ -70,6 +74,8 @@ class Offer:
     """The steps for which the same call has it running as its day begins."""
     after_midnight: int = 0
     """Those for which the call can keep it running on the day after."""
+    ran_until_midnight: bool = False
+    """Its schedule or any order has it running as the day before ends. Set only with `start_up`."""
     _added: dict[int, int] = field(default_factory=dict)
     _opposed: set[int] = field(default_factory=set)
     _runs: list[range] = field(default_factory=list)
@@ -95,6 +101,9 @@ class Offer:
         self._runs += [run] if run else []
 
     def bid_at(self, step: int) -> Bid | None:
+        return self.former.get(step) or self._latest_bid_at(step)
+
+    def _latest_bid_at(self, step: int) -> Bid | None:
         minutes = self.calendar.clock[step]
         return next((b for b in reversed(self.bids) if b.start_time <= minutes < b.end_time), None)
 
@@ -108,10 +117,32 @@ class Offer:
 
         Without `now`, no lead time applies. It passes `rather_by` only for its minimum duration.
         """
-        level = self.level_at(first)
-        starts_up = level <= 0 and not self.runs_on(first)
-        start_up, terms = self.start_up if self.start_up and starts_up else (None, self.terms)
-        terms = terms.at(first)
+        ordinary = partial(self._take, first, need, now, rather_by, None, self.terms)
+        if self.start_up is None or self._is_running(first):
+            return ordinary()
+        # Starting a unit sooner than its schedule does is no start-up (Rules §4.3.1.1.2.2).
+        scheduled = next((n for n in range(first, len(need)) if self.forecast[n] > 0), None)
+        if scheduled is not None and all(need[first:scheduled]):
+            early = ordinary()
+            if isinstance(early, Take) and early.steps.stop >= scheduled:
+                return early
+        return self._take(first, need, now, rather_by, *self.start_up)
+
+    def _is_running(self, first: int) -> bool:
+        """Tell whether the EDA has power in that step or just before, and so needs no start-up."""
+        before = self.level_at(first - 1) > 0 if first else self.ran_until_midnight
+        return before or self.level_at(first) > 0 or self.runs_on(first)
+
+    def _take(
+        self,
+        first: int,
+        need: Sequence[int],
+        now: datetime | None,
+        rather_by: int | None,
+        start_up: Bid | None,
+        terms: Terms,
+    ) -> Take | Why:
+        level, terms = self.level_at(first), terms.at(first)
         least = self._least(first, terms)
         if why := self._not_then(least, need, terms):
             return why
@@ -133,7 +164,7 @@ class Offer:
         )
         # The guide's examples read an instant on the half-hour in the half-hour that it ends.
         lead = terms.lead_times[self.calendar.clock[max(first - 1, 0)] // 30]
-        if start_up:  # its lead time is for the whole way up
+        if terms.lead_includes_ramp:
             ramp = ramp and min(ramp, lead)
         else:
             lead += ramp or 0
@@ -170,7 +201,16 @@ class Offer:
     def prices_in(self, steps: range) -> list[Decimal]:
         """For each price segment that they reach."""
         firsts = [steps.start, *(n for n in self.calendar.segment_starts if n in steps[1:])]
-        return [bid.price for bid in map(self.bid_at, firsts) if bid]
+        return [bid.price for bid in map(self._latest_bid_at, firsts) if bid]
+
+    def former_prices_in(self, steps: range) -> list[FormerPrice]:
+        found = []
+        for bid, run in groupby(steps, self.former.get):
+            if bid:
+                own = list(run)
+                start, end = map(self.calendar.start_of, (own[0], own[-1] + 1))
+                found.append(FormerPrice(start=start, end=end, price=bid.price))
+        return found
 
     def runs_on(self, first: int) -> bool:
         return not first and self.before_midnight > 0

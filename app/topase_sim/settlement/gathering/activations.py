@@ -12,10 +12,11 @@ from topase_sim.dispatch import curves, hours
 from topase_sim.dispatch.specific import approval
 from topase_sim.formats.esmp import Interval
 from topase_sim.market_time import PARIS
-from topase_sim.orders.model import Order, Power
+from topase_sim.orders.model import Order, OrderTerms, Power
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement.facts import Use
 from topase_sim.settlement.formulas.references import Segment
+from topase_sim.settlement.gathering.start_ups import start_ups_in
 from topase_sim.settlement.ticks import PER_HOUR, instant_of, step_of, steps_in
 from topase_sim.storage.bulk import batches
 from topase_sim.topase.rr_bids.tables import bid_from, rr_bids
@@ -71,9 +72,10 @@ def change_by(order: Order) -> dict[int, int]:
 
 
 class Prices:
-    """Those of RR bids and of their hours."""
+    """The prices that orders do not carry: of RR bids, of their hours, and of start-ups."""
 
     def __init__(self, sandbox: Sandbox, orders: Sequence[Order]) -> None:
+        self.start_ups = start_ups_in(sandbox, list(filter(is_an_activation, orders)))
         wanted = defaultdict(set)
         for order in (each for each in orders if each.product == "rr"):
             wanted[order.start].add(order.bid)
@@ -114,19 +116,30 @@ def use_of(order: Order, change: Mapping[int, int], prices: Prices) -> Use:
                 }
             }
         )
-    known = terms.prices or [terms.price] * (len(SEGMENTS) if terms.exceptional else 1)
-    # A ramp has the price of the segment that it leads into, or out of.
-    reached = {s: _segment(min(max(s, active.start), active[-1])) - _segment(first) for s in change}
+    # A ramp has the price of the step that it leads into, or out of.
+    nearest = {step: min(max(step, active.start), active[-1]) for step in change}
+    start_up = prices.start_ups.get(order.id)
+    fee = start_up.fee if start_up and start_up.order == order.id else None
     return Use.model_validate(
         common
         | {"product": "exceptional" if terms.exceptional else "specific"}
-        | {"is_for_the_balance": terms.reason == "balance", "start_up_price": terms.start_up_price}
+        | {"is_for_the_balance": terms.reason == "balance", "start_up_price": fee}
         | {
             "kw": {step: abs(kw) for step, kw in change.items()},
             "mwh": order.mw[0] * len(active) / PER_HOUR,
         }
-        | {"prices": {step: known[n] if n < len(known) else None for step, n in reached.items()}}
+        | {"prices": {step: _price_at(own, first, terms) for step, own in nearest.items()}}
     )
+
+
+def _price_at(step: int, first: int, terms: OrderTerms) -> Decimal | None:
+    """Return a specific bid's price in one step of an order that starts at the step `first`."""
+    for former in terms.former_prices:
+        if former.start <= instant_of(step) < former.end:
+            return former.price
+    known = terms.prices or [terms.price] * (len(SEGMENTS) if terms.exceptional else 1)
+    reached = _segment(step) - _segment(first)
+    return known[reached] if reached < len(known) else None
 
 
 def within(use: Use, day: date) -> Iterator[Use]:

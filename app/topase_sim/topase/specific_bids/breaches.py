@@ -31,7 +31,8 @@ FIRST = {
     rules.FILLED: "file the sample of offre",
     rules.MOVED: "file the sample of offre",
     rules.NOT_OFFERED: "file the sample of ct-prod-4",
-    rules.POWER: "file the sample of ct-prod-2, and no schedule",
+    rules.POWER: "file a CT_CE whose PmaxB is -9 all day",
+    rules.NO_MARGIN: "file the samples of ct-prod-1 and ct-prod-2, and no schedule",
     rules.CALLED: "have RTE call a bid whose segment starts over an hour after the next gate",
     rules.ORDER_CONFLICT: "have RTE call an explicit bid until over an hour after the next gate",
     rules.REDECLARED: "take the sample of ct-ce through its gate and the 23:00 one",
@@ -144,6 +145,12 @@ def _called(scene: Scene) -> Iterator[NamedFile]:
                 yield Sample(scene.situation.name, [as_record(bid, action=Action.WITHDRAW)]).file()
 
 
+def _without_a_margin(scene: Scene) -> Iterable[NamedFile]:
+    if scene.situation.name.kind is Kind.EXCEPTIONAL:
+        return _record(available_power=1, max_power=1)(scene)
+    return _on_each_eda("down", only=lambda eda: eda.may_bid("implicit"))(scene)
+
+
 def _of_the_other_form(scene: Scene) -> Iterator[NamedFile]:
     form = "explicit" if scene.situation.name.kind is Kind.EXPLICIT else "implicit"
     for eda in (eda for eda in scene.edas if not eda.may_bid(form)):
@@ -210,6 +217,8 @@ BREACHES: dict[Rule, _Breach] = {
     rules.START_UP_BLOCK: _record(lead_kind="DMO"),
     rules.EXCEPTIONAL: _record(price=Decimal(0)),
     rules.SECOND_EXCEPTIONAL: _twice(),
+    rules.FEE: _record(comment="25000 for unit 1 or 30000 for unit 2"),
+    rules.FEE_NOT_DUE: _record(comment="25000 euros", available_power=10, max_power=10),
     rules.COMPANIONS: _on_each_eda(),
     rules.TEST: _record(test_1_code="imposed"),
     rules.ONE_LINE: _twice(),
@@ -236,5 +245,6 @@ BREACHES: dict[Rule, _Breach] = {
     rules.NOT_OFFERED: _on_each_eda(),
     rules.START_UP: _on_each_eda(**_START_UP, price=Decimal(900), reference="S"),
     rules.CONDITIONS_MISSING: _on_each_eda(),
-    rules.POWER: _on_each_eda("down", only=lambda eda: bool(eda.scheduling_entities)),
+    rules.POWER: _on_each_eda("down", only=lambda eda: eda.may_bid("explicit")),
+    rules.NO_MARGIN: _without_a_margin,
 }

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from topase_sim.findings import Finding, Policy, shown
+from topase_sim.gipse.model import BalancingEntity
 from topase_sim.market_time import hh_mm
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import not_ours
 from topase_sim.topase.specific_bids.calendar import SEGMENTS
+from topase_sim.topase.specific_bids.fees import fee_in, why_no_fee
 from topase_sim.topase.specific_bids.layouts import TESTS
 from topase_sim.topase.specific_bids.model import Entry, Kind, Situation, Values
 
@@ -32,6 +34,7 @@ def check_conditions(
             found += _OWN[kind](values) if kind in _OWN else ()
             twins = lines[entry.place]
             if kind is Kind.EXCEPTIONAL:
+                found += _fee(values, _own_eda(values["entity"], situation))
                 if twins[0] != entry.line:
                     message = (
                         f"Line {twins[0]} has one too, and a call here reaches that one alone."
@@ -70,6 +73,22 @@ def _entity(code: str, situation: Situation, edps: set[str] | None) -> Iterator[
         yield rules.BID_FORM.broken(
             f"entity is {shown(code)}, which makes no {form} bids. Expected it in {other}."
         )
+
+
+def _own_eda(code: str, situation: Situation) -> BalancingEntity | None:
+    """A finding must tell nothing of another company's EDA."""
+    eda = situation.registry.balancing_entity(code)
+    return eda if eda and eda.belongs_to(situation.sender.key, situation.name.day) else None
+
+
+def _fee(values: Values, eda: BalancingEntity | None) -> Iterator[Finding]:
+    said, (amount, objection) = f"comment is {shown(values['comment'])}", fee_in(values["comment"])
+    if objection:
+        yield rules.FEE.broken(
+            f"{said}. {objection}, so no start-up fee is paid. Expected one amount, such as 25000."
+        )
+    elif amount and eda and (cause := why_no_fee(values, eda)):
+        yield rules.FEE_NOT_DUE.broken(f"{said}. {cause}, so no start-up fee is paid.")
 
 
 def _upward(values: Values) -> Iterator[Finding]:

@@ -16,12 +16,13 @@ from topase_sim.topase.specific_bids import explicit_controls as explicit
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import Standing
 from topase_sim.topase.specific_bids.calendar import BiddingDay
-from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, Situation
+from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, Situation, Values
 from topase_sim.topase.specific_bids.terms import (
     SMALLEST,
     Conditions,
     Declared,
     Terms,
+    exceptional_terms,
     explicit_terms,
 )
 
@@ -40,6 +41,18 @@ class Decision(NamedTuple):
         return (
             self.findings[-1] if self.findings and self.findings[-1].severity == "error" else None
         )
+
+
+class _SmallBid(NamedTuple):
+    """A bid that offers under 10 MW throughout its price segment."""
+
+    found: str
+    expected: str | None
+    """None if one of the two exceptions for small EDAs covers it (Rules §4.3.1.3.5.1.2)."""
+
+    @property
+    def message(self) -> str:
+        return f"{self.found} Expected {self.expected}." if self.expected else self.found
 
 
 @dataclass(kw_only=True)
@@ -121,6 +134,7 @@ class Gate:
         code, eda = given["entity"], self._eda(given["entity"])
         if declared.kind is Kind.EXCEPTIONAL:
             yield from self._may_bid(eda, given["direction"], submitted_on)
+            yield from self._exceptional_power(given)
         if declared.kind is not Kind.EXPLICIT:
             return
         values, orders = (
@@ -141,8 +155,20 @@ class Gate:
         for bid in self._earlier_bids.get(code, ()):
             terms = self.conditions.terms(code, bid.direction)
             if terms and self.calendar.when_it_shows(bid.end_time) > effective:
-                for finding in self._power(bid, self._eda(code), terms):
-                    yield rules.REDECLARED.broken(f"{bid.reference} is now void. {finding.message}")
+                small = self._under_ten_megawatts(bid, self._eda(code), terms)
+                if small and small.expected:
+                    yield rules.REDECLARED.broken(f"{bid.reference} is now void. {small.message}")
+
+    def _exceptional_power(self, values: Values) -> Iterator[Finding]:
+        terms, forecast = exceptional_terms(values), self.forecasts.get(values["entity"], [0])
+        most = max(terms.offered(0, kilowatts) for kilowatts in set(forecast))
+        is_allowed = terms.direction == "up" and most > 1 and terms.is_in_half_hours([0])
+        if most < SMALLEST and not is_allowed:
+            yield rules.NO_MARGIN.broken(
+                f"By its schedule and its conditions, the exceptional {terms.direction}ward bid "
+                f"offers {most} MW at most. Expected {SMALLEST} MW or more. It is void while that "
+                "lasts."
+            )
 
     @cached_property
     def _earlier_bids(self) -> dict[str, list[Bid]]:
@@ -168,7 +194,7 @@ class Gate:
             return
         yield from self._may_bid(eda, bid.direction, submitted_on)
         if bid.start_up:
-            yield from self._start_up(eda)
+            yield from self._start_up(bid, eda)
         terms = self.conditions.terms(bid.entity, bid.direction, start_up=bid.start_up)
         if terms is None:
             yield rules.CONDITIONS_MISSING.broken(
@@ -206,27 +232,47 @@ class Gate:
                 if not bid.start_up or (pending and at < order.until):
                     yield rules.CALLED.broken(f"Order {order.id} has called {bid.reference}.")
 
-    def _start_up(self, eda: BalancingEntity) -> Iterator[Finding]:
+    def _start_up(self, bid: Bid, eda: BalancingEntity) -> Iterator[Finding]:
         if not (eda.thermal and eda.may_bid("implicit")):
             yield rules.START_UP.broken(f"{eda.code} is not a thermal EDA that bids implicitly.")
         elif all(self.forecasts.get(eda.code, [0])):
-            yield rules.START_UP.broken(
-                f"{eda.code} is scheduled all day. Expected a time at which it is stopped."
-            )
+            found = f"{eda.code} is scheduled all day."
+            if bid.action is Action.SUBMIT:
+                yield rules.START_UP.broken(f"{found} Expected a time at which it is stopped.")
+            else:
+                yield rules.NO_MARGIN.broken(f"{found} The start-up bid is void while that lasts.")
 
     def _power(self, bid: Bid, eda: BalancingEntity, terms: Terms) -> Iterator[Finding]:
-        clock, forecast = self.calendar.clock, self.forecasts.get(bid.entity)
+        """An implicit bid's power follows its schedule, which may change all day.
+
+        A new price for a bid that stands does not depend on its power (Rules §4.3.3.3.2.2).
+        """
+        small = self._under_ten_megawatts(bid, eda, terms)
+        if small is None or not (small.expected or terms.implicit):
+            return
+        if not small.expected:
+            yield rules.NO_MARGIN.broken(f"{small.message} RTE can call it as a small EDA's bid.")
+        elif terms.implicit or bid.action is Action.MODIFY:
+            yield rules.NO_MARGIN.broken(f"{small.message} It is void while that lasts.")
+        else:
+            yield rules.POWER.broken(small.message)
+
+    def _under_ten_megawatts(
+        self, bid: Bid, eda: BalancingEntity, terms: Terms
+    ) -> _SmallBid | None:
+        """A bid that needs one of the two places for small standardised EDAs takes it here."""
         most, half_hours = 0, set()
-        for step in self.calendar.steps_in(bid.start_time, bid.end_time):
-            if offered := terms.offered(clock[step], forecast[step] if forecast else 0):
-                if offered >= SMALLEST:
-                    return
-                most = max(most, offered)
-                half_hours.add(clock[step] // 30)
+        for half_hour, offered in self._offered(bid, terms):
+            if offered >= SMALLEST:
+                return None
+            most = max(most, offered)
+            half_hours.add(half_hour)
+        source = "its schedule and its conditions" if terms.implicit else "CT_CE"
+        found = f"By {source}, the {bid.described} offers {most} MW at most."
         why = f"{SMALLEST} MW or more"
         if bid.direction == "up" and most > 1:
             if terms.is_in_half_hours(half_hours):
-                return
+                return _SmallBid(found, None)
             others = sorted({entity for entity, _ in self.standardised} - {bid.entity})
             if not terms.is_standardised(half_hours):
                 why += ", or the lead time and duration of a small EDA"
@@ -236,11 +282,15 @@ class Gate:
                 why += f": {' and '.join(others)} are that day's two small standardised EDAs"
             else:
                 self.standardised.add(bid.key)
-                return
-        source = "its schedule and its conditions" if terms.implicit else "CT_CE"
-        yield rules.POWER.broken(
-            f"By {source}, the {bid.described} offers {most} MW at most. Expected {why}."
-        )
+                return _SmallBid(found, None)
+        return _SmallBid(found, why)
+
+    def _offered(self, bid: Bid, terms: Terms) -> Iterator[tuple[int, int]]:
+        """Yield the half-hour and the MW of each step in which the bid offers any power."""
+        clock, forecast = self.calendar.clock, self.forecasts.get(bid.entity)
+        for step in self.calendar.steps_in(bid.start_time, bid.end_time):
+            if offered := terms.offered(clock[step], forecast[step] if forecast else 0):
+                yield clock[step] // 30, offered
 
     def _is_storage(self, eda: BalancingEntity) -> bool:
         edps = map(self.registry.scheduling_entity, eda.scheduling_entities)

@@ -155,7 +155,7 @@ EXCEPTIONAL = Layout(
             Field("min_hours", Hours(), "DOmin."),
             Field("energy", _SIGNED_OR_HASH, "The day's most upward, or least downward, in MWh."),
             Field("lead_time", _WHOLE, "DMO, in minutes."),
-            Field("comment", Comment(50, 1), "For a start-up bid, it states the flat rate."),
+            Field("comment", Comment(50, 1), "Its one amount is the start-up fee, in euros."),
         )
     ],
     item="entity",

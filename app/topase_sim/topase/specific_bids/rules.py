@@ -370,6 +370,25 @@ SECOND_EXCEPTIONAL = _rule(
     section="TOPASE guide §5.1.7.1",
     refuses=False,
 )
+FEE = _rule(
+    "conditions.start-up-fee",
+    (Kind.EXCEPTIONAL,),
+    requires="A comment with digits has one plain amount in euros, the start-up fee. Otherwise "
+    "the bid passes, and has no fee.",
+    fix="Write the fee as the comment's only number, such as 25000 or 25000,50.",
+    section="TOPASE guide §5.1.7.1",
+    refuses=False,
+)
+FEE_NOT_DUE = _rule(
+    "conditions.fee-not-due",
+    (Kind.EXCEPTIONAL,),
+    requires="A start-up fee is on an upward bid of a thermal EDA of over 10 MW. Any other bid "
+    "passes, and has no fee.",
+    fix="Take the amount out of the comment, or correct the EDA's `kind` and `thermal`.",
+    section="Rules §4.6.2.6.2.1",
+    needs=("registry",),
+    refuses=False,
+)
 TEST = _rule(
     "conditions.test",
     (Kind.CONSTRAINTS,),
@@ -496,7 +515,7 @@ NOT_OFFERED = _rule(
 START_UP = _rule(
     "gate.start-up",
     _BIDS,
-    requires="A start-up bid is on a thermal EDA whose schedule is zero for part of the day.",
+    requires="A new start-up bid is on a thermal EDA whose schedule is zero for part of the day.",
     fix="Make ordinary bids for this EDA.",
     section="Rules §4.3.1.1.2.2",
     needs=("registry",),
@@ -514,12 +533,25 @@ CONDITIONS_MISSING = _rule(
 POWER = _rule(
     "gate.power",
     _BIDS,
-    requires="It offers 10 MW at some time of its segment. Upward, over 1 MW will do for two EDAs "
-    "with DMO ≤ 30 and DOmin ≤ 60, and for any with both in half-hours and 180 minutes in all.",
-    fix="Offer more power. An implicit bid offers the gap between its conditions and its schedule.",
+    requires="A new explicit bid offers 10 MW at some time of its segment. Upward, over 1 MW will "
+    "do for two EDAs with DMO ≤ 30 and DOmin ≤ 60, and for any with both in half-hours and 180 "
+    "minutes in all.",
+    fix="Offer more power in CT_CE, and submit the bid again.",
     section="Rules §4.3.1.3.5",
     needs=("history",),
     at_gate=True,
+)
+NO_MARGIN = _rule(
+    "gate.no-margin",
+    (Kind.BIDS, Kind.EXCEPTIONAL),
+    requires="An implicit, exceptional or modified bid offers 10 MW too, and a start-up bid still "
+    "has a stop in its schedule. Otherwise it is acknowledged, and is void while that lasts.",
+    fix="Nothing, if the schedule will change. An implicit bid offers the gap between its "
+    "conditions and its schedule.",
+    section="Rules §4.3.1.3.5, §4.3.3.2.2.2",
+    needs=("history",),
+    at_gate=True,
+    refuses=False,
 )
 COMPANIONS = _rule(
     "gate.companions",

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
+from topase_sim.gipse.model import BalancingEntity
 from topase_sim.orders.model import Direction
 from topase_sim.topase.specific_bids.calendar import BiddingDay
+from topase_sim.topase.specific_bids.fees import start_up_fee
 from topase_sim.topase.specific_bids.layouts import HALF_HOURS
 from topase_sim.topase.specific_bids.model import Kind, Values
 
@@ -26,6 +28,8 @@ class Terms:
     """The most that can be called. For an implicit bid, the level that the EDA can reach."""
     least: Sequence[int] = _ZEROS
     lead_times: Sequence[int]
+    lead_includes_ramp: bool = False
+    """True for the DMO of a start-up or an exceptional bid. A DP comes before the ramp."""
     min_minutes: int = 0
     max_minutes: int | None = None
     energy: int | None = None
@@ -123,6 +127,7 @@ class Conditions:
             implicit=True,
             power=values["power"],
             lead_times=values["lead_times"],
+            lead_includes_ramp=start_up,
             min_minutes=next((each for each in durations if each is not None), 0),
             energy=values["energy"],
         )
@@ -130,18 +135,25 @@ class Conditions:
     def exceptional(self, entity: str, direction: Direction) -> tuple[Terms, Decimal] | None:
         """With its price. Of several, the file's first."""
         values = self._blocks.get((Kind.EXCEPTIONAL, entity, direction))
-        if values is None:
-            return None
-        most = values["max_power"] or values["available_power"] or 0
-        terms = Terms(
-            direction=direction,
-            implicit=True,
-            power=[most if direction == "up" else values["technical_minimum"]] * HALF_HOURS,
-            lead_times=[values["lead_time"]] * HALF_HOURS,
-            min_minutes=values["min_hours"] * 60,
-            energy=values["energy"],
-        )
-        return terms, Decimal(values["price"])
+        return (exceptional_terms(values), Decimal(values["price"])) if values else None
+
+    def exceptional_fee(self, eda: BalancingEntity) -> Decimal | None:
+        """Return the start-up fee of the EDA's upward exceptional bid, if it has one."""
+        values = self._blocks.get((Kind.EXCEPTIONAL, eda.code, "up"))
+        return start_up_fee(values, eda) if values else None
+
+
+def exceptional_terms(values: Values) -> Terms:
+    most = values["max_power"] or values["available_power"] or 0
+    return Terms(
+        direction=values["direction"],
+        implicit=True,
+        power=[most if values["direction"] == "up" else values["technical_minimum"]] * HALF_HOURS,
+        lead_times=[values["lead_time"]] * HALF_HOURS,
+        lead_includes_ramp=True,
+        min_minutes=values["min_hours"] * 60,
+        energy=values["energy"],
+    )
 
 
 def explicit_terms(values: Values, direction: Direction) -> Terms:
