@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.support import metering as m
 from tests.support.settlement import DAY, at, column, compact, curve, desk, interval
-from tests.support.simulator import ok
+from tests.support.simulator import ok, problem
 
 RR_POWERS = st.lists(st.integers(1, 12), min_size=1, max_size=2)
 SIGNS = st.sampled_from([1, -1])
@@ -263,3 +263,100 @@ def test_an_exchange_point_that_is_unable_for_one_order_achieves_the_other(one_s
     own = interval(made.controlled(), "11:15")
     assert (own["achieved_mwh"]["up"], own["imbalance_mwh"]["negative"]) == (1, 5)
     assert own["penalty_eur"] == 0
+
+
+def test_an_excused_order_costs_the_next_one_nothing(one_server):
+    """The meter's 10 minutes from 11:10 have half of each order."""
+    made = desk(one_server)
+    made.call(48, "11:00", "11:15")
+    ok(made.post("/orders/1/inability"))
+    made.call(48, "11:15", "12:00")
+    made.deliver()
+    made.deliver(order=1, percent=0)
+    assert made.controlled()["totals"]["penalties_eur"] == 0
+
+
+def test_an_exchange_point_achieves_the_ramps_that_are_not_excused(one_server):
+    made = desk(one_server, VOLG1={"kind": "exchange_point", "dsos": []})
+    for mw, hour in ((12, "11:00"), (120, "12:00")):
+        made.bid_rr(mw, eda="VOLG1", hour=at(hour))
+    made.reach(at("11:20"))
+    ok(made.post("/orders/1/inability"))
+    day = made.controlled()
+    achieved = [interval(day, each)["achieved_mwh"]["up"] for each in ("10:55", "11:20", "11:55")]
+    assert achieved == [0.25, 0, 2.5]
+
+
+def test_a_schedule_that_repeats_another_orders_power_does_not_take_it_over(one_server):
+    """The first order's schedule has 30 MW for 24, and the second's repeats that up to 12:00."""
+    made = desk(one_server, VOLG1={"returns_dispatch_schedule": True})
+    for mw, hour in ((24, "11:00"), (12, "12:00")):
+        made.bid_rr(mw, eda="VOLG1", hour=at(hour))
+    made.reach(at("10:30"))
+    made.transmit("10:30", [0] * 6 + [30] * 12 + [0])
+    made.reach(at("11:30"))
+    made.transmit("11:30", [30, 30, 33, 33, 30, 30] + [12] * 12 + [0], order=2)
+    made.deliver()
+    made.deliver(order=2, percent=0)
+    day = made.controlled()
+    assert [interval(day, each)["achieved_mwh"]["up"] for each in ("11:30", "11:40")] == [2.5, 2.75]
+
+
+def test_a_percentage_that_a_curve_replaced_does_not_come_back(one_server):
+    made = desk(one_server)
+    made.rr(60, 12)
+    made.deliver(percent=0)
+    made.deliver(entity="VOLG1", start=at("10:00"), kw=[0] * 6 + [72_000] * 6)
+    made.deliver(order=order_of(made, 12), percent=100)
+    assert interval(made.controlled(), "11:30")["achieved_mwh"]["up"] == 6
+
+
+def test_a_percentage_keeps_a_supplied_curve_as_its_reference(one_server):
+    made = desk(one_server)
+    made.call(12)
+    made.deliver(entity="VOLG1", start=at("10:00"), kw=[50_000] * 3)
+    made.deliver(percent=50)
+    own = interval(made.controlled(), "11:30")
+    assert (own["reference_kw"], own["measured_kw"]) == (50_000, 56_000)
+
+
+def test_a_curve_that_replaces_only_the_rectangles_meters_is_noted(one_server):
+    made = desk(one_server)
+    made.call(12, eda="VOLT1")
+    made.meter(PRM101={DAY: curve(20_000, ("11:00", "12:00", 8000))})
+    made.deliver(entity="VOLT1", start=at("10:00"), kw=[14_000] * 3)
+    (note,) = made.controlled("VOLT1")["notes"]
+    assert f"replaces the uploaded meter curves for 30 minutes, from {at('10:00')}" in note
+
+
+def test_a_load_that_was_already_reduced_is_no_reference_for_a_percentage(one_server):
+    made = desk(one_server, VOLT1={"control_method": "forecast"})
+    made.call(12, eda="VOLT1")
+    made.meter(PRM101={DAY: 8000})
+    made.deliver()
+    own = interval(made.controlled("VOLT1"), "11:30")
+    assert (own["reference_kw"], own["measured_kw"]) == (24_000, 12_000)
+
+
+def test_sites_that_the_registry_lacks_give_one_reference_across_midnight(one_server):
+    """The week that ends on Friday 12 March is uploaded, and the next is not."""
+    made = desk(one_server, sites=[])
+    made.rr(10, hour=at("00:00", "2027-03-13"))
+    made.meter("VOLG1", CARD301={"2027-03-12": 50_000})
+    made.deliver()
+    days = [made.controlled(day=day) for day in ("2027-03-12", "2027-03-13")]
+    assert [column(day, "reference_kw")[0] for day in days] == [50_000, 50_000]
+
+
+def test_a_delivery_that_could_change_nothing_is_refused(server):
+    made = desk(server, VOLG1={"order_recipient": "manual"})
+    made.rr(12)
+
+    def refusal(**delivery):
+        return problem(made.sandbox.call("POST", "/deliveries", {"order": 1} | delivery), 409)
+
+    assert "leave nothing of order 1" in refusal(end=at("10:30"))
+    assert "leave nothing of order 1" in refusal(start=at("12:10"))
+    assert made.deliver(order=1, end=at("10:40"))["order"] == 1
+    made.reach(at("10:35"))
+    assert refusal() == "Order 1 was refused, so it has nothing to deliver."

@@ -104,8 +104,8 @@ class Facts(Shape):
     """The points of its control period."""
     excused: list[int]
     """The steps for which the BSP has said in time that it is unable."""
-    excused_kw: dict[int, int] = {}  # noqa: RUF012
-    """In the other steps, the power of the orders for which it has said so."""
+    excused_kw: dict[int, int] | None = None
+    """The power of the orders for which it has said so. Facts of version 1 excuse only steps."""
     control: Control | None = None
 
     def metering_at(self, step: int) -> Metering:

@@ -55,6 +55,7 @@ SOURCES: Mapping[str, str] = {
     "unable": _INABILITY,
     "excused": _INABILITY,
     "excused_kw": _INABILITY,
+    "liable_steps": _INABILITY,
     "value_eur": _FRANCE,
     "energy_mwh": _FRANCE,
     "scale_price": "the market's `scales`",
@@ -76,7 +77,8 @@ TRANSMITTED: Mapping[str, str] = {
 
 def sources_of(point: Point) -> Mapping[str, str]:
     """Facts of version 1 record only whether the load was supplied."""
-    load = "a supplied delivery" if point.supplied else "the uploaded meter curves"
+    metered = "meter curves that are missing" if point.measured_kw is None else "the meter curves"
+    load = "a supplied delivery" if point.supplied else metered
     return {
         "load_kw": point.load_source or load,
         "parts_kw": point.reference_source or "not recorded in this revision",

@@ -103,11 +103,14 @@ class Performance:
 
     def _achieved_at_an_exchange_point(self, step: int, *, is_excused: bool) -> Both | None:
         work, theoretical = self._sheet.work, self._ordered[step].theoretical
-        if excused_kw := self._facts.excused_kw.get(step):
-            in_part = volumes.achieved_in_part_at_an_exchange_point
-            return work(
-                "achieved_mwh", step, in_part, theoretical=theoretical, excused_kw=excused_kw
-            )
+        if self._facts.excused_kw is not None:
+            excused_kw = self._facts.excused_kw.get(step, 0)
+            is_excused = bool(excused_kw)
+            if is_excused and excused_kw != self._facts.actual_kw.get(step, 0):
+                in_part = volumes.achieved_in_part_at_an_exchange_point
+                return work(
+                    "achieved_mwh", step, in_part, theoretical=theoretical, excused_kw=excused_kw
+                )
         formula = volumes.achieved_at_an_exchange_point
         return work("achieved_mwh", step, formula, theoretical=theoretical, unable=is_excused)
 
@@ -166,16 +169,17 @@ class Performance:
             own.penalty = self._sheet.state("penalty_eur", step, amounts.no_penalty, **why)
             return
         counted = [each for each in half_hour if each not in self._excused]
-        excused_kw = [self._facts.excused_kw.get(each, 0) for each in counted]
+        excused_kw = [(self._facts.excused_kw or {}).get(each, 0) for each in half_hour]
         if own.fails and any(excused_kw):
             own.defaulting = work(
                 "defaulting_mwh",
                 step,
-                volumes.defaulting_beside_an_excused_order,
-                achieved=list(map(self._achieved, counted)),
-                actual=list(map(self._actual, counted)),
-                actual_before=self._actual(counted[0] - 1),
+                volumes.defaulting_after_a_report,
+                achieved=list(map(self._achieved, half_hour)),
+                actual=list(map(self._actual, half_hour)),
+                actual_before=self._actual(half_hour.start - 1),
                 excused_kw=excused_kw,
+                liable_steps=len(counted),
             )
         elif own.fails:
             own.defaulting = work(

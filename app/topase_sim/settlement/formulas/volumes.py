@@ -129,22 +129,27 @@ def defaulting(achieved: Sequence[Decimal], actual: Sequence[Decimal]) -> Decima
 
 @article(
     "4.6.2.9.3",
-    "|mean(achieved - owed)| over its half-hour if it fails against owed, and otherwise 0, "
-    "where owed is actual less as much of excused_kw * 5/60 as was not delivered",
+    "|sum(achieved - owed)| / liable_steps if its half-hour fails against owed, and otherwise 0, "
+    "where owed is actual less as much of excused_kw * 5/60 as each 10 minutes fall short",
 )
-def defaulting_beside_an_excused_order(
+def defaulting_after_a_report(
     achieved: Sequence[Decimal],
     actual: Sequence[Decimal],
     actual_before: Decimal,
     excused_kw: Sequence[int],
+    liable_steps: int,
 ) -> Decimal:
-    """An EDA has one meter for all its orders, so a shortfall goes to the excused ones first."""
-    excused = [Decimal(kw) / KW_PER_MWH for kw in excused_kw]
-    shortfall, allowed = sum(actual, ZERO) - sum(achieved, ZERO), sum(excused, ZERO)
-    undelivered = min(max(shortfall / allowed, ZERO), Decimal(1)) if allowed else ZERO
-    owed = [each - part * undelivered for each, part in zip(actual, excused, strict=True)]
+    """An EDA has one load curve for all its orders, so a shortfall goes to excused ones first."""
+    owed: list[Decimal] = []
+    for point in (slice(first, first + 2) for first in range(0, len(actual), 2)):
+        excused = [parted(Decimal(kw) / KW_PER_MWH).net for kw in excused_kw[point]]
+        shortfall, spared = sum(actual[point]) - sum(achieved[point]), sum(excused, ZERO)
+        share = min(max(shortfall / spared, ZERO), Decimal(1)) if spared else ZERO
+        owed += [each - part * share for each, part in zip(actual[point], excused, strict=True)]
     owed_before = actual_before + owed[0] - actual[0] if actual_before else ZERO
-    return defaulting(achieved, owed) if fails(achieved, owed, owed_before) else ZERO
+    if not fails(achieved, owed, owed_before):
+        return ZERO
+    return rounded(abs(sum(achieved, ZERO) - sum(owed, ZERO)) / liable_steps, KWH)
 
 
 @article(

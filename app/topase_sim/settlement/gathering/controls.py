@@ -1,7 +1,7 @@
 """An EDA's reference and measured curves over its control period (Rules §4.5.2)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -23,6 +23,7 @@ from topase_sim.settlement.gathering.reference_curves import ReferenceCurve, Ref
 from topase_sim.settlement.gathering.sites import Site, unlisted
 from topase_sim.settlement.gathering.supplied import DeliveredPower, Supplied
 from topase_sim.settlement.gathering.units import Unit
+from topase_sim.settlement.ticks import day_of
 from topase_sim.settlement.worksheet import total
 
 _NOMINAL = "a nominal load of twice the largest ordered change, as no curve gives a reference"
@@ -67,27 +68,39 @@ class Controller:
     """That of a site's or an EDA's own certification."""
 
     def measured(self, facts: Facts) -> Measures:
-        method, sites = self._method(facts), self._sites_on(facts.day)
-        supplied = [step for step in facts.controlled if self.supplied.at(step)]
+        method = self._method(facts)
+        supplied_points = [step for step in facts.controlled if self.supplied.at(step)]
         if method == "none":
-            unused = supplied if facts.metering == "exchange_point" else []
+            unused = supplied_points if facts.metering == "exchange_point" else []
             return Measures(method, {}, [], list(notes.on_unused_deliveries(unused)))
+        sites = self._sites_on(self._days_read(facts, method))
         is_by_site = (
             self.eda.kind == "remotely_read" and method != "schedules" and bool(sites[0].code)
         )
         units = self._by_site(sites) if is_by_site else [self._as_a_whole(sites)]
         curves = self._references(method, facts, units)
         delivered = self.supplied.in_percent(facts)
-        hidden = supplied if any(unit.is_metered_on(facts.day) for unit in units) else []
-        readings, points = {}, {}
-        for step in facts.controlled:
-            readings[step] = [
+        readings = {
+            step: [
                 self._reading(facts, step, unit, curve(step), delivered.get(step))
                 for unit, curve in zip(units, curves, strict=True)
             ]
-            source = self._load_source(step, units, delivered.get(step), hides=bool(hidden))
-            points[step] = self._point(step, readings[step], method, source)
-        said = [*notes.on_hidden_meters(hidden), *notes.on_orders_without_a_delivery(delivered)]
+            for step in facts.controlled
+        }
+        replaced = _replaced_meter_points(units, supplied_points, readings.values())
+        points = {
+            step: self._point(
+                step,
+                own,
+                method,
+                _load_source(step, units, delivered.get(step), replaces_meters=step in replaced),
+            )
+            for step, own in readings.items()
+        }
+        said = [
+            *notes.on_replaced_meters(sorted(replaced)),
+            *notes.on_orders_without_a_delivery(delivered),
+        ]
         if not self.eda.is_consumption:
             return Measures(method, points, [], said)
         reductions = [
@@ -101,13 +114,18 @@ class Controller:
             return "none"
         return "schedules" if facts.forecasts_kw else self.eda.method_on(facts.day)
 
-    def _sites_on(self, day: date) -> list[Site]:
+    def _days_read(self, facts: Facts, method: Method) -> set[date]:
+        """Return the day, and the days of its month from which it takes a rectangle."""
+        points = facts.controlled if method == "rectangle" else ()
+        days = (day_of(self._rectangles.half_hour_before(step)) for step in points)
+        return {facts.day, *(day for day in days if day >= self.month)}
+
+    def _sites_on(self, days: Collection[date]) -> list[Site]:
         """With those that were taken on trust, on the networks of which GIPSE knows nothing."""
-        listed = self.sites_in(day.replace(day=1))
+        listed = self.sites_in(self.month)
         known, codes = {site.dso for site in listed}, {site.code for site in listed}
-        curves = (
-            each for own in self._meters.on(day).values() for each in own if not each.is_a_test
-        )
+        by_site = (own for day in days for own in self._meters.on(day).values())
+        curves = (each for own in by_site for each in own if not each.is_a_test)
         others = sorted(
             {(c.site, c.dso) for c in curves if c.dso not in known and c.site not in codes}
         )
@@ -174,25 +192,12 @@ class Controller:
         """A delivery in percent is a change from the reference, so it needs one."""
         if delivered is None:
             return UnitReading(reference, unit.load(step))
-        if None in reference.kw:
+        if None in reference.kw or reference.is_the_load_itself:
             nominal = self._rectangles.nominal_kw(step) * unit.share
             reference = reference._replace(kw=[nominal] * len(reference.kw), source=_NOMINAL)
         sign = 1 if facts.metering_at(step) == "injection" else -1
         base = reference.reference_kw or ZERO
         return UnitReading(reference, base + sign * delivered.change_kw * unit.share)
-
-    def _load_source(
-        self, step: int, units: Sequence[Unit], delivered: DeliveredPower | None, *, hides: bool
-    ) -> str:
-        if delivered:
-            source = notes.percent_source(delivered)
-        else:
-            source = joined(unit.load_source(step) for unit in units)
-        if hides and self.supplied.at(step):
-            metered = _to_the_watt(total(unit.metered(step) for unit in units))
-            reading = "are incomplete" if metered is None else f"read {metered.normalize():f} kW"
-            source += f", in place of the uploaded meter curves, which {reading}"
-        return source
 
     def _point(
         self, step: int, readings: Sequence[UnitReading], method: Method, load_source: str
@@ -229,6 +234,31 @@ class Controller:
     def _elsewhere(self) -> Meters:
         codes = [site.code for site in self.sites_in(self.month)]
         return Meters(self.sandbox, self.registry, load_curves.c.site.in_(codes))
+
+
+def _replaced_meter_points(
+    units: Sequence[Unit], controlled: Iterable[int], readings: Iterable[Sequence[UnitReading]]
+) -> set[int]:
+    """Return the supplied points, of the load or of a reference, whose day has meter curves."""
+    earlier = (step for own in readings for each in own for step in each.reference.supplied_points)
+    supplied = {*controlled, *earlier}
+    days = set(map(day_of, supplied))
+    metered = {day for day in days if any(unit.is_metered_on(day) for unit in units)}
+    return {step for step in supplied if day_of(step) in metered}
+
+
+def _load_source(
+    step: int, units: Sequence[Unit], delivered: DeliveredPower | None, *, replaces_meters: bool
+) -> str:
+    if delivered:
+        source = notes.percent_source(delivered)
+    else:
+        source = joined(unit.load_source(step) for unit in units)
+    if replaces_meters:
+        metered = _to_the_watt(total(unit.metered(step) for unit in units))
+        reading = "are incomplete" if metered is None else f"read {metered.normalize():f} kW"
+        source += f", in place of the uploaded meter curves, which {reading}"
+    return source
 
 
 def _to_the_watt(kw: Decimal | None) -> Decimal | None:

@@ -56,8 +56,8 @@ class _Track:
     def __init__(self, sandbox: Sandbox, accepted: Sequence[Order], prices: Prices) -> None:
         self._holder, departed = accepted[0], departures(sandbox, accepted)
         self._activations = list(filter(is_an_activation, accepted))
-        self._departures = by_activation(departed, self._activations)
         changes = [activations.change_by(order) for order in self._activations]
+        self._departures = by_activation(departed, self._activations, changes)
         self._theoretical, self._actual = Counter(departed.theoretical), Counter(departed.actual)
         self._uses: dict[date, list[Use]] = defaultdict(list)
         self._controlled: set[int] = set()
@@ -90,7 +90,7 @@ class _Track:
         days = {*self._uses, *map(day_of, (*expected, *self._controlled))}
         eda, excuses = (
             registry.balancing_entity(self._holder.entity),
-            excuses_for(self._activations),
+            excuses_for(self._activations, self._departures),
         )
         for day in sorted(each for each in days if first <= each <= last):
             steps = steps_in(day)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 
 from topase_sim.market_time import DAY
 from topase_sim.orders.model import Order
@@ -44,14 +45,16 @@ class History:
         return self._load(step) if value is None else value
 
     def from_earlier_days(self, step: int) -> Decimal | None:
+        return references.history(map(self._load, self.earlier_points(step)), self._variant)
+
+    def earlier_points(self, step: int) -> list[int]:
         """An earlier day without a reading is passed over, like one with an activation."""
         day, shown = day_of(step), shown_at(step)
         days = self._days[day] if self.applies_on(day) else None
         steps = (points_by_the_clock(each).get(shown) for each in days or ())
-        earlier = (
-            self._load(each) for each in steps if each is not None and each not in self._activated
-        )
-        return references.history(earlier, self._variant)
+        free = (each for each in steps if each is not None and each not in self._activated)
+        read = (each for each in free if self._load(each) is not None)
+        return list(islice(read, self._variant.days))
 
 
 def activated_points(orders: Iterable[Order]) -> set[int]:

@@ -10,14 +10,14 @@ from topase_sim.settlement.ticks import PER_POINT, extent
 def percent_source(delivered: DeliveredPower) -> str:
     def part(order: int, percent: Decimal | None) -> str:
         if percent is None:
-            return f"all of order {order}, which has no delivery"
+            return f"all of order {order}, which has no percentage"
         return f"{percent.normalize():f}% of order {order}"
 
     parts = [part(*each) for each in delivered.percents.items()] or ["no order runs"]
     return f"a supplied delivery ({'; '.join(parts)})"
 
 
-def on_hidden_meters(points: Sequence[int]) -> Iterator[str]:
+def on_replaced_meters(points: Sequence[int]) -> Iterator[str]:
     if points:
         yield (
             f"A supplied delivery replaces the uploaded meter curves {_extent(points)}. "
@@ -30,8 +30,8 @@ def on_orders_without_a_delivery(delivered: Mapping[int, DeliveredPower]) -> Ite
         points = [step for step, each in delivered.items() if each.percents.get(order, 0) is None]
         if points:
             yield (
-                f"Order {order} counts as delivered in full {_extent(points)}: it has no supplied "
-                "delivery, and it runs together with an order that has one."
+                f"Order {order} counts as delivered in full {_extent(points)}: it has no delivery "
+                "in percent, and it runs together with an order that has one."
             )
 
 

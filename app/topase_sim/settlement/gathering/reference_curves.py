@@ -17,7 +17,10 @@ from topase_sim.settlement.worksheet import total
 class ReferenceParts(NamedTuple):
     kw: list[Decimal | None]
     source: str
+    supplied_points: Sequence[int] = ()
+    """The earlier points that the reference takes from a supplied load curve."""
     is_a_rectangle: bool = False
+    is_the_load_itself: bool = False
 
     @property
     def reference_kw(self) -> Decimal | None:
@@ -50,7 +53,9 @@ def by_rectangle(unit: Unit, rectangles: Rectangles) -> ReferenceCurve:
         if (first := rectangles.half_hour_before(step)) not in known:
             points = whole(first, PER_HALF_HOUR)[::PER_POINT]
             source = joined(map(unit.load_source, points))
-            known[first] = ReferenceParts(list(map(unit.load, points)), source, is_a_rectangle=True)
+            supplied = list(filter(unit.takes_a_supplied_curve_at, points))
+            kw = list(map(unit.load, points))
+            known[first] = ReferenceParts(kw, source, supplied, is_a_rectangle=True)
         return known[first]
 
     return parts
@@ -60,7 +65,14 @@ def by_history(unit: Unit, history: History, variant: str) -> ReferenceCurve:
     def parts(step: int) -> ReferenceParts:
         if (kw := history.from_earlier_days(step)) is None:
             return _by_its_own_load(unit, step, "history")
-        return ReferenceParts([kw], f"the consumption history ({variant})")
+        source = f"the consumption history ({variant})"
+        if unit.load is unit.metered:
+            return ReferenceParts([kw], f"{source} of the uploaded meter curves")
+        points = history.earlier_points(step)
+        supplied = list(filter(unit.takes_a_supplied_curve_at, points))
+        return ReferenceParts(
+            [kw], f"{source} of {joined(map(unit.load_source, points))}", supplied
+        )
 
     return parts
 
@@ -81,4 +93,5 @@ def joined(sources: Iterable[str]) -> str:
 
 
 def _by_its_own_load(unit: Unit, step: int, lacking: str) -> ReferenceParts:
-    return ReferenceParts([unit.load(step)], f"{unit.load_source(step)}, as there is no {lacking}")
+    source = f"{unit.load_source(step)}, as there is no {lacking}"
+    return ReferenceParts([unit.load(step)], source, is_the_load_itself=True)

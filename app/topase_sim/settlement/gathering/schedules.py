@@ -1,7 +1,7 @@
 """How far transmitted final dispatch schedules depart from RTE's own (Rules §3.2.4.3)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from topase_sim.dispatch.specific.tables import order_schedules
 from topase_sim.dispatch.tables import final_schedules
 from topase_sim.orders.model import FollowUp, Order
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.settlement.gathering.activations import change_by, steps_of
+from topase_sim.settlement.gathering.activations import steps_of
 from topase_sim.topase.specific_bids.holdings import summed
 
 
@@ -23,7 +23,7 @@ class Departures(NamedTuple):
     theoretical: dict[int, int]
     actual: dict[int, int]
     answering: dict[int, Order]
-    """The order that each step's schedule answers."""
+    """The order whose schedule first had each step's actual departure."""
 
 
 def departures(sandbox: Sandbox, orders: Sequence[Order]) -> Departures:
@@ -36,26 +36,35 @@ def departures(sandbox: Sandbox, orders: Sequence[Order]) -> Departures:
             gaps, is_approved = _transmitted(sandbox, order)
             none = [0] * len(steps)
             found.theoretical.update(zip(steps, gaps if is_approved else none, strict=True))
-            found.actual.update(zip(steps, gaps or none, strict=True))
-            found.answering.update(dict.fromkeys(steps, order))
+            for step, kw in zip(steps, gaps or none, strict=True):
+                if found.actual.get(step) != kw:
+                    found.actual[step], found.answering[step] = kw, order
     return found
 
 
-def by_activation(departed: Departures, activations: Sequence[Order]) -> dict[int, dict[int, int]]:
-    """Share the actual departures among the orders that they answer, by order and then by step.
+def by_activation(
+    departed: Departures, activations: Sequence[Order], changes: Sequence[Mapping[int, int]]
+) -> dict[int, dict[int, int]]:
+    """Share the actual departures among the orders, by order and then by step.
 
-    One schedule answers all the EDA's RR orders of an hour, so they share it by their power.
+    A departure belongs to the orders that its schedule answers. Where none of them runs and others
+    do, the schedule only repeats those others. Several orders share a departure by their power.
     """
-    answered: dict[tuple[str, object], list[Order]] = defaultdict(list)
-    for order in activations:
-        answered[_schedule_key(order)].append(order)
     shares: dict[int, dict[int, int]] = defaultdict(dict)
+    if not any(departed.actual.values()):
+        return shares
+    answered: dict[tuple[str, object], dict[int, int]] = defaultdict(dict)
+    running: dict[int, dict[int, int]] = defaultdict(dict)
+    for order, change in zip(activations, changes, strict=True):
+        answered[_schedule_key(order)][order.id] = int(sum(order.mw) * 1000)
+        for step, kw in change.items():
+            running[step][order.id] = abs(kw)
     for step, kw in departed.actual.items():
-        if kw and (own := answered.get(_schedule_key(departed.answering[step]))):
-            weights = [abs(change_by(each).get(step, 0)) for each in own] if own[1:] else [1]
-            weights = weights if any(weights) else [int(sum(each.mw) * 1000) for each in own]
-            for order, weight in zip(own, weights, strict=True):
-                shares[order.id][step] = round(Fraction(kw * weight, sum(weights)))
+        own = answered[_schedule_key(departed.answering[step])]
+        weights = {key: each for key, each in running[step].items() if key in own}
+        weights = weights or running[step] or own
+        for key, weight in weights.items() if kw else ():
+            shares[key][step] = round(Fraction(kw * weight, sum(weights.values())))
     return shares
 
 

@@ -52,6 +52,7 @@ class Supplied:
             for each in deliveries
             if each.entity in (None, entity) and (each.order is None or each.order in by_id)
         ][::-1]
+        self._curves = [each for each in self._latest_first if each.delivery.kw]
         self._starting_on: dict[date, list[Order]] = defaultdict(list)
         for order in orders:
             self._starting_on[paris_day(order.start)].append(order)
@@ -60,21 +61,21 @@ class Supplied:
         """Return the delivery that replaces the meters in the point that starts at `step`."""
         return next((each.delivery for each in self._latest_first if step in each.replaces), None)
 
-    def has_a_curve_at(self, step: int) -> bool:
-        delivery = self.at(step)
-        return bool(delivery and delivery.kw)
+    def curve_at(self, step: int) -> Delivery | None:
+        """Return the latest supplied curve for a point. A percentage leaves it as a reference."""
+        return next((each.delivery for each in self._curves if step in each.period), None)
 
     def over(self, metered: Load, share: Decimal) -> Load:
         """Lay the supplied curves over a load. They are the EDA's, so a site has only a share."""
 
         def load(step: int) -> Decimal | None:
-            delivery = self.at(step)
+            delivery = self.curve_at(step)
             if not (delivery and delivery.kw and delivery.start):
                 return metered(step)
             kw = delivery.kw[(step - step_of(delivery.start)) // PER_POINT]
             return None if kw is None else kw * share
 
-        return load if any(each.delivery.kw for each in self._latest_first) else metered
+        return load if self._curves else metered
 
     def in_percent(self, facts: Facts) -> dict[int, DeliveredPower]:
         """Return the day's controlled points that a delivery in percent decides."""
@@ -108,7 +109,9 @@ class Supplied:
 
     def _percent(self, order: int | None, step: int) -> Decimal | None:
         for delivery, period, _ in self._latest_first:
-            if not delivery.kw and delivery.order in (None, order) and step in period:
+            if delivery.order in (None, order) and step in period:
+                if delivery.kw:
+                    return None  # a curve is the whole EDA's, and gives no one order's part
                 return _AS_ORDERED if delivery.percent is None else delivery.percent
         return None
 

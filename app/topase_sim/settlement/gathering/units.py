@@ -31,9 +31,12 @@ class Unit:
     def is_metered_on(self, day: date) -> bool:
         return any(self._curves_on(day))
 
+    def takes_a_supplied_curve_at(self, step: int) -> bool:
+        return self._supplied.curve_at(step) is not None
+
     def load_source(self, step: int) -> str:
         """Say where `load` takes a point from."""
-        if self._supplied.has_a_curve_at(step):
+        if self.takes_a_supplied_curve_at(step):
             return SUPPLIED_CURVE
         return self.meter_source(day_of(step))
 

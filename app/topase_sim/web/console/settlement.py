@@ -21,7 +21,7 @@ from topase_sim.orders.tables import orders
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement import routes, statements, timeline
 from topase_sim.settlement.calendar import control_time
-from topase_sim.settlement.gathering.activations import window_of
+from topase_sim.settlement.gathering.activations import is_an_activation, window_of
 from topase_sim.settlement.inputs import Delivery
 from topase_sim.web.console.activations import Plot, Workings
 from topase_sim.web.console.site import Console, router
@@ -130,7 +130,7 @@ def _every_order(sandbox: Sandbox, asked: _Day) -> Sequence[Mapping[str, object]
     """Return the day, and each of its orders whose control period reaches into another day."""
     start, end = start_of(asked.day), start_of(asked.day + DAY)
     own = _orders_of(sandbox, participant_named(sandbox, asked.participant).key, asked, [])
-    windows = {order.id: window_of(order) for order in own}
+    windows = {order.id: window_of(order) for order in own if is_an_activation(order)}
     crossing = (key for key, window in windows.items() if window.start < start or window.end > end)
     return [{"start": start, "end": end}, *({"order": key} for key in crossing)]
 
