@@ -56,6 +56,13 @@ class Examination:
         if self._cert is None:
             raise InvalidError("None is given, and without one every request is 401. Give --cert.")
         self._own = read_credentials(self._cert, self._password)
+        if self._own.key_count > 1:
+            raise InvalidError(
+                f"{self._cert} holds {self._own.key_count} private keys. The server's handshake "
+                "names no acceptable CA, so Java may offer the wrong one. Copy the right one to a "
+                f"key store of its own: `keytool -importkeystore -srckeystore {self._cert} "
+                "-srcalias ALIAS -destkeystore one-key.p12`. `keytool -list` shows the aliases."
+            )
         if cause := unfit(self._own.chain[:1]):
             raise InvalidError(cause)
         own = self._own.chain[0]
@@ -76,7 +83,10 @@ class Examination:
         if not fitting[0]:
             raise InvalidError(f"In {self._cert}, your own certificate must come before its CA's.")
         self._own = Credentials(self._own.chain, key)
-        return "it is the certificate's"
+        return (
+            "it is the certificate's. In a Java key store it must be the only key, because the "
+            "server's handshake names no acceptable CA"
+        )
 
     def _connection(self) -> str:
         try:

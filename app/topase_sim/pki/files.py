@@ -19,13 +19,18 @@ from topase_sim.pki.certificates import PKCS12_PASSWORD, intact
 _MAX_BYTES = 5_000_000
 _UNREADABLE = (ValueError, x509.InvalidVersion, UnsupportedAlgorithm)
 _PKCS12_VERSION = b"\x02\x01\x03"
+# The identifier of an encrypted key's bag (RFC 7292 §4.2.2), which is itself left in clear.
+_SHROUDED_KEY_BAG = bytes.fromhex("060b2a864886f70d010c0a0102")
+_JKS, _JCEKS = b"\xfe\xed\xfe\xed", b"\xce\xce\xce\xce"
 
 
 @dataclass(frozen=True, slots=True)
 class Credentials:
     chain: Sequence[x509.Certificate]
     key: PrivateKeyTypes | None = None
-    """Only that of a PKCS#12 file."""
+    """Only that of a PKCS#12 file, and its first if it has several."""
+    key_count: int = 0
+    """How many encrypted keys a PKCS#12 file holds."""
 
     def pems(self) -> list[str]:
         return [each.public_bytes(Encoding.PEM).decode() for each in self.chain]
@@ -33,6 +38,12 @@ class Credentials:
 
 def read_credentials(path: Path, password: str | None = None) -> Credentials:
     content = _content(path)
+    if content.startswith((_JKS, _JCEKS)):
+        raise InvalidError(
+            f"{path} is a Java key store in the older JKS or JCEKS format. Convert it with "
+            f"`keytool -importkeystore -srckeystore {path} -destkeystore store.p12 "
+            "-deststoretype PKCS12`."
+        )
     text = _pem_text(content)
     if b"-----BEGIN" in text:
         with suppress(*_UNREADABLE):
@@ -73,7 +84,8 @@ def _pkcs12(path: Path, content: bytes, password: str | None) -> Credentials:
             warnings.simplefilter("ignore")  # Windows and old JDKs write BER, which is read too
             key, own, others = pkcs12.load_key_and_certificates(content, tried.encode() or None)
             if chain := [*([own] if own else []), *others]:
-                return Credentials([intact(each) for each in chain], key)
+                key_count = content.count(_SHROUDED_KEY_BAG)
+                return Credentials([intact(each) for each in chain], key, key_count)
             raise InvalidError(f"{path} holds no certificate.")
     if password is None:
         raise InvalidError(f"{path} is PKCS#12 with a password of its own. Give --password.")
