@@ -50,6 +50,12 @@ class TooLargeError(SimulatorError):
     status = 413
 
 
+class UnsupportedTypeError(SimulatorError):
+    """A body in a media type or a coding that is not read."""
+
+    status = 415
+
+
 class InvalidError(SimulatorError):
     """Well-formed input to the control API, with a value that cannot be used."""
 

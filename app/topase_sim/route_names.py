@@ -9,6 +9,11 @@ RMC_PAGES, DOWNLOADS_PAGE = "/RmcVisu", "/RmcTelechargement"
 """The second is one page. What is under it is the API."""
 
 
+def is_under_sim(path: str) -> bool:
+    """Tell the simulator's own API from RTE's paths and the pages."""
+    return path.startswith("/sim/")
+
+
 def is_page(path: str) -> bool:
     """A participant's, for a person. Faults and the journal are for the software under test."""
     folder = f"{path.removesuffix('/')}/"

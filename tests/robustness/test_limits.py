@@ -158,24 +158,26 @@ def bomb():
     return gzip.compress(b" " * 10_000_000) * 400
 
 
-@pytest.mark.parametrize(
-    ("name", "status", "said"),
-    [("upload", 400, "multipart body"), ("json", 400, "not JSON"), ("form", 400, "NUL")],
-)
-def test_a_compressed_body_is_refused_and_never_inflated(acme, bomb, name, status, said):
-    path, headers, body = POSTS[name]
-    for content in (gzip.compress(body), gzip.compress(body) + bomb):
-        answer = acme.client.post(
-            path, content=content, headers=headers | {"Content-Encoding": "gzip"}
-        )
-        assert said in ok(answer, status).text
+@pytest.mark.parametrize("post", POSTS.values(), ids=POSTS)
+def test_a_compressed_body_is_inflated_no_further_than_the_limit(acme, bomb, post):
+    zipped = post.headers | {"Content-Encoding": "gzip"}
+    answer = acme.client.post(post.path, content=gzip.compress(post.body) + bomb, headers=zipped)
+    assert "30000000 bytes once it is decoded" in ok(answer, 413).text
     assert is_untouched(acme.sandbox)
 
 
-def test_a_compressed_document_or_file_is_unreadable_and_never_inflated(sandbox, acme, bomb):
+def test_compressed_parts_are_inflated_no_further_than_the_limit(acme, bomb):
+    coded = b"Content-Encoding: gzip\r\n"
+    assert "30000000 bytes" in rte_error(upload(acme, bomb, headers=coded), 413)["message"]
+    part = multipart(gzip.compress(bytes(BODY)), headers=coded).removesuffix(b"--b--\r\n")
+    refused = acme.client.post("/topase-web", content=part * 99 + b"--b--", headers=MULTIPART)
+    assert "files are over the limit of 30000000 bytes" in ok(refused, 413).text
+    assert is_untouched(acme.sandbox)
+
+
+def test_compressed_content_without_its_header_is_never_inflated(sandbox, acme, bomb):
     for path, headers, body in (POSTS["bids"], POSTS["schedules"]):
-        zipped = headers | {"Content-Encoding": "gzip"}
-        ok(acme.client.post(path, content=gzip.compress(body) + bomb, headers=zipped))
+        ok(acme.client.post(path, content=gzip.compress(body) + bomb, headers=headers))
     ok(upload(acme, bomb))
     found = [each["findings"] for each in sandbox.get("/exchanges")["items"]]
     assert [[each["rule"] for each in findings] for findings in found] == [
@@ -342,4 +344,4 @@ if SOAK:
     @pytest.mark.parametrize("unit", [b"0,", b"{},"])
     def test_the_most_errors_in_json(server, unit):
         body = b'{"balancing_entities": [%b0]}' % (unit * (499_990 // (len(unit) - 1)))
-        problem(server.control.post("/sim/v1/sandboxes", content=body, headers=JSON), 422)
+        problem(server.control.post("/sim/v1/sandboxes", content=body, headers=JSON), 413)

@@ -1,8 +1,9 @@
-"""Sending generated requests to copies of one busy sandbox, and noting each 5xx."""
+"""Sending generated requests to copies of one busy sandbox, and noting each 5xx and Python repr."""
 
 from collections import Counter, defaultdict
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
+from tests.robustness.reprs import python_in
 from tests.robustness.routes import TODAY, TOMORROW, busy_sandbox
 from tests.robustness.values import odd, one_leaf_odd, seasoned
 from tests.robustness.working import QUERIES, WRITES
@@ -86,6 +87,8 @@ class Trial:
         sent = f"{route.method} {answer.request.url:.1000} {answer.request.body!s:.2000}"
         if answer.status_code >= 500:
             self.failures.append(sent)
+        elif not answer.ok and (leak := python_in(answer, unless_in=sent_whole(answer.request))):
+            self.failures.append(f"{leak} in the answer to {sent}")
         elif (
             answer.ok
             and route.template.endswith(("/sandboxes", "/clone"))
@@ -119,6 +122,10 @@ class Trial:
         ):
             if answer.status_code >= 500:
                 self.failures.append(f"{answer.request.url}, after {writes}")
+
+
+def sent_whole(request):
+    return f"{unquote(request.url)} {request.body!s}"
 
 
 def _encodable(value):

@@ -69,7 +69,7 @@ def test_json_reads_alike_even_with_tabs(read):
         ("participants:\n\t- name: A\n", "line 2: not YAML or JSON"),
         ("seed: !!python/name:os.getcwd ''", "line 1: not YAML or JSON"),
         ("seed: !!timestamp x", "no use for YAML tags"),
-        ('seed: "\\U99999999"', "is not YAML or JSON"),
+        ('seed: "\\U99999999"', "not YAML or JSON"),
         ("just words", "expected an object"),
         ("\0", "is not YAML or JSON"),
         ("[" * 5000, "nested too deeply"),

@@ -90,7 +90,7 @@ def test_generated_eics_are_valid_and_distinct(one_server):
         ({"id": "My Test"}, "id is 'My Test'"),
         ({"id": "x" * 41}, "id is 'xxx"),
         ({"id": "line\n"}, "id is 'line\\n'"),
-        ({"colck": {"speed": 1}}, "colck is not a known key (its value is {'speed': 1})"),
+        ({"colck": {"speed": 1}}, 'colck is not a known key (its value is {"speed": 1})'),
         ({"clock": {"now": "tomorrow"}}, "clock.now is 'tomorrow'"),
         ({"clock": {"now": 1804669200}}, "clock.now is 1804669200"),
         ({"seed": 2**63}, "seed is 9223372036854775808"),

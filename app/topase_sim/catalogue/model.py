@@ -1,18 +1,22 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 from difflib import get_close_matches
 
 from topase_sim.catalogue.drafts import Draft
-from topase_sim.errors import ConflictError, InvalidError, NotFoundError
+from topase_sim.errors import ConflictError, InvalidError, NotFoundError, SimulatorError
 from topase_sim.findings import Rule, shown
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant, Registry, Role
 from topase_sim.journal.model import Milestone
 from topase_sim.limits import Limits
+from topase_sim.market_time import paris_day
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.settings import Settings
+
+_OVER_A_YEAR = timedelta(weeks=57)
 
 
 class NothingToNameError(ConflictError):
@@ -74,6 +78,26 @@ class DocumentKind:
                 f"{participant.name} cannot send {self.name}, which takes the role {self.role}."
             )
         return participant
+
+    def sample_as_ordered(self, sandbox: Sandbox, order: SampleOrder) -> bytes:
+        """Make the sample, or refuse a `delivery` that makes no difference to it.
+
+        Some kinds have no period, and some rules can be broken for one period alone.
+        """
+        document = self.sample(sandbox, order)
+        name = getattr(document, "name", "")
+        if order.delivery is None or f"{paris_day(order.delivery):%Y%m%d}" in name:
+            return document
+        shift = _OVER_A_YEAR if order.delivery.year < 2100 else -_OVER_A_YEAR
+        other = None
+        with suppress(SimulatorError):
+            other = self.sample(sandbox, replace(order, delivery=order.delivery + shift))
+        if other == document and getattr(other, "name", "") == name:
+            breach = f" that breaks {order.breaking.id}" if order.breaking else ""
+            raise InvalidError(
+                f"delivery has no effect on a sample of {self.name}{breach}. Leave it out."
+            )
+        return document
 
     def periods_of(self, month: date) -> Sequence[Period]:
         if self.periods_in is None:

@@ -8,6 +8,7 @@ from fastapi import Depends, Path, Query, Response
 from topase_sim.callers.routes import ME_PATH, ME_TAG, AnyCaller
 from topase_sim.catalogue.model import Catalogue, DocumentKind, SampleOrder
 from topase_sim.catalogue.views import RuleView
+from topase_sim.errors import InvalidError
 from topase_sim.findings import Rule
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.values import Instant
@@ -39,7 +40,7 @@ class _Wanted:
         order = SampleOrder(
             self.kind.checked_sender(sender), self.schemas, self.breaking, self.delivery
         )
-        document = self.kind.sample(sandbox, order)
+        document = self.kind.sample_as_ordered(sandbox, order)
         if isinstance(document, NamedFile):  # a name that we make needs no escaping
             named = {"Content-Disposition": f'attachment; filename="{document.name}"'}
             media_type = "message/rfc822" if self.kind.is_a_mail else None
@@ -60,6 +61,8 @@ async def _wanted(
     ] = None,
 ) -> _Wanted:
     document_kind = catalogue.kind(kind)
+    if breaking == "":  # an unset variable in a script, whose negative test would prove nothing
+        raise InvalidError("break is empty. Give a rule's id, or leave it out for a valid sample.")
     rule = catalogue.rule_to_break(document_kind, breaking)
     return _Wanted(document_kind, schemas, rule, delivery)
 

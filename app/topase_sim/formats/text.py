@@ -14,7 +14,7 @@ _XML = re.compile(rb"[\xef\xbb\xbf\xfe\xff\0\s]*<|Lo\xa7\x94")  # the second is 
 
 def decode_text(content: bytes) -> str:
     """UTF-8 or UTF-16 with its mark, else Windows-1252. Every line ends in a line feed."""
-    text = content.decode(_encoding_of(content), "replace")
+    text = content.decode(encoding_of(content), "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -42,12 +42,12 @@ def lines_at(content: bytes, numbers: Collection[int]) -> dict[int, str]:
         return {}
     if _XML.match(content):
         return {n: line for n, line in enumerate(lines_of(content), 1) if n in numbers}
-    with io.TextIOWrapper(io.BytesIO(content), _encoding_of(content), "replace") as stream:
+    with io.TextIOWrapper(io.BytesIO(content), encoding_of(content), "replace") as stream:
         lines = enumerate(islice(stream, max(numbers)), 1)
         return {n: line.removesuffix("\n") for n, line in lines if n in numbers}
 
 
-def _encoding_of(content: bytes) -> str:
+def encoding_of(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     return "utf-8-sig" if is_utf8(content) else "cp1252"

@@ -1,11 +1,12 @@
 """The values of the control API and of scenarios: instants, durations, days and strict objects."""
 
+import json
 import re
-import reprlib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
+from itertools import islice
 from typing import Annotated, Any
 
 from pydantic import (
@@ -22,8 +23,9 @@ from pydantic import (
     WrapValidator,
 )
 from pydantic.json_schema import JsonSchemaValue
-from pydantic_core import CoreSchema
+from pydantic_core import CoreSchema, to_jsonable_python
 
+from topase_sim.findings import shown
 from topase_sim.formats.meanings import meanings_of
 from topase_sim.market_time import MILLISECOND, to_text
 
@@ -133,9 +135,14 @@ Number = Annotated[
 Line = Annotated[str, AfterValidator(_one_line)]
 DeliveryDay = Annotated[Day, AfterValidator(_supported_day)]
 
-_short = reprlib.Repr()
-_short.maxstring = _short.maxother = 80
-_short.maxlevel = 2
+_SHOWN_ITEMS, _SHOWN_LEVELS = 6, 2
+_EXPECTED = {
+    **dict.fromkeys(("model_type", "model_attributes_type", "dict_type"), "an object with keys"),
+    **dict.fromkeys(("list_type", "tuple_type", "set_type", "frozen_set_type"), "a list"),
+    "decimal_type": "a number",
+    "decimal_parsing": "a number",
+}
+"""Where pydantic's own message names one of Python's types."""
 
 
 def key_path(location: Sequence[int | str]) -> str:
@@ -144,18 +151,51 @@ def key_path(location: Sequence[int | str]) -> str:
     return "".join(steps).removeprefix(".")
 
 
+def written(value: object, levels: int = _SHOWN_LEVELS) -> str:
+    """Write a user's value for a message: text in quotes, and the rest as in JSON, but short."""
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    if isinstance(value, str):
+        return "not shown" if "PRIVATE KEY" in value else shown(value)
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    if isinstance(value, int | float | Decimal):
+        return f"{digits[:80]}..." if len(digits := str(value)) > 80 else digits
+    if isinstance(value, BaseModel):
+        return "{...}"
+    if not isinstance(value, dict | list | tuple):
+        return written(to_jsonable_python(value, fallback=str), levels)
+    if isinstance(value, dict):
+        items = (f"{_nested(key, 0)}: {_nested(each, levels - 1)}" for key, each in value.items())
+    else:
+        items = (_nested(each, levels - 1) for each in value)
+    first = list(islice(items, _SHOWN_ITEMS if levels else 0))
+    inside = ", ".join(first + ["..."] * (len(value) > len(first)))
+    return f"{{{inside}}}" if isinstance(value, dict) else f"[{inside}]"
+
+
+def _nested(value: object, levels: int) -> str:
+    if not isinstance(value, str) or "PRIVATE KEY" in value:
+        return written(value, levels)
+    text = value if len(value) <= 80 else f"{value[:80]}..."
+    return json.dumps(text, ensure_ascii=not text.isprintable())
+
+
 def explain(error: Mapping[str, Any], location: Sequence[int | str]) -> str:
     """One of pydantic's errors as a line that names the key, its value and the cause."""
-    key = key_path(location)
-    cause = str(error["msg"]).removeprefix("Value error, ")
-    given = error.get("input")
-    value = "not shown" if isinstance(given, str) and "PRIVATE KEY" in given else _short.repr(given)
-    if error["type"] == "missing":
+    key, kind, given = key_path(location), error["type"], error.get("input")
+    if kind == "missing":
         return f"{key or 'a JSON body'} is required"
-    if error["type"] == "extra_forbidden":
-        return f"{key} is not a known key (its value is {value})"
-    if error["type"] in ("model_type", "model_attributes_type"):
-        return f"{key or 'the document'} is {value}: expected an object with keys"
-    if error["type"] == "value_error" and isinstance(given, dict):
+    if kind == "extra_forbidden":
+        return f"{key} is not a known key (its value is {written(given)})"
+    cause = _cause(error)
+    if kind == "value_error" and isinstance(given, dict | BaseModel):
         return f"{key}: {cause}" if key else cause  # a check across keys, which names them itself
-    return f"{key} is {value}: {cause[0].lower()}{cause[1:]}"
+    return f"{key or 'the document'} is {written(given)}: {cause[0].lower()}{cause[1:]}"
+
+
+def _cause(error: Mapping[str, Any]) -> str:
+    if error["type"] in _EXPECTED:
+        return f"expected {_EXPECTED[error['type']]}"
+    cause = str(error["msg"]).removeprefix("Value error, ")
+    return re.sub("^Tuple ", "List ", cause).replace(" after validation", "")

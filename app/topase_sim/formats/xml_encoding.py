@@ -36,6 +36,14 @@ _EBCDIC = "<?xm".encode("cp037")
 _NOT_TEXT = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"%PDF": "PDF"}
 # Python's own text transforms, which are no character sets.
 _NOT_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "charmap", "undefined"}
+# Names from XML 1.0 §4.3.3, and others that libxml2 reads, which Python lacks.
+_OTHER_NAMES = {
+    **dict.fromkeys(("iso-10646-ucs-2", "ucs-2", "ucs2"), "utf-16"),
+    **dict.fromkeys(("iso-10646-ucs-4", "ucs-4", "ucs4"), "utf-32"),
+    "iso-latin-1": "iso8859-1",
+    "iso-latin-2": "iso8859-2",
+    "latin-9": "iso8859-15",
+}
 _DECLARATION = re.compile(r"<\?xml\s[^>]*?encoding\s*=\s*[\"']([A-Za-z][\w.-]*)[\"']")
 _HEAD = 1024
 
@@ -65,14 +73,21 @@ def decode(body: bytes) -> Decoded:
     return Decoded(_to_utf8(body, detected or codec or "utf-8"), contradiction)
 
 
-def _codec(declared: str) -> str:
+def charset_named(name: str) -> str | None:
+    """Return Python's name for a character set, or None if it has no such codec."""
     try:
-        name = codecs.lookup(declared).name
-        if name not in _NOT_CHARSETS:
-            b"<".decode(name, "ignore")  # refuses the codecs that turn bytes into bytes
-            return name
-    except LookupError:
+        codec = codecs.lookup(_OTHER_NAMES.get(name.lower(), name)).name
+        if codec not in _NOT_CHARSETS:
+            b"<".decode(codec, "ignore")  # refuses the codecs that turn bytes into bytes
+            return codec
+    except (LookupError, ValueError):
         pass
+    return None
+
+
+def _codec(declared: str) -> str:
+    if codec := charset_named(declared):
+        return codec
     raise UnreadableError(f"The declared encoding {declared!r} is unknown. UTF-8 always works.")
 
 

@@ -5,6 +5,8 @@ cost that grows with the square of their number.
 """
 
 import re
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
@@ -15,21 +17,24 @@ from lxml import etree
 
 from topase_sim.findings import shown
 from topase_sim.formats.xml_encoding import UnreadableError
+from topase_sim.formats.xml_guards import (
+    CHUNK,
+    check_prolog,
+    refuse_crowded_tags,
+    refuse_dense_markup,
+)
 from topase_sim.formats.xml_schema import Schema
 
 Element = etree._Element
 
-_CHUNK = 32 * 1024
-_PROLOG = rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+"
-_BEFORE_THE_ROOT = re.compile(_PROLOG, re.DOTALL)
-_ROOT = re.compile(_PROLOG + rb"<(?:[\w.-]++:)?([A-Za-z_][\w.-]{0,200})[\s/>]", re.DOTALL)
 _UP_TO_A_TAG_END = re.compile(rb"[^>]*>|[^>]+")
-_MAX_ATTRIBUTES = 1000
-_CROWDED_TAG = re.compile(
-    rb"""<[^\s<>!?]++(?:\s++[^\s<>=]++\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+')){%d}"""
-    % (_MAX_ATTRIBUTES + 1)
-)
 _LAST_EXACT_LINE = 65534
+_LARGE_DOCUMENT = 1_000_000
+_PARSER_LIMIT = re.compile("too (long|big)|limit exceeded")
+_TOO_LONG = (
+    "A single name, text or comment is too long for the simulator's XML parser, which takes "
+    "50,000 bytes in a name and 10,000,000 in the others."
+)
 
 
 class TooDeepError(UnreadableError):
@@ -68,16 +73,26 @@ NOWHERE = Place()
 
 
 def line_of(element: Element) -> int:
-    line = element.sourceline or 1
-    if line > _LAST_EXACT_LINE and element.text:
-        return line - element.text.count("\n")  # libxml2 gives the line where that text ends
-    return line
+    """libxml2 stores an element's line in 16 bits. Past that, it gives where the next text ends."""
+    if (line := element.sourceline or 1) <= _LAST_EXACT_LINE:
+        return line
+    while not element.text:
+        following = element[0] if len(element) else None if element.tail else element.getnext()
+        if following is None:
+            break
+        element = following
+    text = element.text or element.tail or ""
+    return max((element.sourceline or line) - text.count("\n"), _LAST_EXACT_LINE + 1)
 
 
 def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
     """The root of a valid document. Raises `UnreadableError` with the first thing wrong."""
-    _check_prolog(utf8)
-    _refuse_crowded_tags(utf8)
+    check_prolog(utf8)
+    refuse_crowded_tags(utf8)
+    return _with_its_own_names(utf8, lambda: _validated(utf8, schema, max_depth))
+
+
+def _validated(utf8: bytes, schema: Schema, max_depth: int) -> Element:
     scan = _scan(utf8, schema)
     if scan.root is not None:
         if not (schema.depth and schema.depth <= max_depth):
@@ -87,67 +102,36 @@ def parse(utf8: bytes, schema: Schema, max_depth: int) -> Element:
         # While it validates, the parser keeps no word of why the XML is malformed.
         _well_formed(utf8, max_depth)
         line = utf8.count(b"\n", 0, scan.offset) + 1
-        raise UnreadableError("A single tag, comment or value is too long to be read.", line)
+        raise UnreadableError(_TOO_LONG, line)
     if scan.offset == len(utf8) and utf8.rfind(b"<") > utf8.rfind(b">"):
         # All was valid up to there, and the validator took half a tag for a whole one.
         message = "The XML is malformed: it ends in the middle of a tag, so it was cut short."
         raise UnreadableError(message, utf8.count(b"\n") + 1)
-    root = _start_of(utf8, scan.offset + _CHUNK, max_depth)
+    root = _start_of(utf8, scan.offset + CHUNK, max_depth)
     line = utf8.count(b"\n", 0, scan.offset) + 1
     raise InvalidXmlError(_wrong_root(root, schema) or _plain(scan.message), line, root)
 
 
 def tree_of(utf8: bytes, max_depth: int) -> Element:
     """The root of a document that is well-formed, valid or not, under the same guards."""
-    _check_prolog(utf8)
-    _refuse_crowded_tags(utf8)
+    check_prolog(utf8)
+    refuse_crowded_tags(utf8)
     refuse_dense_markup(utf8)
-    root = _well_formed(utf8, max_depth)
+    root = _with_its_own_names(utf8, lambda: _well_formed(utf8, max_depth))
     _refuse_depth(root, max_depth)
     return root
 
 
-def root_name(utf8: bytes) -> str | None:
-    """The local name of the first element, without parsing."""
-    root = _ROOT.match(utf8)
-    return root[1].decode() if root else None
+def _with_its_own_names(utf8: bytes, read: Callable[[], Element]) -> Element:
+    """Read a large document in a thread that ends with it.
 
-
-def refuse_dense_markup(utf8: bytes) -> None:
-    """For a schema that takes unknown elements: millions of tiny ones would fill the memory.
-
-    An attribute takes twice the room of a tag, so each of its quotes counts as one.
+    lxml keeps every name that a thread has parsed until the thread ends. Documents full of
+    distinct names would fill that table, and the thread could then read no new name.
     """
-    if sum(map(utf8.count, b"<\"'")) > len(utf8) // 8 + 10_000:
-        raise UnreadableError("The body is made of tags too short to be a market document's.")
-
-
-def _check_prolog(utf8: bytes) -> None:
-    """Only a tag may follow it. The parser would skip a second byte-order mark, and what it hid."""
-    prolog = _BEFORE_THE_ROOT.match(utf8)
-    end = prolog.end() if prolog else 0
-    if utf8.startswith(b"<!DOCTYPE", end):
-        message = "The document has a DOCTYPE. Remove it: entities are never expanded."
-    elif not utf8.startswith(b"<", end):
-        found = utf8[end : end + 20].decode(errors="ignore")
-        message = f"The XML is malformed: it has {found!r} where its first element should start."
-    else:
-        return
-    raise UnreadableError(message, utf8.count(b"\n", 0, end) + 1)
-
-
-def _refuse_crowded_tags(utf8: bytes) -> None:
-    """The validator reports every attribute of a tag before it can be stopped.
-
-    Only a tag that crosses the end of a chunk can be long enough to matter.
-    """
-    for start in range(0, len(utf8) - _CHUNK, _CHUNK):
-        tag = utf8.rfind(b"<", start, start + _CHUNK)
-        if tag >= 0 and _CROWDED_TAG.match(utf8, tag):
-            raise UnreadableError(
-                f"An element has more than {_MAX_ATTRIBUTES} attributes.",
-                utf8.count(b"\n", 0, tag) + 1,
-            )
+    if len(utf8) < _LARGE_DOCUMENT:
+        return read()
+    with ThreadPoolExecutor(1, "xml") as pool:
+        return pool.submit(read).result()
 
 
 def _parser(**options: Any) -> "etree.XMLParser[Any]":
@@ -173,7 +157,7 @@ class _Scan:
 
 def _scan(utf8: bytes, schema: Schema) -> _Scan:
     """A streaming validator gives no line, so the failing chunk is fed again, tag by tag."""
-    ends = [*range(_CHUNK, len(utf8), _CHUNK), len(utf8)]
+    ends = [*range(CHUNK, len(utf8), CHUNK), len(utf8)]
     coarse = _feed(utf8, ends, schema)
     if coarse.message is None:
         return coarse
@@ -212,6 +196,8 @@ def _well_formed(utf8: bytes, max_depth: int) -> Element:
         first = parser.error_log.filter_from_errors()[0]
         if "depth" in first.message and first.type_name == "ERR_RESOURCE_LIMIT":
             raise _too_deep(max_depth, first.line) from None
+        if _PARSER_LIMIT.search(first.message):
+            raise UnreadableError(_TOO_LONG, first.line) from None
         cause = first.message.strip()[:300].rstrip(".")
         raise UnreadableError(f"The XML is malformed: {cause}.", first.line) from None
     return root

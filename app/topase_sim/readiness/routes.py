@@ -4,6 +4,7 @@ from fastapi import Query, Response
 from fastapi.responses import PlainTextResponse
 
 from topase_sim.catalogue.routes import TheCatalogue
+from topase_sim.errors import InvalidError
 from topase_sim.gipse.service import participant_named
 from topase_sim.journal.routes import TheJournal
 from topase_sim.readiness.model import Coverage, Note
@@ -37,6 +38,8 @@ def read_coverage(
     ] = None,
 ) -> Coverage | Response:
     """Which routes, outcomes and states the client has met, and its bad habits."""
+    if fail_under is not None and form != "junit":
+        raise InvalidError(f"fail_under has no effect on the format {form}. Add format=junit.")
     names = [name for names in kind or () for name in names.split(",")]
     kinds = [catalogue.kind(name) for name in dict.fromkeys(names)]
     journal.flush(sandbox_id)

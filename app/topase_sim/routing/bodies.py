@@ -1,13 +1,14 @@
 """Request and response bodies, and the limits on them."""
 
+from email.message import Message as MimeHeaders
+from email.utils import collapse_rfc2231_value
 from typing import Annotated, Self
 
 from fastapi import Depends, Request, Response
 from starlette.datastructures import Headers
-from starlette.exceptions import HTTPException
 from starlette.types import Message, Receive, Scope
 
-from topase_sim.errors import BadRequestError
+from topase_sim.errors import BadRequestError, TooLargeError
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
@@ -15,9 +16,6 @@ from topase_sim.limits import Limits
 from topase_sim.routing.wired import wired
 
 NO_SNIFFING = {"X-Content-Type-Options": "nosniff"}
-
-_MAX_JSON_VALUES = 500_000
-_BYTES_PER_JSON_VALUE = Limits().body_bytes // _MAX_JSON_VALUES
 
 
 class XmlResponse(Response):
@@ -41,42 +39,39 @@ class Download(Response):
 
 
 def limited(scope: Scope, receive: Receive, limit: int) -> Receive:
-    """Reading a body past the limit is a 413, before its first byte if it declares its length.
-
-    JSON is limited in values too. Two bytes make one, and its error takes over a kilobyte.
-    """
-    received = values = 0
-    is_json = "json" in Headers(scope=scope).get("content-type", "").partition(";")[0].lower()
-    most_values = max(_MAX_JSON_VALUES, limit // _BYTES_PER_JSON_VALUE)
+    """Reading a body past the limit is a 413, before its first byte if it declares its length."""
+    received = 0
 
     async def receive_within_limit() -> Message:
-        nonlocal received, values
+        nonlocal received
         if not received and int(Headers(scope=scope).get("content-length", 0)) > limit:
             raise _too_large(limit)
         message = await receive()
-        chunk = message.get("body", b"")
-        received += len(chunk)
+        received += len(message.get("body", b""))
         if received > limit:
             raise _too_large(limit)
-        values += sum(map(chunk.count, b",[{")) if is_json else 0
-        if values > most_values:
-            raise HTTPException(
-                413,
-                f"The body is over the limit of {most_values} JSON values, counted as commas and "
-                "opening brackets. The limit grows with --max-body-bytes.",
-            )
         return message
 
     return receive_within_limit
 
 
-def _too_large(limit: int) -> HTTPException:
-    """FastAPI turns any other exception met while it reads a body into a 400."""
-    return HTTPException(413, f"The body is over the limit of {limit} bytes (--max-body-bytes).")
+def _too_large(limit: int) -> TooLargeError:
+    return TooLargeError(f"The body is over the limit of {limit} bytes (--max-body-bytes).")
 
 
 def media_type_of(content_type: str | None) -> str:
     return (content_type or "").partition(";")[0].strip().lower()
+
+
+def parameter_of(header: str, name: str) -> str | None:
+    """Return a header's parameter. python-multipart's own reading would drop a Windows path."""
+    headers = MimeHeaders()
+    headers["header"] = header
+    try:
+        value = headers.get_param(name, header="header")
+        return collapse_rfc2231_value(value) if isinstance(value, tuple) else value
+    except (TypeError, ValueError):  # continuations or a charset that make no sense
+        return None
 
 
 async def _xml_body(request: Request) -> bytes:

@@ -34,6 +34,7 @@ _TITLES = {
     405: "Method Not Allowed",
     409: "Conflict",
     413: "Payload Too Large",
+    415: "Unsupported Media Type",
     422: "Unprocessable Content",
     500: "Internal Server Error",
     503: "Service Unavailable",
@@ -142,16 +143,11 @@ def handle_failures(app: FastAPI) -> None:
             best = await run_in_threadpool(nearest, request.method, path, routes)
             request.scope["state"][NEAREST] = str(best)
             detail += f" The nearest route is {best}."
-        if error.status_code == 400 and error.__cause__:  # a body that FastAPI could not read
-            detail = f"The body is not JSON in UTF-8: {str(error.__cause__)[:200]}."
         return failure(request.scope, error.status_code, detail, error.headers)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> Response:
         found = error.errors()
-        if found[0]["type"] == "json_invalid":
-            cause = f"{found[0]['ctx']['error']} at character {found[0]['loc'][1]}"
-            return failure(request.scope, 400, f"The body is not JSON: {cause}.")
         status = 400 if "rte_stamp" in request.scope["state"] else 422
         causes = [explain(cause, cause["loc"][1:]) for cause in found[:_MAX_CAUSES]]
         return failure(request.scope, status, "; ".join(causes))

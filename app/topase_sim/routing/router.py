@@ -5,15 +5,17 @@ sixth of a server's start, and a test run calls about ten of them.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from functools import partial, wraps
 from inspect import iscoroutinefunction
 from typing import Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
 from starlette.routing import compile_path
+
+from topase_sim.routing.inputs import RouteInputs
 
 _BUILDING = threading.RLock()
 
@@ -39,6 +41,17 @@ class LazyRoute(APIRoute):
         if self._failure:
             raise self._failure
         return object.__getattribute__(self, name)
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        answer = super().get_route_handler()
+        if not self.include_in_schema:
+            return answer
+        inputs = RouteInputs(self)
+
+        async def check_and_answer(request: Request) -> Response:
+            return await answer(await inputs.checked(request))
+
+        return check_and_answer
 
 
 def _awaitable(endpoint: Callable[..., Any]) -> Callable[..., Any]:

@@ -11,11 +11,13 @@ from urllib.parse import urlencode
 from topase_sim.errors import BadRequestError
 from topase_sim.findings import shown
 from topase_sim.market_time import paris_day
-from topase_sim.routing.failures import header_text
+from topase_sim.routing.notes import note
+from topase_sim.routing.queries import nearest_key
 
 Value = TypeVar("Value")
 
 _MAX_VALUES = 1000
+_MAX_UNKNOWN = 10
 _INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)-?(T\d\d:\d\d)(:\d\d(?:\.\d{1,9})?)?Z", re.ASCII)
 
 
@@ -57,16 +59,16 @@ class RteQuery:
             for spelling in (parameter.name, *parameter.aliases)
         }
         self._strict = strict
-        self._notes: list[str] = []
         self._values: dict[str, list[str]] = {name: [] for name in names.values()}
+        unknown = []
         for key, value in pairs:
             if key.lower() not in names:
-                self._tolerate(f"The guide has no parameter {shown(key)}.")
+                unknown.append(key)
             elif value:
                 self._values[names[key.lower()]].append(value)
-
-    def headers(self) -> dict[str, str]:
-        return {"X-Sim-Note": header_text(" ".join(self._notes))} if self._notes else {}
+        for key in unknown[:_MAX_UNKNOWN]:
+            nearest = nearest_key(key, self._values)
+            self._tolerate(f"The guide has no parameter {shown(key)}{nearest}.")
 
     def canonical(self, without: Collection[str]) -> str:
         """The same for two queries that differ only in spelling and order, or in `without`."""
@@ -122,7 +124,7 @@ class RteQuery:
     def _tolerate(self, message: str) -> None:
         if self._strict:
             raise BadRequestError(message)
-        self._notes.append(message)
+        note(message)
 
 
 def _integer(name: str, value: str, low: int, high: int) -> int:

@@ -2,8 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterable
-from email.message import Message
-from email.utils import collapse_rfc2231_value
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
@@ -11,16 +9,28 @@ from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from starlette.concurrency import run_in_threadpool
 
-from topase_sim.errors import BadRequestError
+from topase_sim.errors import BadRequestError, TooLargeError
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
-from topase_sim.routing.bodies import media_type_of
+from topase_sim.formats.text import encoding_of
+from topase_sim.formats.xml_encoding import charset_named
+from topase_sim.limits import Limits
+from topase_sim.routing.bodies import TheLimits, media_type_of, parameter_of
+from topase_sim.routing.decoding import CONTENT_ENCODING, MIME_ENCODING, codings_in, decode
+from topase_sim.routing.notes import note, report_unused
 
 FIELD = "file"
 
 MAX_FILES = 100
 
 _MAX_PARTS = 20
+_ZIP_MARK = b"PK\x03\x04"
+_READ_ALIKE = {
+    "utf-8-sig": ("utf-8",),
+    "utf-16": ("utf-16", "utf-16-le", "utf-16-be"),
+    "cp1252": ("cp1252", "iso8859-1"),
+}
+"""For each encoding in which a file may be read, the character sets that agree with it."""
 
 
 def upload_request(kinds: Iterable[str]) -> dict[str, Any]:
@@ -36,27 +46,40 @@ class _Part:
         self.headers: list[list[bytes]] = []
         self.content: list[bytes] = []
 
-    def file(self, name: str) -> NamedFile:
+    def file(self, name: str, limit: int) -> NamedFile:
         content = b"".join(self.content)
         self.content.clear()
+        codings = codings_in(
+            (header, value)
+            for header in (CONTENT_ENCODING, MIME_ENCODING)
+            for value in self._values(header)
+        )
+        content = decode(content, codings, "The file's part", limit)
+        if charset := self.parameter("charset", "Content-Type"):
+            _note_another_charset(content, charset)
         return NamedFile(content, name)
 
-    def parameter(self, name: str) -> str | None:
-        for header, value in self.headers:
-            if header.lower() == b"content-disposition":
-                return _parameter(value.decode(errors="replace"), name)
-        return None
+    def parameter(self, name: str, header: str = "Content-Disposition") -> str | None:
+        return next((parameter_of(value, name) for value in self._values(header)), None)
+
+    def _values(self, header: str) -> list[str]:
+        sought = header.lower().encode()
+        return [
+            value.decode(errors="replace") for name, value in self.headers if name.lower() == sought
+        ]
 
 
-def _parameter(header: str, name: str) -> str | None:
-    """python-multipart's own reading would drop a Windows path from a name."""
-    message = Message()
-    message["header"] = header
-    try:
-        value = message.get_param(name, header="header")
-        return collapse_rfc2231_value(value) if isinstance(value, tuple) else value
-    except (TypeError, ValueError):  # continuations or a charset that make no sense
-        return None
+def _note_another_charset(content: bytes, charset: str) -> None:
+    """A file is judged by its own bytes, because the guides have rules on how it is saved."""
+    declared, read_as = charset_named(charset) or "", encoding_of(content)
+    if content.startswith(_ZIP_MARK) or declared in _READ_ALIKE[read_as]:
+        return
+    if content.isascii() and declared and b"A;".decode(declared, "replace") == "A;":
+        return
+    note(
+        f"The file's part has the charset {shown(charset)}, which is not used. By its own bytes, "
+        f"the file is read as {read_as.removesuffix('-sig').upper()}."
+    )
 
 
 def _parts(body: Iterable[bytes], boundary: str, most: int, expected: str) -> list[_Part]:
@@ -92,7 +115,7 @@ def _parts(body: Iterable[bytes], boundary: str, most: int, expected: str) -> li
     return parts
 
 
-def _file_in(chunks: deque[bytes], boundary: str) -> NamedFile:
+def _file_in(chunks: deque[bytes], boundary: str, limit: int) -> NamedFile:
     """It lets go of each chunk once that is parsed, so a large body is not held twice."""
     parts = _parts((chunks.popleft() for _ in range(len(chunks))), boundary, _MAX_PARTS, "one file")
     files = [part for part in parts if part.parameter("name") == FIELD]
@@ -101,20 +124,30 @@ def _file_in(chunks: deque[bytes], boundary: str) -> NamedFile:
         raise BadRequestError(f"The body's parts are: {found}. Expected one called {FIELD}.")
     if not (name := files[0].parameter("filename")):
         raise BadRequestError(f"The part {FIELD} has no filename. With curl, write -F file=@NAME.")
-    return files[0].file(name)
+    if others := [shown(part.parameter("name"), 30) for part in parts if part is not files[0]]:
+        report_unused(f"Only the part called {FIELD} is read, and not: {', '.join(others)}.")
+    return files[0].file(name, limit)
 
 
-def files_in(body: bytes, boundary: str) -> list[NamedFile]:
-    """A browser sends a nameless part when no file is chosen."""
-    parts = _parts([body], boundary, MAX_FILES, f"{MAX_FILES} files at most")
-    named = ((part, part.parameter("filename")) for part in parts)
-    return [part.file(name) for part, name in named if name]
+def files_in(body: bytes, boundary: str, limit: int | None = None) -> list[NamedFile]:
+    """Return the files of a page's form. A browser sends a nameless part if none is chosen."""
+    limit = limit or max(len(body), Limits().body_bytes)
+    files, size = [], 0
+    for part in _parts([body], boundary, MAX_FILES, f"{MAX_FILES} files at most"):
+        if name := part.parameter("filename"):
+            files.append(part.file(name, limit))
+            size += len(files[-1])
+            if size > limit:
+                raise TooLargeError(
+                    f"The decoded files are over the limit of {limit} bytes (--max-body-bytes)."
+                )
+    return files
 
 
 def boundary_of(request: Request) -> str:
     given = request.headers.get("content-type")
     is_multipart = media_type_of(given) == "multipart/form-data"
-    boundary = _parameter(given or "", "boundary") if is_multipart else None
+    boundary = parameter_of(given or "", "boundary") if is_multipart else None
     if not boundary:
         raise BadRequestError(
             f"Content-Type is {shown(given)}. Expected multipart/form-data, with its boundary."
@@ -122,10 +155,10 @@ def boundary_of(request: Request) -> str:
     return boundary
 
 
-async def _upload(request: Request) -> NamedFile:
+async def _upload(request: Request, limits: TheLimits) -> NamedFile:
     boundary = boundary_of(request)
     chunks = deque([chunk async for chunk in request.stream()])
-    return await run_in_threadpool(_file_in, chunks, boundary)
+    return await run_in_threadpool(_file_in, chunks, boundary, limits.body_bytes)
 
 
 Upload = Annotated[NamedFile, Depends(_upload)]

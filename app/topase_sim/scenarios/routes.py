@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any
 
-from fastapi import Body, Response
+from fastapi import Body, Depends, Request, Response
 from sqlalchemy import select
+from starlette.concurrency import run_in_threadpool
 
 from topase_sim.catalogue.routes import TheCatalogue
 from topase_sim.formats.values import Shape
@@ -17,7 +18,7 @@ from topase_sim.sandboxes.routes import SandboxId, TheSandboxes, clock_of
 from topase_sim.sandboxes.service import load, remove
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
-from topase_sim.scenarios import service
+from topase_sim.scenarios import service, size
 from topase_sim.scenarios.model import SandboxName, Scenario, TimeToLive
 from topase_sim.scenarios.presets import PresetName
 from topase_sim.scenarios.views import ParticipantSummary, SandboxView
@@ -30,6 +31,16 @@ class CloneRequest(Shape):
     """Generated if absent."""
     ttl: TimeToLive | None = None
     """By default, that of the original's scenario."""
+
+
+def _within_limits(name: str) -> Any:
+    """Return a dependency that checks the body's size. FastAPI runs it before building the body."""
+
+    async def check(request: Request) -> None:
+        if await request.body():
+            await run_in_threadpool(size.prepare, await request.json(), name)
+
+    return Depends(check)
 
 
 def _view(sandbox: Sandbox) -> SandboxView:
@@ -46,7 +57,7 @@ def _view(sandbox: Sandbox) -> SandboxView:
     )
 
 
-@control.post("/sandboxes", status_code=201)
+@control.post("/sandboxes", status_code=201, dependencies=[_within_limits("The scenario")])
 def create_sandbox(
     sandboxes: TheSandboxes,
     catalogue: TheCatalogue,
@@ -123,7 +134,7 @@ def read_registry(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> Registry:
         return registry_of(sandbox)
 
 
-@control.put("/sandboxes/{sandbox_id}/registry")
+@control.put("/sandboxes/{sandbox_id}/registry", dependencies=[_within_limits("The registry")])
 def replace_registry(
     sandbox_id: SandboxId, registry: Registry, sandboxes: TheSandboxes
 ) -> Registry:

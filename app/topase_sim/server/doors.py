@@ -6,6 +6,7 @@ Both doors refuse by default, so a new route cannot forget to ask who is calling
 import logging
 import re
 from abc import ABC, abstractmethod
+from functools import partial
 
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers, MutableHeaders
@@ -17,8 +18,10 @@ from topase_sim.callers.model import Caller
 from topase_sim.errors import BadRequestError, SimulatorError
 from topase_sim.journal.writer import JournalWriter
 from topase_sim.limits import Limits
-from topase_sim.route_names import CONSOLE_PAGES, is_page
-from topase_sim.routing.bodies import limited
+from topase_sim.route_names import CONSOLE_PAGES, is_page, is_under_sim
+from topase_sim.routing import notes
+from topase_sim.routing.bodies import limited, media_type_of
+from topase_sim.routing.decoding import decoding
 from topase_sim.routing.failures import answer_as_page, answer_as_rte, failure, internal_failure
 from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.service import Sandboxes
@@ -28,7 +31,7 @@ from topase_sim.server.reception import Reception
 from topase_sim.storage.database import OUTAGES, cause_of
 from topase_sim.web.pages import error_page
 from topase_sim.web.screen import MIRRORED
-from topase_sim.web.sign_in import to_sign_in
+from topase_sim.web.sign_in import SIGN_IN_PATH, to_sign_in
 
 FINGERPRINT = "certificate_fingerprint"
 """Where the TLS listener leaves the client certificate's, in a request's state."""
@@ -37,6 +40,7 @@ _MIRROR = re.compile("/as/([^/]+)/([^/]+)(/.*)", re.DOTALL)
 _CONSOLE = re.compile(f"/|{CONSOLE_PAGES}(/.*)?", re.DOTALL)
 # What `curl -d` and `fetch` send when no type is given.
 _UNTYPED = ("", "application/x-www-form-urlencoded", "text/plain")
+_MAX_SIGN_IN_BYTES = 65_536
 
 _log = logging.getLogger(__name__)
 
@@ -80,7 +84,19 @@ class _Door(ABC):
         """What answers this request."""
 
     async def _enter(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await self._app(scope, limited(scope, receive, self._limits.body_bytes), send)
+        path = scope["path"]
+        # Anyone can reach the sign-in page, so it may not make the server hold or inflate much.
+        limit = _MAX_SIGN_IN_BYTES if path == SIGN_IN_PATH else self._limits.body_bytes
+        receive = decoding(scope, limited(scope, receive, limit), limit)
+        is_strict = partial(self._is_strict, scope["state"].get("caller"))
+        with notes.collecting(send, is_under_sim=is_under_sim(path), is_strict=is_strict) as send:
+            await self._app(scope, receive, send)
+
+    def _is_strict(self, caller: Caller | None) -> bool:
+        if caller is None:
+            return False
+        with self._sandboxes.reading(caller.sandbox_key) as sandbox:
+            return sandbox.settings.strict
 
 
 class ParticipantDoor(_Door):
@@ -101,7 +117,7 @@ class ParticipantDoor(_Door):
 
     async def _admit(self, scope: Scope) -> ASGIApp:
         state, path = scope["state"], scope["path"]
-        is_rtes = not path.startswith("/sim/")
+        is_rtes = not is_under_sim(path)
         typed = path == "/" and Headers(scope=scope).get("sec-fetch-dest") == "document"
         if typed or (is_page(path) and _is_a_browser(scope)):
             answer_as_page(scope, error_page)
@@ -160,7 +176,7 @@ def _is_a_browser(scope: Scope) -> bool:
 
 def _ask_for_the_token(request: HTTPConnection) -> ASGIApp:
     scope = request.scope
-    if _is_a_browser(scope) and scope["method"] == "GET" and not scope["path"].startswith("/sim/"):
+    if _is_a_browser(scope) and scope["method"] == "GET" and not is_under_sim(scope["path"]):
         return to_sign_in(request)
     detail = (
         "The control port needs its token, as `Authorization: Bearer TOKEN`. It is the server's "
@@ -175,7 +191,8 @@ def _tidy(scope: Scope) -> None:
     if "\0" in path or b"%00" in scope["query_string"]:
         raise BadRequestError("The URL holds a NUL character (%00).")
     scope["path"] = path.removesuffix("/") or "/"
-    if path.startswith("/sim/"):
+    if is_under_sim(path):
         headers = MutableHeaders(scope=scope)
-        if headers.get("content-type", "").partition(";")[0] in _UNTYPED:
-            headers["content-type"] = "application/json"
+        given = headers.get("content-type", "")
+        if media_type_of(given) in _UNTYPED:
+            headers["content-type"] = "application/json" + "".join(given.partition(";")[1:])

@@ -13,6 +13,7 @@ from topase_sim.formats.esmp import (
     read_optional,
     read_text,
 )
+from topase_sim.formats.xml_guards import count_past
 from topase_sim.formats.xml_reading import Element, Place, parse
 from topase_sim.formats.xml_schema import SCHEMAS, Schema, SchemaFolder
 from topase_sim.limits import Limits
@@ -62,14 +63,12 @@ def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[BidDocum
 
 
 def _document(utf8: bytes, *, limits: Limits, theirs: Schema | None) -> BidDocument:
+    _refuse_too_many(count_past(utf8, "Bid_TimeSeries", limits.bids), limits)
     if theirs:
         parse(utf8, theirs, limits.xml_depth)
     root = parse(utf8, _STRUCTURE if theirs else SCHEMA, limits.xml_depth)
     series = list(root.iterchildren(_BID))
-    if len(series) > limits.bids:
-        raise TooLargeError(
-            f"The document has {len(series)} bids, over the limit of {limits.bids} (--max-bids)."
-        )
+    _refuse_too_many(len(series), limits)
     header, numbers = _children(root), _Numbers()
     return BidDocument(
         mrid=read_text(header["mRID"]),
@@ -88,6 +87,13 @@ def _document(utf8: bytes, *, limits: Limits, theirs: Schema | None) -> BidDocum
         bids=[_bid(element, numbers) for element in series],
         place=Place(root),
     )
+
+
+def _refuse_too_many(bids: int, limits: Limits) -> None:
+    if bids > limits.bids:
+        raise TooLargeError(
+            f"The document has {bids} bids, over the limit of {limits.bids} (--max-bids)."
+        )
 
 
 def _bid(element: Element, numbers: _Numbers) -> Bid:

@@ -15,15 +15,8 @@ from topase_sim.formats.esmp import (
     read_position,
     read_text,
 )
-from topase_sim.formats.xml_reading import (
-    Element,
-    InvalidXmlError,
-    Place,
-    line_of,
-    parse,
-    refuse_dense_markup,
-    root_name,
-)
+from topase_sim.formats.xml_guards import count_past, refuse_dense_markup, root_name
+from topase_sim.formats.xml_reading import Element, InvalidXmlError, Place, line_of, parse
 from topase_sim.formats.xml_schema import SCHEMAS, Schema, SchemaFolder
 from topase_sim.limits import Limits
 from topase_sim.topase.schedules import rules
@@ -57,6 +50,9 @@ def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[Schedule
     theirs = schemas.by_namespace.get(NAMESPACE)
 
     def document(utf8: bytes) -> ScheduleDocument:
+        # Without RTE's schema a schedule may have any name, but it names one resource.
+        counted = dialect_of(schemas).schedule if theirs else RESOURCE
+        _refuse_too_many(count_past(utf8, counted, limits.schedules), limits.schedules)
         if theirs:
             parse(utf8, theirs, limits.xml_depth)
         refuse_dense_markup(utf8)
@@ -65,6 +61,13 @@ def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[Schedule
         return _Reader(root, limits.schedules, dialect_of(schemas)).document()
 
     return read_body(body, rules.SYNTAX, document)
+
+
+def _refuse_too_many(schedules: int, limit: int) -> None:
+    if schedules > limit:
+        raise TooLargeError(
+            f"The document has {schedules} schedules, over the limit of {limit} (--max-schedules)."
+        )
 
 
 @lru_cache(maxsize=8)
@@ -88,11 +91,7 @@ class _Reader:
     def document(self) -> ScheduleDocument:
         self._note(self._root, GUESSED.root, "the root")
         fields, intervals, schedules = self._structure.header()
-        if len(schedules) > self._max_schedules:
-            raise TooLargeError(
-                f"The document has {len(schedules)} schedules, over the limit of "
-                f"{self._max_schedules} (--max-schedules)."
-            )
+        _refuse_too_many(len(schedules), self._max_schedules)
         self._note(intervals[0], GUESSED.interval, "the header's interval")
         return ScheduleDocument(
             mrid=read_text(fields["mRID"]),

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from topase_sim.findings import Finding
 from topase_sim.formats.xml_encoding import UnreadableError, decode
-from topase_sim.formats.xml_reading import Element, root_name, tree_of
+from topase_sim.formats.xml_guards import root_name
+from topase_sim.formats.xml_reading import Element, tree_of
 from topase_sim.limits import Limits
 from topase_sim.topase.submissions.model import SyntaxRules
 

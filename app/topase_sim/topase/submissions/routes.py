@@ -101,7 +101,7 @@ def report_response(request: Request, query: RteQuery, report: Report, total: st
         "count": min(page.size, report.total - page.offset),
         "total": report.total,
     }
-    return XmlResponse(report.document, headers={total: str(report.total), **query.headers()})
+    return XmlResponse(report.document, headers={total: str(report.total)})
 
 
 @participant.get("/status/{ticket}", response_class=XmlResponse)

@@ -138,9 +138,10 @@ def show_filing(desk: Desk) -> Response:
 
 @participant.post("")
 def file_documents(desk: Desk, body: Body) -> Response:
+    request, limit = desk.screen.request, desk.limits.body_bytes
     return desk.screen.submit(
         desk.show,
-        files=lambda: desk.file(files_in(body, boundary_of(desk.screen.request))),
+        files=lambda: desk.file(files_in(body, boundary_of(request), limit)),
         sample=desk.file_a_sample,
     )
 

@@ -1,0 +1,61 @@
+"""Checking a query string's keys against those that its route declares."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from difflib import get_close_matches
+from typing import get_args, get_origin
+
+from fastapi.dependencies.models import Dependant
+from starlette.datastructures import QueryParams
+
+from topase_sim.findings import shown
+from topase_sim.routing.notes import report_unused
+
+_CACHE_BUSTER = "_"
+_MAX_REPORTED = 10
+
+
+class QueryKeys:
+    """The keys that one route reads, with those of its dependencies."""
+
+    def __init__(self, dependant: Dependant, *, allows_cache_buster: bool) -> None:
+        self._is_list = dict(_declared(dependant))
+        self._allowed = {_CACHE_BUSTER} if allows_cache_buster else set()
+
+    def check(self, query: QueryParams) -> None:
+        counts = Counter(key for key, _ in query.multi_items() if key not in self._allowed)
+        unknown = [key for key in counts if key not in self._is_list][:_MAX_REPORTED]
+        causes = [
+            f"The query key {shown(key)} is not known{nearest_key(key, self._is_list)}."
+            for key in unknown
+        ]
+        if unknown:
+            causes.append(f"This route takes {', '.join(sorted(self._is_list)) or 'no query'}.")
+        causes += (
+            f"The query key {shown(key)} is given {counts[key]} times. Expected one value."
+            for key, is_list in self._is_list.items()
+            if counts[key] > 1 and not is_list
+        )
+        if causes:
+            report_unused(" ".join(causes))
+
+
+def nearest_key(key: str, known: Collection[str]) -> str:
+    """Return " (the nearest is …)" to follow an unknown key, or nothing if no key is like it."""
+    spellings = {each.lower(): each for each in known}
+    nearest = get_close_matches(key[:100].lower(), spellings, n=1, cutoff=0.5)
+    return f" (the nearest is {spellings[nearest[0]]})" if nearest else ""
+
+
+def _declared(dependant: Dependant) -> Iterator[tuple[str, bool]]:
+    for parameter in dependant.query_params:
+        yield parameter.alias, _has_a_list([parameter.field_info.annotation])
+    for each in dependant.dependencies:
+        yield from _declared(each)
+
+
+def _has_a_list(annotations: Iterable[object]) -> bool:
+    return any(
+        get_origin(each) in (list, tuple, set) or _has_a_list(get_args(each))
+        for each in annotations
+    )
