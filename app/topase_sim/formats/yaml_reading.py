@@ -18,6 +18,7 @@ MAX_VALUES = 1_000_000
 """Keys count too, so this is about as much as a JSON body may hold."""
 
 _MAX_DEPTH = 32
+_TOO_DEEP = f"it is nested too deeply, past {_MAX_DEPTH} levels"
 _NULLS: dict[str, object] = dict.fromkeys(("", "~", "null"))
 _BOOLEANS = {"true": True, "false": False}
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -78,7 +79,8 @@ class _Reader:
                     value, has_begun = self._value(next(self._events), ()), True
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
-            cause = f"not YAML or JSON: {error.problem}"
+            is_deep = "nesting depth" in str(error.problem)  # the parser reads ahead of us
+            cause = _TOO_DEEP if is_deep else f"not YAML or JSON: {error.problem}"
             raise InvalidError(f"{self._name}, line {line}: {cause}") from None
         except (yaml.YAMLError, ValueError, OverflowError) as error:
             cause = str(error).splitlines()[0]
@@ -91,7 +93,7 @@ class _Reader:
         if event.tag:
             raise self._error(event, "not YAML or JSON that is read: there is no use for YAML tags")
         if len(location) > _MAX_DEPTH:
-            raise self._error(event, f"it is nested too deeply, past {_MAX_DEPTH} levels")
+            raise self._error(event, _TOO_DEEP)
         values, characters = self._values, self._characters
         value: object
         if isinstance(event, yaml.ScalarEvent):
