@@ -43,6 +43,13 @@ def test_delivery_for_a_kind_that_has_no_period(one_server):
     assert problem(refused, 422) == "delivery has no effect on a sample of ma-hmlg. Leave it out."
 
 
+def test_a_list_that_comes_whole_takes_the_limit_of_a_paging_loop(one_server):
+    whole, limited = (one_server.control.get(f"/sim/v1/rules?limit={n}") for n in (1000, 1))
+    assert ok(limited).json() == ok(whole).json()
+    assert "x-sim-note" not in whole.headers
+    assert "comes whole" in limited.headers["x-sim-note"]
+
+
 def test_a_refused_query_changes_nothing(sandbox):
     problem(sandbox.call("DELETE", dry_run="true"), 422)
     ok(sandbox.call("GET"))

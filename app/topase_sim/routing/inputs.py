@@ -7,6 +7,7 @@ from fastapi.routing import APIRoute
 
 from topase_sim.route_names import is_under_sim
 from topase_sim.routing import json_bodies
+from topase_sim.routing.listing import Listing
 from topase_sim.routing.notes import report_unused
 from topase_sim.routing.queries import QueryKeys
 
@@ -22,7 +23,12 @@ class RouteInputs:
         self._is_under_sim = is_under_sim(route.path)
         self._keys = None  # RTE's reports describe their parameters apart, and use `RteQuery`
         if "parameters" not in extra:
-            self._keys = QueryKeys(route.dependant, allows_cache_buster=self._is_under_sim)
+            model = route.response_model
+            self._keys = QueryKeys(
+                route.dependant,
+                allows_cache_buster=self._is_under_sim,
+                gives_a_list=isinstance(model, type) and issubclass(model, Listing),
+            )
         self._takes_a_model = route.body_field is not None
         self._own_types = set(extra.get("requestBody", {}).get("content", ()))
 

@@ -7,6 +7,8 @@ from typing import Annotated, Generic, TypeVar
 from fastapi import Depends, Query
 from pydantic import BaseModel, Field
 
+MAX_PAGE = 1000
+
 Item = TypeVar("Item")
 
 
@@ -43,7 +45,7 @@ class PageWindow:
 
 async def _window(
     after: Annotated[int, Query(ge=0, le=2**53, description="The previous page's `next`.")] = 0,
-    limit: Annotated[int, Query(ge=1, le=1000)] = 200,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = 200,
 ) -> PageWindow:
     return PageWindow(after, limit)
 

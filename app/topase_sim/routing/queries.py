@@ -9,7 +9,8 @@ from fastapi.dependencies.models import Dependant
 from starlette.datastructures import QueryParams
 
 from topase_sim.findings import shown
-from topase_sim.routing.notes import report_unused
+from topase_sim.routing.listing import MAX_PAGE
+from topase_sim.routing.notes import note, report_unused
 
 _CACHE_BUSTER = "_"
 _MAX_REPORTED = 10
@@ -18,23 +19,31 @@ _MAX_REPORTED = 10
 class QueryKeys:
     """The keys that one route reads, with those of its dependencies."""
 
-    def __init__(self, dependant: Dependant, *, allows_cache_buster: bool) -> None:
-        self._is_list = dict(_declared(dependant))
+    def __init__(
+        self, dependant: Dependant, *, allows_cache_buster: bool, gives_a_list: bool
+    ) -> None:
+        self._may_repeat = dict(_declared(dependant))
         self._allowed = {_CACHE_BUSTER} if allows_cache_buster else set()
+        # A client's paging loop sends `limit` to every list, even to those that come whole.
+        self._comes_whole = gives_a_list and "limit" not in self._may_repeat
+        if self._comes_whole:
+            self._allowed.add("limit")
 
     def check(self, query: QueryParams) -> None:
+        if self._comes_whole and query.get("limit", str(MAX_PAGE)) != str(MAX_PAGE):
+            note("This list comes whole on one page, whatever its limit.")
         counts = Counter(key for key, _ in query.multi_items() if key not in self._allowed)
-        unknown = [key for key in counts if key not in self._is_list][:_MAX_REPORTED]
+        unknown = [key for key in counts if key not in self._may_repeat][:_MAX_REPORTED]
         causes = [
-            f"The query key {shown(key)} is not known{nearest_key(key, self._is_list)}."
+            f"The query key {shown(key)} is not known{nearest_key(key, self._may_repeat)}."
             for key in unknown
         ]
         if unknown:
-            causes.append(f"This route takes {', '.join(sorted(self._is_list)) or 'no query'}.")
+            causes.append(f"This route takes {', '.join(sorted(self._may_repeat)) or 'no query'}.")
         causes += (
             f"The query key {shown(key)} is given {counts[key]} times. Expected one value."
-            for key, is_list in self._is_list.items()
-            if counts[key] > 1 and not is_list
+            for key, may_repeat in self._may_repeat.items()
+            if counts[key] > 1 and not may_repeat
         )
         if causes:
             report_unused(" ".join(causes))
@@ -43,7 +52,7 @@ class QueryKeys:
 def nearest_key(key: str, known: Collection[str]) -> str:
     """Return " (the nearest is …)" to follow an unknown key, or nothing if no key is like it."""
     spellings = {each.lower(): each for each in known}
-    nearest = get_close_matches(key[:100].lower(), spellings, n=1, cutoff=0.5)
+    nearest = get_close_matches(key[:100].lower(), spellings, n=1, cutoff=0.7)
     return f" (the nearest is {spellings[nearest[0]]})" if nearest else ""
 
 
