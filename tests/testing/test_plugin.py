@@ -42,7 +42,8 @@ def test_an_unrelated_run_loads_next_to_nothing(run):
 
         def test_it():
             ours = {name.removeprefix("topase_sim") for name in sys.modules if "topase" in name}
-            assert ours == {"", ".testing", ".testing.plugin", ".testing.summary"}
+            hooks = ("plugin", "summary", "failure_reports", "usage")
+            assert ours == {"", ".testing", *(f".testing.{name}" for name in hooks)}
             assert not {"httpx", "pydantic", "cryptography"} & set(sys.modules)
             assert psutil.Process().children() == []
     """)

@@ -5,7 +5,7 @@ import ssl
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 import httpx
 from pydantic import BaseModel
@@ -13,6 +13,7 @@ from pydantic_core import to_jsonable_python
 
 from topase_sim.errors import SimulatorError
 from topase_sim.findings import shown
+from topase_sim.testing import usage
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -88,6 +89,8 @@ class Control:
         waits: float = 0,
     ) -> httpx.Response:
         """`path` is under `/sim/v1`. A query value that is None is left out."""
+        if path.startswith("/sandboxes/"):
+            usage.note_use(self, unquote(path.split("/")[2]))
         given = {key: value for key, value in (query or {}).items() if value is not None}
         try:
             response = self.http.request(

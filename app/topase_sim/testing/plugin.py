@@ -1,5 +1,6 @@
 """The pytest plugin. Every run loads it, so it imports the rest only when a test asks for it."""
 
+import inspect
 import os
 from collections.abc import Generator, Iterator, Mapping
 from pathlib import Path
@@ -7,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
+from topase_sim.testing import usage
+from topase_sim.testing.failure_reports import FailureReports
 from topase_sim.testing.summary import Summary
 
 if TYPE_CHECKING:
@@ -18,10 +21,10 @@ START = "2027-03-10T09:00:00Z"
 """A Wednesday morning, far from any change of the clocks."""
 
 _SERVER = pytest.StashKey["SharedServer"]()
-_SANDBOX = pytest.StashKey["Topase"]()
 _DEBRIEF = pytest.StashKey[list[dict[str, Any]]]()
 _FAILED = pytest.StashKey[bool]()
 _CHANNEL = "topase_channel"
+_OWN_FIXTURES = {"topase", "topase_server", "topase_scenario", "pytestconfig", "request"}
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -65,6 +68,10 @@ def pytest_configure(config: pytest.Config) -> None:
     if not hasattr(config, "workerinput"):
         _check_options(config)
         config.pluginmanager.register(Summary(config), "topase-sim-summary")
+
+
+def pytest_sessionstart(session: pytest.Session) -> None:
+    session.config.pluginmanager.register(FailureReports(), "topase-sim-failure-reports")
 
 
 def _check_options(config: pytest.Config) -> None:
@@ -135,10 +142,10 @@ def topase(
     with Topase(made.control, made.id, made.made) as sandbox:
         stash = request.node.stash
         debriefs: list[dict[str, Any]] = []
-        stash[_SANDBOX] = sandbox
         sandbox.before_reset = lambda: debriefs.append(_debrief(sandbox, request.config))
         yield sandbox
-        del stash[_SANDBOX]
+        if not _has_other_teardown(request):
+            usage.forget(sandbox.control, sandbox.id)
         sandbox.before_reset = None
         if stash.get(_FAILED, False) and request.config.getoption("topase_keep"):
             sandbox.made = None  # only one that it made is deleted
@@ -151,20 +158,23 @@ def pytest_runtest_makereport(
     item: pytest.Item,
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
-    if report.failed and _SANDBOX in item.stash:
-        from topase_sim.errors import SimulatorError
-        from topase_sim.testing.debrief import explanation
-
-        sandbox, item.stash[_FAILED] = item.stash[_SANDBOX], True
-        try:
-            text = explanation(sandbox)
-        except SimulatorError as error:
-            text = str(error)
-        report.sections.append((f"topase-sim: {sandbox.id}", text))
+    if report.failed:
+        item.stash[_FAILED] = True
     if _DEBRIEF in item.stash:
         vars(report)["topase"] = item.stash[_DEBRIEF]  # xdist carries a report's attributes
         del item.stash[_DEBRIEF]
     return report
+
+
+def _has_other_teardown(request: pytest.FixtureRequest) -> bool:
+    """Tell whether a fixture or a finalizer of the user's could still fail this test."""
+    others = set(request.fixturenames) - _OWN_FIXTURES
+    for mark in request.node.iter_markers("parametrize"):
+        if mark.args and not mark.kwargs.get("indirect"):
+            names = mark.args[0]
+            others -= set(names.replace(",", " ").split() if isinstance(names, str) else names)
+    test = getattr(request.node, "function", None)  # a doctest has none
+    return bool(others) or test is None or "request" in inspect.signature(test).parameters
 
 
 def _address(config: pytest.Config) -> "Address":

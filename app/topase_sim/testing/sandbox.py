@@ -11,6 +11,7 @@ from topase_sim.readiness.model import Note
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.views import AgendaEntry, ClockView
 from topase_sim.scenarios.views import SandboxView
+from topase_sim.testing import usage
 from topase_sim.testing.control import Control, ControlError, parsed, segment
 from topase_sim.testing.flows.control_side import Month, Span, When
 from topase_sim.testing.flows.dispatch import SandboxDispatch
@@ -40,6 +41,7 @@ class Sandbox(
         super().__init__(control, sandbox_id)
         self.made = made
         self._participants: dict[str, Participant] = {}
+        usage.note_use(control, sandbox_id, is_new=made is not None)
 
     # Itself
 
@@ -61,11 +63,13 @@ class Sandbox(
     def delete(self) -> None:
         """Deletes it, and closes its participants' clients."""
         self.close()
+        usage.save_explanations(self.control, self.id)
         self.control.call("DELETE", self._path)
 
     def finish(self) -> list[Note]:
         """Deletes it likewise, and gives the notes that it had."""
         self.close()
+        usage.save_explanations(self.control, self.id)
         try:
             page = self.control.json("POST", f"{self._path}/finish")
             notes = [parsed(Note, each) for each in page["items"]]
@@ -100,6 +104,7 @@ class Sandbox(
 
     def participant(self, name: str) -> Participant:
         """With a certificate and a client, which are made at the first call."""
+        usage.note_use(self.control, self.id)
         if name.upper() not in self._participants:
             self._participants[name.upper()] = self.holder_of(self.issue_certificate(name), name)
         return self._participants[name.upper()]

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from topase_sim.catalogue.views import RuleView
 from topase_sim.scenarios.views import SandboxView
+from topase_sim.testing import usage
 from topase_sim.testing.control import Control, parsed
 from topase_sim.testing.process import running_server
 from topase_sim.testing.sandbox import Sandbox
@@ -73,6 +74,7 @@ class Simulator:
 
     def close(self) -> None:
         """Closes the connections to the control port. The server goes on."""
+        usage.save_explanations(self.control)
         self.control.http.close()
 
     def __enter__(self) -> Self:
