@@ -17,8 +17,16 @@ _Vector = NDArray[np.float64]
 _Opposites = Sequence[tuple[Collection[int], Collection[int]]]
 
 _EPSILON = 1e-7
+_NO_RATIO = 1e-9
+"""Less than this is under 0.1 MW, even of a block of many linked bids."""
 _GAP = 1e-5
 _FIRST_CORE = 24
+_PROVEN = (
+    highspy.HighsModelStatus.kOptimal,
+    highspy.HighsModelStatus.kInfeasible,
+    highspy.HighsModelStatus.kObjectiveBound,
+)
+"""Any other status is a limit or a numerical failure, and a better result may then exist."""
 _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     # One thread and no limit on time, so that the result depends on the input alone.
@@ -177,8 +185,10 @@ class _Program:
     def _search(self, aim: _Vector, known: _Vector | None) -> _Vector | None:
         """First among the blocks nearest the margin, then among all that could do better."""
         relaxation = self._relax(aim)
-        if relaxation is None:
-            return known
+        if relaxation is None:  # powers of very different sizes can defeat the simplex method
+            found, stopped = self._branch(aim, self._lower, self._upper, known)
+            self.limit_reached |= stopped and known is not None
+            return self._better(aim, known, found)
         best = known
         if self._is_allowed(relaxation.ratios):
             best = relaxation.ratios
@@ -221,7 +231,7 @@ class _Program:
 
     def _is_allowed(self, ratios: _Vector) -> bool:
         taken = ratios > 0
-        return not (taken & (ratios < self._least - _EPSILON)).any() and all(
+        return not (taken & (ratios < self._least - _NO_RATIO)).any() and all(
             sum(taken[each] for each in family) <= 1 for family in self._families
         )
 
@@ -241,7 +251,7 @@ class _Program:
     def _branch(
         self, aim: _Vector, lower: _Vector, upper: _Vector, start: _Vector | None
     ) -> tuple[_Vector | None, bool]:
-        """The best ratios found within these bounds, and whether the node limit stopped it."""
+        """The best ratios found within these bounds, and whether the search stopped short."""
         model = _Model(aim, lower, upper, self._rows)
         chosen = {each for family in self._families for each in family}
         switches = {}
@@ -258,7 +268,7 @@ class _Program:
         if start is not None:
             options["objective_bound"] = float(aim @ start) + _GAP
         highs = model.run(options)
-        stopped = highs.getModelStatus() == highspy.HighsModelStatus.kSolutionLimit
+        stopped = highs.getModelStatus() not in _PROVEN
         if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             return None, stopped
         values = highs.getSolution().col_value
@@ -275,7 +285,7 @@ class _Program:
 
     def _cleaned(self, values: Sequence[float]) -> _Vector:
         ratios = np.clip(values[: self._count], 0, 1)
-        ratios[ratios < 1e-9] = 0
+        ratios[ratios < _NO_RATIO] = 0
         return ratios
 
 
