@@ -41,6 +41,7 @@ class Relay:
             return "451 Unheard"
         if replies := self.replies.get("DATA"):
             return replies.pop(0)
+        self.options = envelope.mail_options
         self.got.append((envelope.mail_from, envelope.rcpt_tos, envelope.content))
         return "250 OK"
 
@@ -213,6 +214,7 @@ class TestWhatTheRelaySays:
         made.armor.mails(mail.replace(b"\r\n", b"\n"))
         assert settled(made, "NORD") == [("sent", None)]
         assert relay.got == [(ROOM, [GRID], mail)]
+        assert (mail.isascii(), "BODY=8BITMIME" in relay.options) == (False, True)
 
 
 @pytest.mark.parametrize("scheme", ["smtp", "smtps"])

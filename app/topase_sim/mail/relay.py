@@ -91,7 +91,10 @@ def _offered(client: smtplib.SMTP, parcel: Parcel, content: bytes) -> Refusals:
     """Those of its recipients that the relay does not take."""
     try:
         lines = re.sub(rb"\r\n?|\n", b"\r\n", content)
-        return client.sendmail(parcel.sender, parcel.recipients, lines)
+        client.ehlo_or_helo_if_needed()
+        is_8bit = not lines.isascii() and client.has_extn("8BITMIME")
+        options = ["BODY=8BITMIME"] if is_8bit else []  # RFC 6152, which smtplib leaves to us
+        return client.sendmail(parcel.sender, parcel.recipients, lines, options)
     except smtplib.SMTPRecipientsRefused as error:
         if any(code in _NOT_ABOUT_THE_MAIL for code, _ in error.recipients.values()):
             raise
