@@ -1,4 +1,4 @@
-"""The tables of the semicolon files: their names, layouts and rules."""
+"""The tables of the semicolon files (names, layouts and rules), and of the rules that are notes."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -57,6 +57,19 @@ def rules_with_kinds(family: Iterable[str], guide: str) -> str:
     return table(heads, sorted(row(*each) for each in _rules_of(family)))
 
 
+def notes(*, strict_refuses: bool) -> str:
+    """List the rules whose breach passes with a note, by whether `settings.strict` refuses it."""
+    own = [
+        rule
+        for rule in CATALOGUE.rules.values()
+        if rule.severity == "note" and rule.tolerated == strict_refuses
+    ]
+    if strict_refuses:
+        rows = ((f"`{rule.id}`", rule.requires, rule.code or "refused") for rule in own)
+        return table(("Rule", "Requires", "If strict"), sorted(rows))
+    return table(("Rule", "Requires"), sorted((f"`{rule.id}`", rule.requires) for rule in own))
+
+
 def specific_names() -> str:
     rows = (
         (f"`{kind}`", f"`{each.written}`", each.gates_in_words) for kind, each in PATTERNS.items()
@@ -106,6 +119,8 @@ BLOCKS: dict[str, Callable[[], str]] = {
     "rules brittany": partial(rules_with_kinds, brittany.BOOKS, "Brittany guide "),
     f"layout {brittany.PROGRAMME}": partial(layout, brittany_layouts.PROGRAMME, with_endings=True),
     f"layout {brittany.PERIMETER}": partial(layout, brittany_layouts.PERIMETER, with_endings=True),
+    "strict": partial(notes, strict_refuses=True),
+    "notes": partial(notes, strict_refuses=False),
     "file names": specific_names,
     "metering names": metering_names,
     "layout log": partial(layout, LOG),

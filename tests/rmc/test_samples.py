@@ -11,7 +11,12 @@ from topase_sim.rmc.kinds import Kind
 
 REGISTRY = yaml.safe_load(BREACHES.read_text())
 SENDERS = {"bsp": ("DELTA", "ECHO", "FOXTROT"), "dso": ("GRIDCO", "OLDGRID", "NEWGRID")}
-NOT_BY_A_FILE = {rules.FLOW, rules.STORAGE, rules.OUTAGE}
+NOT_BY_A_FILE = {rules.FLOW, rules.STORAGE, rules.OUTAGE, rules.PART_ORDER, rules.LEFTOVER}
+ON_TRUST = (rules.UNLISTED, rules.LENGTH)
+COMPANIONS = {
+    rules.AGREEMENT: {rules.UNASKED.id},
+    rules.LENGTH: {rules.UNLISTED.id, rules.UNASKED.id},
+}
 
 
 def sample(who, kind, **params):
@@ -26,7 +31,7 @@ def file_the_sample(who, kind, **params):
 def staged(sandbox, kind, rule):
     """The sender, once all that the rule takes has happened."""
     usual, lapsed, without_sites = SENDERS[kind.sender]
-    name = {rules.AGREEMENT: lapsed, rules.UNLISTED: without_sites}.get(rule, usual)
+    name = {rules.AGREEMENT: lapsed, **dict.fromkeys(ON_TRUST, without_sites)}.get(rule, usual)
     who = sandbox.participant(name)
     if "hmlg-" in f"{kind}-" and kind is not Kind.APPLICATIONS and rule is not rules.UNASKED:
         bsp = sandbox.participant("DELTA")
@@ -35,7 +40,8 @@ def staged(sandbox, kind, rule):
             sandbox.advance(by="P70D")
     if kind is Kind.REFORECASTS and rule is not rules.NO_INITIAL:
         sandbox.set(disabled_rules=[rules.AGREEMENT.id])
-        assert file_the_sample(who, Kind.FORECASTS).outcome == "accepted"
+        alike = {"break": rule.id} if rule is rules.LENGTH else {}
+        assert file_the_sample(who, Kind.FORECASTS, **alike).outcome == "accepted"
         sandbox.set(disabled_rules=[])
         if rule is rules.TOO_LATE:
             sandbox.advance(by="P1D")
@@ -74,7 +80,7 @@ def test_each_rule_has_a_sample_that_breaks_it_alone(server, kind):
         if asked.is_success:
             name = asked.headers["content-disposition"].split('"')[1]
             broken = set(send(who, name, asked.content, kind.flow.path).rules)
-            found[rule.id] = broken - {rules.UNASKED.id} if rule is rules.AGREEMENT else broken
+            found[rule.id] = broken - COMPANIONS.get(rule, set())
         else:
             found[rule.id] = asked.json()["detail"]
     assert found == {rule.id: {rule.id} for rule in own}

@@ -43,6 +43,16 @@ SENDER = _like(
     requires="The name has the sender's short name, or for a perimeter its EIC.",
     fix="Use the name or the EIC that GET /sim/v1/me shows.",
 )
+NAME_CASE = _rule(
+    "name.letter-case",
+    PROGRAMME,
+    requires="The short name is in the letter case in which RTE assigned it.",
+    fix="Write the name as GET /sim/v1/me shows it, in the file's name and on line 2.",
+    section="§II.1",
+    needs=("registry",),
+    inferred=True,
+    tolerated=True,
+)
 FORM = FormRules(
     binary=_like(rmc.FORM.binary, "§I.4"),
     separator=_like(rmc.FORM.separator, "§I.4"),
@@ -142,6 +152,7 @@ OTHER_SITES = _rule(
     inferred=True,
     tolerated=True,
 )
+BEYOND_CAPACITY = _like(rmc.BEYOND_CAPACITY, "§II.2.B", [PROGRAMME])
 ABSENT = _rule(
     "programme.absent-entity",
     PROGRAMME,
@@ -164,6 +175,7 @@ DSO = _rule(
     essential=True,
 )
 CREATED = _like(rmc.CREATED, "§VI.E", [PERIMETER])
+LENGTH = _like(rmc.LENGTH, "§II.2.B, §VI.F", [PERIMETER])
 SHORT_LINE = _rule(
     "perimeter.short-line",
     PERIMETER,
@@ -246,6 +258,14 @@ REPLY_SUBJECT = _rule(
     fix="Reply to RTE's mail, and leave the subject as it is.",
     section="§V.1, §V.2",
     essential=True,
+)
+PREFIX = _rule(
+    "ack.prefix",
+    *_REPLIES,
+    requires="The subject's prefix is `RE` or `Re`, with a space after its colon.",
+    fix="Start the subject with `RE : `, as the guide does.",
+    section="§V.1, §V.2",
+    tolerated=True,
 )
 ADDRESS = _rule(
     "ack.sender",

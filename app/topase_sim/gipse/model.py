@@ -386,6 +386,17 @@ class Registry(Shape):
     def dsos(self) -> list[Participant]:
         return [each for each in self.participants if Role.DSO in each.roles]
 
+    @cached_property
+    def site_capacities(self) -> dict[str, Counter[str]]:
+        """For each EDA that has sites, their capacity in kW by the key of their DSO."""
+        found: dict[str, Counter[str]] = {}
+        for site in self.sites:
+            found.setdefault(site.entity, Counter())[(site.dso or "").upper()] += site.capacity_kw
+        return found
+
+    def entity_made_of(self, edp_code: str) -> BalancingEntity | None:
+        return self._entities_by_edp.get(edp_code)
+
     def participant(self, name: str) -> Participant | None:
         return self._participants.get(name.upper()) if name.isascii() else None
 
@@ -443,6 +454,10 @@ class Registry(Shape):
     @cached_property
     def _balancing_entities(self) -> dict[str, BalancingEntity]:
         return {entity.code: entity for entity in self.balancing_entities}
+
+    @cached_property
+    def _entities_by_edp(self) -> dict[str, BalancingEntity]:
+        return {edp: eda for eda in self.balancing_entities for edp in eda.scheduling_entities}
 
     @cached_property
     def _scheduling_entities(self) -> dict[str, SchedulingEntity]:

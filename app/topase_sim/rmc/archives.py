@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from topase_sim.errors import TooLargeError
@@ -20,6 +21,8 @@ _ENTRY_MARK = b"PK\x01\x02"
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # `zipfile` cannot bound the others' output
 _PART = re.compile("(.+)_([0-9]{1,3})_([0-9]{1,3})", re.DOTALL)
 _CHUNK = 1 << 20
+_UNDATED = 1980  # the year that zip libraries write when they are given no date
+_TIME_TO_CUT_A_FILE = timedelta(hours=1)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OverflowError)
 
 
@@ -55,6 +58,52 @@ def place_of(name: str) -> Place | None:
     return place
 
 
+def valid_place_of(name: str) -> Place | None:
+    """Like `place_of`, but a flaw in the numbers is left for whoever opens the archive."""
+    with suppress(BadArchiveError, TooLargeError):
+        return place_of(name)
+    return None
+
+
+def repeated_part(files: Sequence[NamedFile]) -> str | None:
+    """Say which part shows that files sent together hold two uploads of one file, if any does."""
+    seen: dict[str, set[Place]] = {}
+    for place in filter(None, (valid_place_of(file.name) for file in files)):
+        others = seen.setdefault(place.name, set())
+        if place in others or any(other.parts != place.parts for other in others):
+            return (
+                f"Part {place.number} of {place.parts} of {shown(place.name, 120)} comes with a "
+                "part of another upload of that file. Expected each part once, with one count."
+            )
+        others.add(place)
+    return None
+
+
+def in_part_order(files: Sequence[NamedFile]) -> list[NamedFile]:
+    """Sort each split file's parts by number, where the first of them was."""
+    first: dict[str, int] = {}
+    keys = [
+        (first.setdefault(place.name, index), place.number) if place else (index, 0)
+        for index, place in enumerate(valid_place_of(file.name) for file in files)
+    ]
+    return [files[index] for index in sorted(range(len(files)), key=keys.__getitem__)]
+
+
+def cut_apart(parts: Sequence[bytes]) -> str | None:
+    """Give the dates of the parts' entries, if they are too far apart to come from one cut."""
+    dates = sorted(filter(None, map(_date_of_the_entry, parts)))
+    if dates and dates[-1] - dates[0] > _TIME_TO_CUT_A_FILE:
+        return f"{dates[0]} and {dates[-1]}, over an hour apart"
+    return None
+
+
+def _date_of_the_entry(archive: bytes) -> datetime | None:
+    with suppress(BadArchiveError, *_DAMAGE), zipfile.ZipFile(io.BytesIO(archive)) as opened:
+        written = _the_file(opened).date_time
+        return None if written[0] == _UNDATED else datetime(*written)  # noqa: DTZ001
+    return None
+
+
 def unzipped(archive: NamedFile, limit: int) -> tuple[NamedFile, list[Finding]]:
     """It bears its entry's name, without any folder."""
     entry, content = only_entry(archive, limit)
@@ -86,6 +135,12 @@ def joined(parts: Sequence[bytes], name: str, limit: int) -> tuple[NamedFile, li
             message = f"Part {number} holds {shown(entry, 120)}. Expected {own}."
             notes.append(rules.ENTRY.broken(message))
     return NamedFile(whole, name), notes
+
+
+def check_extension(name: str) -> list[Finding]:
+    if name.endswith(".zip"):
+        return []
+    return [rules.ENTRY.broken(f"The name ends in {name[-4:]}. Expected .zip.")]
 
 
 def _is_named_for(entry: str, place: Place) -> bool:

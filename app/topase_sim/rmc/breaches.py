@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from itertools import product, zip_longest
@@ -88,8 +89,9 @@ def _with_one_more(paper: Paper, line: Line, site: str | None, eda: str | None) 
     """A copy of that line, or of its site's week, for another site or EDA."""
     week = [each for each in paper.lines if each.get("CODE_SITE") == line.get("CODE_SITE")]
     for each in week if paper.name.kind in WEEKLY_CURVES else [line]:
-        changes = {field: site for field in _SITE_FIELDS if site and each.get(field)}
+        changes: Line = {field: site for field in _SITE_FIELDS if site and each.get(field)}
         changes |= {field: eda for field in _EDA_FIELDS if eda and each.get(field)}
+        changes |= _flat(each[COUNT]) if POINTS in each else {}  # which suits any site's capacity
         paper.lines.append(each | changes | {"ID_SITE": "0"})
 
 
@@ -191,6 +193,16 @@ def _without(*places: int) -> Breach:
     return _edited(edit)
 
 
+def _with_a_digit_missing(scene: Scene) -> Iterator[NamedFile]:
+    """This breaks the rule on sites too, unless GIPSE lacks the sites of the EDA."""
+    paper = plain(replace(scene, situation=replace(scene.situation, forecasts=())))
+    for line in paper.lines:
+        for field in ("ID_SITE", *_SITE_FIELDS):
+            if line.get(field):
+                line[field] = line[field][:-3] + line[field][-2:]
+    yield paper.file()
+
+
 def _absent(paper: Paper, line: Line) -> None:
     gone = (line["CODE_EDA"], line["CODE_SITE"])
     paper.lines = [each for each in paper.lines if (each["CODE_EDA"], each["CODE_SITE"]) != gone]
@@ -234,6 +246,7 @@ BREACHES: Mapping[Rule, Breach] = {
     rules.DSO: _changed(CODE_EIC_GRD=SOMEONE_ELSE),
     rules.SITE: _edited(_for_a_new_site),
     rules.UNLISTED: _in_turn(_as_it_is, _in_each_eda(_a_new_site)),
+    rules.LENGTH: _in_turn(_as_it_is, _with_a_digit_missing),
     rules.SUBJECT: _edited(_about_nothing),
     rules.METHOD: _in_each_eda(_own_sites),
     rules.ORDER: _edited(_backwards),
@@ -246,6 +259,9 @@ BREACHES: Mapping[Rule, Breach] = {
     rules.WEEK: _edited(lambda paper, line: paper.lines.remove(line)),
     rules.ABSENT: _edited(_absent),
     rules.ORIGIN: _in_each_eda(_of_another_origin),
+    rules.BEYOND_CAPACITY: _edited(
+        lambda _, line: line.update({POINTS: f"999999;{line[POINTS].partition(';')[2]}"})
+    ),
     rules.GAPS: _without(*range(1, 63, 2)),
     rules.LONG_GAP: _without(60, 61, 62, 63),
     rules.FILLED: _without(60, 61, 62),

@@ -25,7 +25,7 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.submissions.samples import check_agreement, time_to_file
 
 _MOST_TRIES = 40
-_OF_THE_SANDBOX = {rules.UNLISTED, rules.UNASKED, rules.LATE}
+_OF_THE_SANDBOX = {rules.UNLISTED, rules.UNASKED, rules.LATE, rules.LENGTH}
 """Notes that the registry or the time can put on any file. A sample may carry them besides."""
 
 
@@ -71,7 +71,8 @@ def _why_not(
 ) -> ConflictError:
     for file, found in tried:
         if fits([e for e in found if e.rule is not rules.NO_INITIAL], rule, _OF_THE_SANDBOX):
-            return PrerequisiteError("file the sample of prev-aa for that day", file)
+            broken = ", with this rule broken" if rule is rules.LENGTH else ""
+            return PrerequisiteError(f"file the sample of prev-aa for that day{broken}", file)
     if rule and (first := prerequisite(kind, rule)):
         return PrerequisiteError(first, tried[0][0] if tried else None)
     if rule is None:

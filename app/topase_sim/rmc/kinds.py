@@ -2,6 +2,7 @@
 
 from enum import Enum, StrEnum
 
+from topase_sim.gipse.capacity import PERIMETER_FILES
 from topase_sim.gipse.model import Role
 
 
@@ -35,11 +36,7 @@ class Kind(StrEnum):
         return next(flow for flow in Flow if self in flow.kinds)
 
 
-PERIMETER_OF = {
-    "remotely_read": Kind.REMOTE_SITES,
-    "profiled": Kind.PROFILED_SITES,
-    "generation": Kind.INJECTION_SITES,
-}
+PERIMETER_OF = {eda_kind: Kind(kind) for eda_kind, kind in PERIMETER_FILES.items()}
 """By the kind of EDA whose sites it lists."""
 
 PERIMETERS = tuple(PERIMETER_OF.values())

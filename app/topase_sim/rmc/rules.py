@@ -121,6 +121,26 @@ ENTRY = _rule(
     inferred=True,
     tolerated=True,
 )
+PART_ORDER = _rule(
+    "archive.part-order",
+    _ALL,
+    requires="The parts of a split file come in the order of their numbers.",
+    fix="Send part 1 first, and each later part after the receipt of the one before.",
+    section="§2",
+    needs=("history",),
+    inferred=True,
+    tolerated=True,
+)
+LEFTOVER = _rule(
+    "archive.leftover",
+    _ALL,
+    requires="No part of an earlier upload waits under the same name. Any that does is discarded.",
+    fix="Send the parts that the receipt lists as missing, if there are any.",
+    section="§2",
+    needs=("history",),
+    refuses=False,
+    essential=True,
+)
 
 # Its form
 
@@ -363,6 +383,14 @@ UNLISTED = _rule(
     inferred=True,
     tolerated=True,
 )
+LENGTH = _rule(
+    "line.identifier-length",
+    _but(Kind.IMPACT_FACTORS, Kind.SUPPLY_ACTIVATIONS),
+    requires="A PDL has 14 digits, a PRM 14 or 10, a CARD 10, and an EIC 16 characters.",
+    fix="Check the code. In a spreadsheet, give its column the format Text.",
+    section="§1.2",
+    refuses=False,
+)
 SUBJECT = _rule(
     "line.subject",
     (Kind.APPLICATIONS, *FORECASTS, *OUTAGES),
@@ -457,6 +485,15 @@ ORIGIN = _rule(
     fix="Leave the curve to the other party, or correct the perimeter.",
     section="§5.2.6",
     needs=("history",),
+    refuses=False,
+)
+BEYOND_CAPACITY = _rule(
+    "curve.beyond-capacity",
+    (*_METERED, *FORECASTS),
+    requires="No power is over 10 times the balancing capacity of its sites, or 50 for consumers.",
+    fix="Check the unit, or correct the capacity in the perimeter or the scenario's `sites`.",
+    section="§5.5.4, §6.1.6, §6.4.5",
+    needs=("registry",),
     refuses=False,
 )
 GAPS = _rule(

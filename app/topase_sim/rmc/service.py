@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 from topase_sim.callers.model import Caller
 from topase_sim.errors import TooLargeError
 from topase_sim.exchanges import service as exchanges
-from topase_sim.exchanges.model import Receipt, kept_name
+from topase_sim.exchanges.model import FindingView, Receipt, kept_name
 from topase_sim.findings import Finding, errors
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.service import registry_of
@@ -20,10 +21,12 @@ from topase_sim.rmc.model import Findings, Reading, Situation, Verdict
 from topase_sim.rmc.read import misdirected, read
 from topase_sim.rmc.receipts import NOTHING_KEPT, Filed, Reply
 from topase_sim.rmc.situations import situation_for
+from topase_sim.rmc.split_files import ArrivingPart, Discard, check_order, leftovers, listed
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.storage.columns import Packed
 from topase_sim.topase.submissions.filing import Arrival
+from topase_sim.topase.submissions.samples import time_to_file
 
 Guests = Mapping[str, Callable[["Delivery", NamedFile], Reply]]
 """The readers of other guides' files that share these flows, by the start of a name."""
@@ -46,6 +49,8 @@ class Delivery:
     flow: Flow
     limits: Limits
     guests: Guests = field(default_factory=dict)
+    batch: Sequence[str] = ()
+    """The names of all the files of one mail or form, which are taken `archives.in_part_order`."""
 
     def take(self, upload: NamedFile) -> Reply:
         self.caller.require(*self.flow.senders)
@@ -77,36 +82,35 @@ class Delivery:
         return self._file(file, read(kind, file, self.limits, earlier), was_split=was_split)
 
     def _take_part(self, upload: NamedFile, place: Place) -> Reply:
-        """The parts stay until their file is judged, so after a failure any one of them resumes."""
+        """The parts stay until their file is judged, so after a failure the last one resumes."""
         kind, finding = meant(place.name), self._misdirected(place.name)
         flaws = errors(names.parse(kind, place.name)[1]) if kind else []
         if kind is None or finding or flaws:
             return self._refuse(upload, [finding] if finding else flaws)
         limit, who = self.limits.unzipped_bytes, self.caller.participant.key
-        size = len(archives.only_entry(upload, limit)[1])
+        later = [
+            other.number
+            for other in filter(None, map(archives.valid_place_of, self.batch))
+            if other.name == place.name and other.number > place.number
+        ]
+        part = ArrivingPart(place, bytes(upload), archives.only_entry(upload, limit)[1], later)
         with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
-            missing = parts.add(sandbox, who, place, bytes(upload), size, limit)
+            missing, notes = _make_room(sandbox, who, part, limit)
+            notes += [*archives.check_extension(upload.name), *check_order(place, missing)]
+            notes = sandbox.settings.policy.apply(notes)
+            if not errors(notes):
+                parts.add(sandbox, who, part, limit)
             every = [] if missing else parts.archives_of(sandbox, who, place.name)
+        if errors(notes):
+            return self._refuse(upload, notes)
         if missing:
-            summary = (
-                f"Part {place.number} of {place.parts} is kept. The file waits for the others."
-            )
-            return Reply(
-                Receipt(
-                    name=place.name,
-                    kind=kind.value,
-                    outcome="waiting",
-                    exchange=None,
-                    summary=summary,
-                    findings=[],
-                    missing_parts=missing,
-                )
-            )
+            return Reply(_receipt_while_waiting(kind, place, missing, notes))
         try:
-            return self._take_whole(*archives.joined(every, place.name, limit), was_split=True)
+            file, of_the_entries = archives.joined(every, place.name, limit)
+            return self._take_whole(file, [*notes, *of_the_entries], was_split=True)
         except TooLargeError:  # no part that is sent again would mend it
             with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
-                parts.drop(sandbox, who, place.name)
+                parts.drop_if_complete(sandbox, who, place.name)
             raise
 
     def _refuse(self, file: NamedFile, findings: Sequence[Finding]) -> Reply:
@@ -118,10 +122,52 @@ class Delivery:
         with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
             arrival = Arrival.at(self.flow.path, sandbox, self.caller.participant)
             if was_split:
-                parts.drop(sandbox, arrival.sender.key, file.name)
+                parts.drop_if_complete(sandbox, arrival.sender.key, file.name)
+            elif reading.name:
+                reading.findings.add(_supersede_parts(sandbox, arrival.sender.key, file.name))
             publishing.plan(sandbox, registry_of(sandbox))  # for one that an earlier version made
             number = exchanges.next_id(sandbox)
             return receipts.record(arrival, number, filed, *_judged(arrival, number, reading))
+
+
+def _make_room(
+    sandbox: Sandbox, sender: str, part: ArrivingPart, limit: int
+) -> tuple[list[int], list[Finding]]:
+    """Discard what an earlier upload left. Return the numbers then missing, and the finding."""
+    name, number, count = part.place
+    held, notes = {number}, []
+    if waiting := parts.waiting_under(sandbox, sender, name):
+        held.update(waiting.numbers)
+        speed = sandbox.clock.speed
+        grace = time_to_file(speed) if speed > 1 else timedelta(0)
+        if discard := leftovers(part, waiting, sandbox.now, grace, limit):
+            parts.drop(sandbox, sender, name, discard.numbers)
+            held = held - set(discard.numbers) | {number}
+            notes.append(discard.finding)
+    return [each for each in range(1, count + 1) if each not in held], notes
+
+
+def _supersede_parts(sandbox: Sandbox, sender: str, name: str) -> list[Finding]:
+    waiting = parts.waiting_under(sandbox, sender, name)
+    if waiting is None:
+        return []
+    parts.drop(sandbox, sender, name)
+    return [Discard(waiting.numbers, waiting.parts, "the file has come in one piece").finding]
+
+
+def _receipt_while_waiting(
+    kind: Kind, place: Place, missing: list[int], notes: Sequence[Finding]
+) -> Receipt:
+    return Receipt(
+        name=place.name,
+        kind=kind.value,
+        outcome="waiting",
+        exchange=None,
+        summary=f"Part {place.number} of {place.parts} is kept. "
+        f"The file waits for {listed(missing)}.",
+        findings=list(map(FindingView.of, notes)),
+        missing_parts=missing,
+    )
 
 
 def _judged(arrival: Arrival, number: int, reading: Reading) -> tuple[Verdict, str]:

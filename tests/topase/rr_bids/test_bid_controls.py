@@ -140,8 +140,6 @@ def test_a_wrong_bid_is_refused_alone(acme, change, reason):
         {"eda": "A_B.C -9", "ref": "aB3456"},
         {"positions": (4, 3, 2, "01")},
         {"positions": (1, 2, 3, "0" * 5000 + "4")},
-        {"resolution": "PT900S"},
-        {"resolution": "P0Y0M0DT0H15M0.000S"},
         {"quantity": 9999, "minimum": 9998},
         {"quantity": "10.0", "minimum": "+1.00", "step": "1.0"},
         {"quantity": [0, 0, 1, 0], "minimum": 0},

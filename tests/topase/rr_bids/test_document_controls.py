@@ -67,7 +67,6 @@ def test_a_wrong_header_refuses_the_document(acme, change, code, text):
     [
         {},
         {"subject": RTE, "subject_role": "A04"},
-        {"name": "acme"},
         {"kind": " A37\n"},
         {"hour": "2027-03-10T23:00Z", "identifier": "RR_20270310_2300_0000_ACME"},
     ],

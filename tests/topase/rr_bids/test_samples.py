@@ -66,6 +66,7 @@ def test_a_sample_breaks_the_rule_asked_for_and_no_other(server, rule):
             {"code": "COARSE", "provider": "ACME", "scheduling_entities": ["P30"]},
         ],
         scheduling_entities=[{"code": "P30", "agent": "ACME", "resolution": 30}],
+        sites=[{"code": "PLANT", "entity": "FIRST", "capacity_kw": 60_000}],
     ).participant()
     for _ in range(2):
         assert acme.file(acme.sample()).findings == []

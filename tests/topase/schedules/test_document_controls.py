@@ -41,10 +41,10 @@ def server(one_server):
 
 
 def test_a_valid_document_is_a01_and_is_addressed_to_the_agent(acme):
-    ack = declare(acme, name="acme", revision=5)
+    ack = declare(acme, revision=5)
     assert (ack.reasons, ack.rejected, ack.findings) == (ACCEPTED, {}, [])
     assert ack.field("receiver_MarketParticipant.marketRole.type") == "Z10"
-    assert ack.field("received_MarketDocument.mRID") == "PA_acme_20270311"
+    assert ack.field("received_MarketDocument.mRID") == "PA_ACME_20270311"
     assert declare(acme, [], revision=6).reasons == ACCEPTED
     assert states(acme) == [("ACMEP1", 5, "B06")], "a document replaces nothing by omission"
 

@@ -15,6 +15,7 @@ from topase_sim.gipse.model import Participant, Registry, Role
 from topase_sim.mail.model import Letter
 from topase_sim.rmc.controls.lines import breach, duplicates
 from topase_sim.rmc.controls.monthly import days_of, site_code
+from topase_sim.rmc.controls.plausibility import check_identifiers
 from topase_sim.rmc.kinds import bare
 from topase_sim.rmc.model import Verdict
 
@@ -64,6 +65,7 @@ def _findings(
     named = {"CODE_EIC_AA": name.bsp, "CODE_EIC_GRD": name.dso, "MOIS": name.month}
     yield from as_in_the_name(header, reading.header_lines[-1], named)
     yield from duplicates(reading.entries, site_code, "site", rules.DUPLICATE)
+    yield from check_identifiers(reading.entries, rules.LENGTH)
     days = days_of(name.month)
     for entry in reading.entries:
         consumes = entry.values["TYPE_EDA"] == "S"

@@ -12,6 +12,7 @@ from topase_sim.findings import Finding, shown
 from topase_sim.formats.semicolon.layout import TAIL
 from topase_sim.market_time import hh_mm, in_paris
 from topase_sim.rmc.controls.lines import breach, duplicates, some_of
+from topase_sim.rmc.controls.plausibility import capacity_of
 from topase_sim.rmc.model import Entry, Sites, Verdict
 
 _FORBIDDEN = re.compile(r"""[<>'",.&;]|[^\x00-\x7f]""")
@@ -28,6 +29,8 @@ def _findings(
     sender, entries = setting.sender, reading.entries
     if not sender.is_named(name.actor):
         yield rules.SENDER.broken(f"The name has {name.actor}. Expected {sender.name}.")
+    elif name.actor != sender.name:
+        yield rules.NAME_CASE.broken(f"The name has {name.actor}. Expected {sender.name}.")
     if setting.now < name.opens:
         yield rules.TOO_EARLY.broken(
             f"{name.day} opens at {in_paris(name.opens)}. It is {in_paris(setting.now)}."
@@ -44,6 +47,7 @@ def _findings(
         consumes = entry.values["TYPE_CHRONIQUE"] == "PS"
         yield from (flaws := list(eligible(entry, [name.day], setting, consumes=consumes)))
         yield from _comment(entry)
+        yield from () if flaws else _within_capacity(entry, sites, consumes=consumes)
         if consumes != bool(own := entry.values[TAIL]):
             expected = "one or more, after PS" if consumes else "none, after PI"
             yield breach(
@@ -67,6 +71,18 @@ def _comment(entry: Entry) -> Iterator[Finding]:
             message = f"COMMENTAIRE (field 3) has {shown(found[0])}. Expected letters and digits."
             yield breach(rule, entry, message)
             return
+
+
+def _within_capacity(entry: Entry, sites: Sites, *, consumes: bool) -> Iterator[Finding]:
+    code, values = entry.values["CODE_EDA"], entry.values["PP"]
+    capacity, peak = capacity_of(sites.of(code)), max(values)
+    if sites.of(code) and peak > capacity.plausible_kw(consumes=consumes):
+        message = (
+            f"PP{values.index(peak) + 1} is {peak} kW, "
+            f"{capacity.describe_bound(consumes=consumes)} that GIPSE has for {code}. "
+            "This file's values are in kW."
+        )
+        yield breach(rules.BEYOND_CAPACITY, entry, message)
 
 
 def _sum(entry: Entry, sites: Sequence[Entry]) -> Iterator[Finding]:

@@ -13,6 +13,8 @@ from topase_sim.mail.model import BALANCING_DESK, Letter, is_ours, replying
 Answer = Literal["OK", "NON"]
 
 _PREFIX = re.compile("re ?: ?", re.IGNORECASE)
+_USUAL_PREFIXES = ("RE : ", "RE: ", "Re : ", "Re: ")
+"""The guide's, and those that mail programs write for the reply that the guide asks for."""
 _ANSWER = re.compile(r"(OK|NON)\s?[.!,;]*", re.IGNORECASE)
 _LIKE_AN_ANSWER = re.compile(r"(OK|NON?|OUI|YES|KO)\b", re.IGNORECASE)
 _NOT_THE_SENDERS_WORDS = re.compile(
@@ -89,6 +91,8 @@ def _envelope(letter: Letter, subject: str | None) -> Iterator[Finding]:
             f"The subject is {shown(letter.subject)}. Expected RE : {TEST_SUBJECT}, or "
             f"RE : {order_mail.ORDER} de <EDA> du <DD/MM/YYYY>."
         )
+    elif (prefix := letter.subject.removesuffix(subject)) not in _USUAL_PREFIXES:
+        yield rules.PREFIX.broken(f"The subject starts with {shown(prefix)}. Expected 'RE : '.")
     if not letter.is_for(BALANCING_DESK):
         yield rules.TO_THE_DESK.broken(
             f"It is for {shown(letter.addressed)}. Expected {BALANCING_DESK}."

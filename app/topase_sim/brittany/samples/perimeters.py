@@ -56,6 +56,7 @@ _EDITS: Mapping[Rule, Edit] = {
     rules.ENTITY: lambda _, line: line.update(CODE_EDA="NOWHERE"),
     rules.TYPE: _as_the_other_type,
     rules.CREATED: lambda paper, _: paper.header.update(HEURE=paper.header["HEURE"] + _SECOND),
+    rules.LENGTH: lambda _, line: line.update(TYPE_SITE="PRM", ID_SITE="9900000000001"),
     rules.INJECTION: lambda _, line: line.update(
         CODE_EIC_RE=None if line["CODE_EIC_RE"] else SOME_SUPPLIER
     ),
@@ -93,6 +94,7 @@ def sample(sandbox: Sandbox, order: SampleOrder) -> NamedFile:
         map(_shortened, files) if rule is rules.SHORT_LINE else files,
         lambda file: perimeters.judged(sandbox, read_perimeter(file, Limits()), setting).findings,
         rule,
+        [rules.LENGTH],
     )
 
 

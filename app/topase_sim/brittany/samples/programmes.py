@@ -45,6 +45,11 @@ def _with_one_more_site(_: Paper, line: Line) -> None:
     line[TAIL].append({"CODE_PADT": _NEW_SITE, "PP": _ZEROS})
 
 
+def _in_watts(_: Paper, line: Line) -> None:
+    for each in (line, *line[TAIL]):
+        each["PP"] = [min(kw * 1000, 99_999_999) for kw in each["PP"]]
+
+
 _EDITS: Mapping[Rule, Edit] = {
     rules.MISMATCH: lambda paper, _: paper.header.update(JOUR=paper.header["DATE_GUICHET"]),
     rules.ENTITY: lambda paper, line: paper.lines.append(
@@ -58,6 +63,7 @@ _EDITS: Mapping[Rule, Edit] = {
     ),
     rules.SUM: lambda _, line: line.update(PP=[line["PP"][0] + 1, *line["PP"][1:]]),
     rules.OTHER_SITES: _with_one_more_site,
+    rules.BEYOND_CAPACITY: _in_watts,
     rules.ABSENT: lambda paper, line: paper.lines.remove(line),
 }
 
@@ -89,6 +95,8 @@ def sample(sandbox: Sandbox, order: SampleOrder) -> NamedFile:
 def _name(sandbox: Sandbox, order: SampleOrder) -> ProgrammeName:
     today, filed_by = paris_day(sandbox.now), sandbox.now + time_to_file(sandbox.clock.speed)
     actor = "NOBODY" if order.breaking is rules.SENDER else order.participant.name
+    if order.breaking is rules.NAME_CASE:
+        actor = actor.swapcase()
     if order.breaking in (rules.TOO_LATE, rules.TOO_EARLY):
         return ProgrammeName(actor, today + (-1 if order.breaking is rules.TOO_LATE else 32) * DAY)
     if order.delivery:

@@ -26,6 +26,7 @@ _EDITS: Mapping[Rule | None, Callable[[Letter], Letter]] = {
     rules.REPLY_SUBJECT: lambda letter: replace(
         letter, subject=letter.subject.replace("RE :", "TR :", 1)
     ),
+    rules.PREFIX: lambda letter: replace(letter, subject=letter.subject.replace("RE :", "re :", 1)),
     rules.ADDRESS: lambda letter: replace(letter, sender="someone@elsewhere.example"),
     rules.TO_THE_DESK: lambda letter: replace(letter, recipients=["someone@elsewhere.example"]),
     rules.BODY: lambda letter: replace(

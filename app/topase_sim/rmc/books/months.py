@@ -22,6 +22,7 @@ from sqlalchemy import (
 
 from topase_sim.gipse.model import Participant, Registry
 from topase_sim.gipse.service import registry_of
+from topase_sim.gipse.sites import files_in_force
 from topase_sim.market_time import PARIS
 from topase_sim.rmc.controls.monthly import site_code
 from topase_sim.rmc.kinds import PERIMETER_OF, PERIMETERS, Kind
@@ -87,15 +88,8 @@ def received(sandbox: Sandbox, month: date) -> dict[tuple[str, Kind], datetime]:
 
 
 def in_force(sandbox: Sandbox, month: date) -> Filed:
-    """Injection sites are sent only when they change, so their file outlasts its month (§5.3.8)."""
-    own = monthly_files.c
-    query = select(*own["dso", "kind", "month"]).where(
-        sandbox.owns(monthly_files),
-        own.kind.in_(PERIMETERS),
-        (own.month == month) | ((own.month < month) & (own.kind == Kind.INJECTION_SITES)),
-    )
-    rows = sandbox.connection.execute(query.order_by(own.month))
-    return {(dso, Kind(kind)): since for dso, kind, since in rows}
+    filed = files_in_force(sandbox, month)
+    return {(dso, Kind(kind)): since for (dso, kind), since in filed.items()}
 
 
 def of_the_scenario(registry: Registry, filed: Collection[tuple[str, Kind]] = ()) -> Iterator[Site]:

@@ -1,13 +1,16 @@
 """The parts of a split file, until the last one comes."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import groupby
 
 from sqlalchemy import delete, func, select
 
 from topase_sim.errors import TooLargeError
-from topase_sim.rmc.archives import Place, too_large
+from topase_sim.exchanges.service import body
+from topase_sim.exchanges.tables import exchanges
+from topase_sim.rmc.archives import too_large
 from topase_sim.rmc.kinds import meant
+from topase_sim.rmc.split_files import ArrivingPart, WaitingParts
 from topase_sim.rmc.tables import file_parts
 from topase_sim.rmc.views import SplitFile
 from topase_sim.sandboxes.model import Sandbox
@@ -16,11 +19,39 @@ MAX_WAITING = 20
 """Files, for each participant."""
 
 
-def add(
-    sandbox: Sandbox, participant: str, place: Place, archive: bytes, size: int, limit: int
-) -> list[int]:
-    """Gives the numbers still missing. A part with another n starts the file anew."""
-    own, connection = file_parts.c, sandbox.connection
+def waiting_under(sandbox: Sandbox, participant: str, name: str) -> WaitingParts | None:
+    own, key = file_parts.c, {"sandbox_key": sandbox.key, "participant": participant, "name": name}
+    query = select(*own["number", "parts", "received"]).filter_by(**key).order_by(own.number)
+    rows = sandbox.connection.execute(query).all()
+    if not rows:
+        return None
+
+    def archive_of(number: int) -> bytes:
+        query = select(own.archive).filter_by(**key, number=number)
+        return bytes(sandbox.connection.execute(query).scalar_one())
+
+    def last_exchange(*names: str) -> int:
+        query = select(func.max(exchanges.c.id)).where(
+            sandbox.matching(exchanges, participant=participant), exchanges.c.file_name.in_(names)
+        )
+        return sandbox.connection.scalar(query) or 0
+
+    def last_judged() -> bytes | None:
+        exchange = last_exchange(name)
+        return body(sandbox, exchange, "document") if exchange else None
+
+    def was_refused(number: int) -> bool:
+        """Only a refused part is an exchange under its own name."""
+        stems = (name, name.rpartition(".")[0])
+        refusal = last_exchange(*(f"{stem}_{number}_{rows[0].parts}.zip" for stem in stems))
+        return refusal > last_exchange(name)
+
+    numbers, received = [row.number for row in rows], max(row.received for row in rows)
+    return WaitingParts(numbers, rows[0].parts, received, archive_of, last_judged, was_refused)
+
+
+def add(sandbox: Sandbox, participant: str, part: ArrivingPart, limit: int) -> None:
+    own, connection, place = file_parts.c, sandbox.connection, part.place
     mine = (sandbox.owns(file_parts), own.participant == participant)
     others = select(func.count(own.name.distinct())).where(*mine, own.name != place.name)
     if place.parts > 1 and connection.execute(others).scalar_one() >= MAX_WAITING:
@@ -28,26 +59,19 @@ def add(
             f"{MAX_WAITING} split files already wait for a part, which is the limit. "
             "Complete one, or drop it with DELETE /sim/v1/me/split-files/NAME."
         )
-    connection.execute(
-        delete(file_parts).where(*mine, own.name == place.name, own.parts != place.parts)
+    sizes = select(own.unzipped_bytes).where(
+        *mine, own.name == place.name, own.number != place.number
     )
-    sizes = dict(
-        connection.execute(
-            select(*own["number", "unzipped_bytes"]).where(*mine, own.name == place.name)
-        ).all()
-    )
-    sizes[place.number] = size
-    if sum(sizes.values()) > limit:
+    if sum(connection.scalars(sizes)) + len(part.content) > limit:
         raise too_large(limit)
     sandbox.put(
         file_parts,
         participant=participant,
         **place._asdict(),
         received=sandbox.now,
-        unzipped_bytes=size,
-        archive=archive,
+        unzipped_bytes=len(part.content),
+        archive=part.archive,
     )
-    return [number for number in range(1, place.parts + 1) if number not in sizes]
 
 
 def archives_of(sandbox: Sandbox, participant: str, name: str) -> list[bytes]:
@@ -57,11 +81,23 @@ def archives_of(sandbox: Sandbox, participant: str, name: str) -> list[bytes]:
     return list(sandbox.connection.scalars(query.order_by(file_parts.c.number)))
 
 
-def drop(sandbox: Sandbox, participant: str, name: str) -> bool:
+def drop(
+    sandbox: Sandbox, participant: str, name: str, numbers: Collection[int] | None = None
+) -> bool:
+    """Drop the parts with these numbers, or all of them. Return whether there were any."""
     query = delete(file_parts).filter_by(
         sandbox_key=sandbox.key, participant=participant, name=name
     )
+    if numbers is not None:
+        query = query.where(file_parts.c.number.in_(numbers))
     return sandbox.connection.execute(query).rowcount > 0
+
+
+def drop_if_complete(sandbox: Sandbox, participant: str, name: str) -> None:
+    """A file is read without the lock, and a new upload may have started meanwhile."""
+    left = waiting_under(sandbox, participant, name)
+    if left and len(left.numbers) == left.parts:
+        drop(sandbox, participant, name)
 
 
 def waiting(sandbox: Sandbox, participant: str | None) -> Iterator[SplitFile]:

@@ -45,8 +45,9 @@ class Enclosure(NamedTuple):
 
 
 def enclosures_of(letter: Letter) -> list[Enclosure]:
-    """A covering letter in PDF is none."""
-    found = ((file, *archives.declared(file)) for file in letter.attachments)
+    """Return the files to read, with parts in order. A covering letter in PDF is not one."""
+    in_order = archives.in_part_order(letter.attachments)
+    found = ((file, *archives.declared(file)) for file in in_order)
     return [
         Enclosure(file, name, size, meant(name))
         for file, name, size in found
@@ -106,6 +107,8 @@ def _attachments(enclosures: Sequence[Enclosure], flow: Flow) -> Iterator[Findin
     for each in enclosures:
         if each.kind not in flow.kinds:
             yield rules.ATTACHMENT.broken(f"{shown(each.name, 120)} is attached. {expected}")
+    if repeated := archives.repeated_part([each.file for each in enclosures]):
+        yield rules.ATTACHMENT.broken(repeated)
 
 
 def _subject(

@@ -53,7 +53,7 @@ RECIPIENT = _rule(
 ATTACHMENT = _rule(
     "attachment",
     *BOOKS,
-    requires="It has a file of its flow, and no other CSV file or archive.",
+    requires="It has a file of its flow, no other CSV file or archive, and no part twice.",
     fix="Attach the file, and send any other in a mail of its own.",
     section="§5.1.8, §5.5.6, §6.3.5",
     essential=True,

@@ -25,15 +25,16 @@ def _take(posting: Posting) -> MailReceipt:
     with posting.sandboxes.reading(caller.sandbox_key) as sandbox:
         registry, policy = registry_of(sandbox), sandbox.settings.policy
     findings = policy.apply(controls.check(letter, flow, caller.participant, registry))
-    files = [] if errors(findings) else [_delivered(posting, flow, each) for each in enclosures]
+    batch = [each.file.name for each in enclosures]
+    delivery = Delivery(posting.sandboxes, caller, flow, limits, batch=batch)
+    files = [] if errors(findings) else [_delivered(posting, delivery, each) for each in enclosures]
     summary = f"Files read: {len(files)}." if files else "None of its files is read."
     with posting.sandboxes.writing(caller.sandbox_key) as sandbox:
         return posting.record(sandbox, str(controls.kind_of(flow)), findings, summary, files)
 
 
-def _delivered(posting: Posting, flow: Flow, enclosure: Enclosure) -> Receipt:
+def _delivered(posting: Posting, delivery: Delivery, enclosure: Enclosure) -> Receipt:
     """One past a limit does not undo those that went before."""
-    delivery = Delivery(posting.sandboxes, posting.caller, flow, posting.limits)
     try:
         receipt, fault = delivery.take(enclosure.file)
     except TooLargeError as error:

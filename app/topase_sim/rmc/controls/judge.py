@@ -9,6 +9,7 @@ from topase_sim.market_time import DAY, paris_day
 from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import week_of
 from topase_sim.rmc.controls import applications, curves, forecasts, gaps, monthly, outages
+from topase_sim.rmc.controls.plausibility import check_identifiers, check_powers
 from topase_sim.rmc.kinds import DAILY_CURVES, FORECASTS, OUTAGES, PERIMETERS, WEEKLY_CURVES, Kind
 from topase_sim.rmc.model import MAX_FINDINGS, Entry, Findings, Reading, Situation, Verdict
 from topase_sim.rmc.names import FileName
@@ -49,6 +50,7 @@ def judge(reading: Reading, situation: Situation) -> Verdict:
     own.add([*of_the_name, *_header(reading, situation.name), *_agreement(situation)])
     if not of_the_name and (reading.entries or reading.is_whole):
         own.add(_CONTROLS[situation.name.kind](reading, situation))
+        own.add(_implausible(reading, situation))
     kept, rejected = _mended(reading, policy, own)
     (read, count), (judged, more) = reading.findings.under(policy), own.under(policy)
     found = [*read, *judged]
@@ -57,6 +59,14 @@ def judge(reading: Reading, situation: Situation) -> Verdict:
     if is_refused or (rejected and not kept):
         return Verdict(listed, omitted)
     return Verdict(listed, omitted, taken=True, kept=kept, rejected=rejected)
+
+
+def _implausible(reading: Reading, situation: Situation) -> Iterator[Finding]:
+    own = rules.BOOKS[situation.name.kind].rules
+    if rules.LENGTH in own:
+        yield from check_identifiers(reading.entries, rules.LENGTH)
+    if rules.BEYOND_CAPACITY in own:
+        yield from check_powers(reading, situation)
 
 
 def _capped(found: list[Finding], total: int) -> tuple[list[Finding], int]:

@@ -9,6 +9,7 @@ from operator import attrgetter
 
 from topase_sim.findings import Finding, Policy, Rule, errors, shown
 from topase_sim.formats.esmp import EIC_SCHEME, FRANCE_EIC, Interval, duration_in_minutes
+from topase_sim.gipse.capacity import kilowatts
 from topase_sim.market_time import paris_day
 from topase_sim.topase.rr_bids import rules
 from topase_sim.topase.rr_bids.model import (
@@ -49,6 +50,8 @@ def check_bids(document: BidDocument, situation: Situation, policy: Policy) -> l
         yield from _control_1_interval(bid, document)
         yield from resource(bid)
         yield from _control_3_points(bid)
+        if situation.capacities:
+            yield from _within_capacity(bid, situation)
         yield from _control_4_divisibility(bid)
         if bid.linked is not None or bid.exclusive is not None:
             yield from _control_5_links(bid, families)
@@ -151,9 +154,10 @@ def _control_3_points(bid: Bid) -> Iterator[Finding]:
         found = ", ".join(map(str, positions[:8])) + (", ..." if len(points) > 8 else "")
         message = f"The points are at positions {found}. Expected 1, 2, 3 and 4."
         yield _at(bid, rules.POINTS, message, "Period")
-    if resolution != "PT15M" and duration_in_minutes(resolution) != 15:
+    if resolution != "PT15M":
+        rule = rules.RESOLUTION_FORM if duration_in_minutes(resolution) == 15 else rules.RESOLUTION
         message = f"resolution is {shown(resolution)}. Expected PT15M."
-        yield _at(bid, rules.RESOLUTION, message, "Period", "resolution")
+        yield _at(bid, rule, message, "Period", "resolution")
     for index, (_, quantity, minimum, _) in enumerate(points):
         if quantity not in _POWERS or (minimum is not None and minimum not in _POWERS):
             name, power = (_MINIMUM, minimum) if quantity in _POWERS else (_QUANTITY, quantity)
@@ -163,6 +167,24 @@ def _control_3_points(bid: Bid) -> Iterator[Finding]:
     if not any(map(_quantity, points)):
         message = "is 0, like all the others. Expected one quantity at least above 0."
         yield _at_point(bid, rules.ALL_ZERO, 0, _QUANTITY, message)
+
+
+def _within_capacity(bid: Bid, situation: Situation) -> Iterator[Finding]:
+    """Say nothing of another provider's EDA, whose capacity is not the sender's to know."""
+    code, is_upward = bid.resource_code, bid.direction == UP
+    capacity, eda = situation.capacities.get(code), situation.registry.balancing_entity(code)
+    if capacity is None or eda is None or not situation.sender.is_named(eda.provider):
+        return
+    most = capacity.up_kw if is_upward else capacity.down_kw
+    for index, point in enumerate(bid.period.points):
+        if point.quantity > most / 1000:
+            message = (
+                f"is {shown(point.quantity)} MW. Expected {kilowatts(most)} at most, the "
+                f"{'upward' if is_upward else 'downward'} capacity of the sites that GIPSE has "
+                f"in {code}."
+            )
+            yield _at_point(bid, rules.BEYOND_CAPACITY, index, _QUANTITY, message)
+            return
 
 
 def _control_4_divisibility(bid: Bid) -> Iterator[Finding]:
@@ -269,8 +291,13 @@ def _fixed_fields(situation: Situation, bid: Bid) -> Iterator[Finding]:
     sender = situation.sender
     provider = None if bid.provider is None else bid.provider.value
     if provider and sender.is_named(provider):
-        message = f"{_PROVIDER} is the short name {provider}. The EIC {sender.eic} is safer."
-        yield _at(bid, rules.PROVIDER_BY_NAME, message, _PROVIDER)
+        if provider == sender.name:
+            message = f"{_PROVIDER} is the short name {provider}. The EIC {sender.eic} is safer."
+            yield _at(bid, rules.PROVIDER_BY_NAME, message, _PROVIDER)
+        else:
+            message = f"{_PROVIDER} is {provider}. Expected {sender.eic}, or else {sender.name}."
+            quoted = {"field": _PROVIDER, "expected": sender.eic}
+            yield _at(bid, rules.PROVIDER_CASE, message, _PROVIDER, **quoted)
         provider = sender.eic
     for field, found, allowed in (
         ("auction.mRID", bid.auction, (AUCTION,)),

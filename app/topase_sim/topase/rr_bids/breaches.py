@@ -124,6 +124,17 @@ def _is_coarse(entity: BalancingEntity, valid: bool, situation: Situation, day: 
     return valid and entity.order_recipient != "none" and coarse
 
 
+def _has_sites(entity: BalancingEntity, valid: bool, situation: Situation, _: date) -> bool:
+    has_sites = entity.code in situation.registry.site_capacities
+    return valid and entity.order_recipient != "none" and has_sites
+
+
+def _beyond_capacity(document: BidDocument, situation: Situation) -> None:
+    document.bids = document.bids[:1]
+    _entity("an EDA of the sender's with `sites`", _has_sites)(document, situation)
+    _points(quantity=Decimal(9999))(document, situation)
+
+
 def _linked_and_exclusive(document: BidDocument, _: Situation) -> None:
     for bid in document.bids[2:4]:
         bid.exclusive = document.bids[4].exclusive
@@ -163,6 +174,9 @@ _ON_THE_DOCUMENT: dict[Rule, _Change] = {
     rules.DURATION: _shifted(timedelta(0), HOUR),
     rules.ON_THE_HOUR: _shifted(HOUR / 2, HOUR / 2),
     rules.DOCUMENT_MRID: _header(mrid="MY-BIDS-0001"),
+    rules.NAME_CASE: lambda d, s: assign(
+        d, mrid=Stamp.of(d.interval).document_mrid(s.sender.name.swapcase())
+    ),
     rules.DUPLICATE_BID: lambda d, _: assign(d, bids=[*d.bids, replace(d.bids[0])]),
     rules.ONE_PERIOD: lambda d, _: assign(d.bids[0], periods=[d.bids[0].period] * 2),
     rules.ALL_REFUSED: _all_refused,
@@ -182,6 +196,8 @@ _ON_THE_DOCUMENT: dict[Rule, _Change] = {
     ),
     rules.POINTS: lambda d, _: _period(d.bids[0], points=d.bids[0].period.points[:3]),
     rules.RESOLUTION: lambda d, _: _period(d.bids[0], resolution="PT30M"),
+    rules.RESOLUTION_FORM: lambda d, _: _period(d.bids[0], resolution="PT900S"),
+    rules.BEYOND_CAPACITY: _beyond_capacity,
     rules.QUANTITY_RANGE: _points(quantity=Decimal("10.5")),
     rules.ALL_ZERO: _points(quantity=Decimal(0)),
     rules.DIVISIBILITY: _points(minimum=None),
@@ -196,5 +212,8 @@ _ON_THE_DOCUMENT: dict[Rule, _Change] = {
     rules.FIELD_MISSING: _bid(currency=None),
     rules.FIELD_VALUE: _bid(auction="AUCTION_MFRR"),
     rules.PROVIDER_BY_NAME: lambda d, s: assign(d.bids[0], provider=Coded(s.sender.name, "NFR")),
+    rules.PROVIDER_CASE: lambda d, s: assign(
+        d.bids[0], provider=Coded(s.sender.name.swapcase(), "NFR")
+    ),
     rules.LINKED_REFUSED: _points(2, price=Decimal("15000.01")),
 }

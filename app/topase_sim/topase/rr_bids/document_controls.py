@@ -136,6 +136,11 @@ def _mrid(document: BidDocument, situation: Situation) -> Iterator[Finding]:
             "the interval's day and times in UTC, then the sender's short name.",
             line=document.place.line("mRID"),
         )
+    elif mrid != (expected := prefix + situation.sender.name):
+        yield rules.NAME_CASE.broken(
+            f"mRID is {shown(mrid)}. Expected {expected}, with the short name in its letter case.",
+            line=document.place.line("mRID"),
+        )
 
 
 def _distinct_bids(document: BidDocument) -> Iterator[Finding]:

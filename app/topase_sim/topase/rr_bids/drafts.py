@@ -10,6 +10,7 @@ from topase_sim.formats.xml_encoding import UnreadableError
 from topase_sim.formats.xml_explaining import schema_errors
 from topase_sim.formats.xml_reading import Element
 from topase_sim.formats.xml_schema import SchemaFolder
+from topase_sim.gipse.capacity import in_the_registry
 from topase_sim.limits import Limits
 from topase_sim.market_time import bounded, opening, paris_day
 from topase_sim.sandboxes.settings import Settings
@@ -42,7 +43,11 @@ def draft(body: bytes, limits: Limits, schemas: SchemaFolder, settings: Settings
 
     def judge(setting: Setting) -> list[Finding]:
         situation = Situation(
-            now=setting.now, sender=setting.sender, registry=setting.registry, gate=gate
+            now=setting.now,
+            sender=setting.sender,
+            registry=setting.registry,
+            gate=gate,
+            capacities=in_the_registry(setting.registry, document.resource_codes),
         )
         whole = setting.policy.apply(check_document(document, situation))
         per_bid = check_bids(document, situation, setting.policy)

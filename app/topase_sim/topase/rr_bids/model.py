@@ -1,6 +1,6 @@
 """A bid document as it was written (TOPASE guide §4.1.1). The defaults are the guide's values."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -15,6 +15,7 @@ from topase_sim.formats.esmp import (
     Interval,
 )
 from topase_sim.formats.xml_reading import NOWHERE, Place
+from topase_sim.gipse.capacity import Capacity
 from topase_sim.gipse.model import Participant, Registry
 from topase_sim.market_time import to_minute
 
@@ -93,6 +94,10 @@ class BidDocument:
     bids: Sequence[Bid] = ()
     place: Place = field(default=NOWHERE, compare=False)
 
+    @property
+    def resource_codes(self) -> set[str]:
+        return {bid.resource_code for bid in self.bids}
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Situation:
@@ -108,6 +113,8 @@ class Situation:
     firm_bids: int = 0
     """How many of the sender's bids for that hour have passed their gate."""
     registry_is_out: bool = False
+    capacities: Mapping[str, Capacity] = field(default_factory=dict)
+    """The capacity of each EDA of the document whose sites GIPSE has."""
 
 
 class Stamp(NamedTuple):

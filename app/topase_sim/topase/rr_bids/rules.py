@@ -245,6 +245,18 @@ DOCUMENT_MRID = BOOK.add(
         text="Message identification or version conflict",
     )
 )
+NAME_CASE = BOOK.add(
+    _document(
+        id="rr.document.name-case",
+        requires="The short name in the mRID is in the letter case in which RTE assigned it.",
+        fix="Write the short name as GET /sim/v1/me shows it.",
+        needs=("registry",),
+        code="A51",
+        text=DOCUMENT_MRID.text,
+        inferred=True,
+        tolerated=True,
+    )
+)
 DUPLICATE_BID = BOOK.add(
     _document(
         id="rr.document.duplicate-bid",
@@ -389,6 +401,18 @@ RESOLUTION = BOOK.add(
         inferred=True,
     )
 )
+RESOLUTION_FORM = BOOK.add(
+    _bid(
+        id="rr.bid.resolution-form",
+        requires="Its resolution is written PT15M, and not as an equal duration.",
+        fix="Write PT15M in `resolution`.",
+        code="A41",
+        text=_POINTS_TEXT,
+        section=_FIELDS,
+        inferred=True,
+        tolerated=True,
+    )
+)
 QUANTITY_RANGE = BOOK.add(
     _bid(
         id="rr.bid.quantity-range",
@@ -405,6 +429,15 @@ ALL_ZERO = BOOK.add(
         fix="To withdraw a bid, leave it out of the next revision.",
         code="A42",
         text="Caution: a bid cannot have 4 volumes set to 0",
+    )
+)
+BEYOND_CAPACITY = BOOK.add(
+    _bid(
+        id="rr.bid.beyond-capacity",
+        requires="It offers no more than the balancing capacity of its EDA's sites, if it has any.",
+        fix="Quantities are in MW. Offer less, or correct the capacities of the sites.",
+        needs=("registry",),
+        section="Rules §4.3.1.3.5.1.1",
     )
 )
 DIVISIBILITY = BOOK.add(
@@ -535,6 +568,19 @@ PROVIDER_BY_NAME = BOOK.add(
         requires="Its provider is given by EIC. The guide could also mean the short name.",
         fix="Write your EIC as the provider.",
         section=_FIELDS,
+    )
+)
+PROVIDER_CASE = BOOK.add(
+    _bid(
+        id="rr.bid.provider-case",
+        requires="A provider's short name is in the letter case in which RTE assigned it.",
+        fix="Write your EIC as the provider.",
+        needs=("registry",),
+        code="999",
+        text=FIELD_VALUE.text,
+        section=_FIELDS,
+        inferred=True,
+        tolerated=True,
     )
 )
 LINKED_REFUSED = BOOK.add(

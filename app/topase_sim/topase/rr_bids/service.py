@@ -11,7 +11,8 @@ from topase_sim.findings import Finding
 from topase_sim.formats.esmp import RESOURCE_PROVIDER
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
-from topase_sim.market_time import bounded, to_second
+from topase_sim.gipse.sites import capacities_on
+from topase_sim.market_time import bounded, paris_day, to_second
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.rr_bids import rules
@@ -45,7 +46,12 @@ _FIRM = select(func.count()).where(
 def _assess(arrival: Arrival, document: BidDocument, notes: Sequence[Finding]) -> Assessment:
     sandbox, settings = arrival.sandbox, arrival.sandbox.settings
     situation = situation_for(sandbox, arrival.sender, document.interval.start)
-    situation = replace(situation, registry_is_out=arrival.meets_outage(rules.REGISTRY_OUTAGE))
+    if arrival.meets_outage(rules.REGISTRY_OUTAGE):
+        situation = replace(situation, registry_is_out=True)
+    else:
+        day, codes = paris_day(document.interval.start), document.resource_codes
+        capacities = capacities_on(sandbox, situation.registry, day, codes)
+        situation = replace(situation, capacities=capacities)
     judgement = judge(document, notes, situation, settings.policy, settings.rr_partial_code)
     return Assessment(judgement.verdict, partial(_store, sandbox, document, situation, judgement))
 

@@ -103,11 +103,17 @@ def _control_5_revision(document: ScheduleDocument, situation: Situation) -> Ite
 
 def _control_6_mrid(document: ScheduleDocument, situation: Situation) -> Iterator[Finding]:
     name = document.mrid.removeprefix("PA_").removesuffix(f"_{stamp(document.day)}")
+    expected = mrid_for("PA", situation.sender.name, document.day)
     if not situation.sender.is_named(name) or document.mrid != mrid_for("PA", name, document.day):
-        expected = mrid_for("PA", situation.sender.name, document.day)
         yield rules.DOCUMENT_MRID.broken(
             f"mRID is {shown(document.mrid)}. Expected {expected}: the sender's short name, then "
             "the Paris day of the interval.",
+            line=document.place.line("mRID"),
+        )
+    elif document.mrid != expected:
+        yield rules.NAME_CASE.broken(
+            f"mRID is {shown(document.mrid)}. Expected {expected}, with the short name in its "
+            "letter case.",
             line=document.place.line("mRID"),
         )
 

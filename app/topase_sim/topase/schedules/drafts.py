@@ -11,10 +11,12 @@ from topase_sim.formats.xml_encoding import UnreadableError
 from topase_sim.formats.xml_explaining import schema_errors
 from topase_sim.formats.xml_reading import Element
 from topase_sim.formats.xml_schema import SchemaFolder
+from topase_sim.gipse.capacity import in_the_registry
 from topase_sim.limits import Limits
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.topase.schedules import rules
 from topase_sim.topase.schedules.calendar import SchedulingDay
+from topase_sim.topase.schedules.capacity import entities_scheduled
 from topase_sim.topase.schedules.curves import minutes_of
 from topase_sim.topase.schedules.dialect import GUESSED
 from topase_sim.topase.schedules.document_controls import check_document
@@ -52,8 +54,13 @@ def draft(body: bytes, limits: Limits, schemas: SchemaFolder, _: Settings) -> Dr
     calendar = SchedulingDay(document.day)
 
     def judge(setting: Setting) -> list[Finding]:
+        edas = entities_scheduled(document, setting.registry)
         situation = Situation(
-            now=setting.now, sender=setting.sender, registry=setting.registry, calendar=calendar
+            now=setting.now,
+            sender=setting.sender,
+            registry=setting.registry,
+            calendar=calendar,
+            capacities=in_the_registry(setting.registry, edas),
         )
         whole = setting.policy.apply(check_document(document, situation))
         return [*whole, *chain.from_iterable(check_schedules(document, situation, setting.policy))]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from topase_sim.findings import Finding, Rule
 from topase_sim.formats.esmp import FRANCE, RTE, SYSTEM_OPERATOR, Coded, Interval, Reason
 from topase_sim.formats.xml_reading import NOWHERE, Place
+from topase_sim.gipse.capacity import Capacity
 from topase_sim.gipse.model import Participant, Registry, Reserve
 from topase_sim.market_time import DAY, MILLISECOND, bounded, paris_day
 from topase_sim.topase.schedules.calendar import SchedulingDay
@@ -133,6 +134,8 @@ class Situation:
     """For each EDP in a reserve entity, what stands from the gate on, without this document."""
     outage: Rule | None = None
     """How the registry fails, if it does."""
+    capacities: Mapping[str, Capacity] = field(default_factory=dict)
+    """The capacity of each EDA that is made of the document's EDPs, if GIPSE has its sites."""
 
     @property
     def gate(self) -> int:

@@ -203,6 +203,18 @@ DOCUMENT_MRID = BOOK.add(
         text="Invalid document mRID",
     )
 )
+NAME_CASE = BOOK.add(
+    _document(
+        id="pa.document.name-case",
+        requires="The short name in the mRID is in the letter case in which RTE assigned it.",
+        fix="Write the short name as GET /sim/v1/me shows it.",
+        needs=("registry",),
+        code="A51",
+        text=DOCUMENT_MRID.text,
+        inferred=True,
+        tolerated=True,
+    )
+)
 SAME_PERIOD = BOOK.add(
     _document(
         id="pa.document.same-period",
@@ -385,6 +397,16 @@ RESERVE_MAXIMA = BOOK.add(
         text=_VALUES_TEXT,
     )
 )
+BEYOND_CAPACITY = BOOK.add(
+    _schedule(
+        id="pa.schedule.beyond-capacity",
+        requires="P0 is within 10 times the balancing capacity of its EDA's sites, or 50 for "
+        "consumers. Without sites, it is within 9999 MW.",
+        fix="Quantities are in MW. Check the unit, or correct the capacities of the sites.",
+        needs=("registry",),
+        section=_FIELDS,
+    )
+)
 INFLUENCE = BOOK.add(
     _schedule(
         id="pa.schedule.influence",
@@ -465,7 +487,11 @@ GATE_TIME = BOOK.add(
         id="pa.schedule.gate-time",
         requires="It leaves the gate time to RTE.",
         fix="Remove `gate_DateAndOrTime.dateTime`.",
+        code="999",
+        text="The field {field} is not expected",
         section="TOPASE guide §6.1.9",
+        inferred=True,
+        tolerated=True,
     )
 )
 

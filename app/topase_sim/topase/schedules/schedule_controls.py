@@ -7,6 +7,7 @@ from datetime import date
 from topase_sim.findings import Finding, Policy, Rule, errors, shown
 from topase_sim.gipse.model import SchedulingEntity
 from topase_sim.topase.schedules import rules
+from topase_sim.topase.schedules.capacity import check_capacity
 from topase_sim.topase.schedules.curves import minutes_of
 from topase_sim.topase.schedules.layout import GATE_TIME, RESOURCE, STATUS, UNIT
 from topase_sim.topase.schedules.model import (
@@ -99,6 +100,8 @@ def _own(
         yield _at(schedule, rules.PERIMETER, message, RESOURCE)
     else:
         yield from _controls_3_to_5_against_the_registry(schedule, edp, day)
+        eda = situation.registry.entity_made_of(code)
+        yield from check_capacity(schedule, eda, situation.capacities)
     small = "Expected 0, or 1 MW at least."
     yield from _value(schedule, rules.SMALL_RESERVE, RESERVES, lambda kw: 0 < kw < 1000, small)
     if counts[code] > 1:
@@ -183,7 +186,8 @@ def _fixed_fields(schedule: Schedule) -> Iterator[Finding]:
             )
     if schedule.gate is not None:
         message = f"{GATE_TIME} is ignored: RTE works out the gate from the time of receipt."
-        yield _at(schedule, rules.GATE_TIME, message, GATE_TIME)
+        line = schedule.place.line(GATE_TIME)
+        yield rules.GATE_TIME.broken(message, line=line, item=schedule.mrid, field=GATE_TIME)
 
 
 def _value(

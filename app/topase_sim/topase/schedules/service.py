@@ -10,9 +10,11 @@ from sqlalchemy import ColumnElement, select
 from topase_sim.findings import Finding
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
+from topase_sim.gipse.sites import capacities_on
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules import rules
 from topase_sim.topase.schedules.book import Book
+from topase_sim.topase.schedules.capacity import entities_scheduled
 from topase_sim.topase.schedules.curves import redeclared, zeros
 from topase_sim.topase.schedules.gates import await_gate, calendar_of
 from topase_sim.topase.schedules.judge import Judgement, judge
@@ -33,6 +35,9 @@ def _assess(arrival: Arrival, document: ScheduleDocument, notes: Sequence[Findin
     if arrival.meets_outage(rule):
         situation = replace(situation, outage=rule)
     situation = _with_standing_reserves(sandbox, situation, document)
+    edas = entities_scheduled(document, situation.registry)
+    capacities = capacities_on(sandbox, situation.registry, document.day, edas)
+    situation = replace(situation, capacities=capacities)
     judgement = judge(document, notes, situation, sandbox.settings.policy)
     return Assessment(judgement.verdict, partial(_store, sandbox, document, situation, judgement))
 

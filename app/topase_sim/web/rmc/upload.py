@@ -14,7 +14,9 @@ from topase_sim.exchanges.model import Receipt
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.service import registry_of
+from topase_sim.rmc import archives
 from topase_sim.rmc.routes import TheGuests
+from topase_sim.rmc.rules import LEFTOVER
 from topase_sim.rmc.service import Delivery
 from topase_sim.routing.bodies import TheLimits, TheSchemas
 from topase_sim.routing.uploads import MAX_FILES, boundary_of, files_in
@@ -63,14 +65,16 @@ class _Desk:
             )
 
     def send(self, files: Sequence[NamedFile]) -> str:
-        """In their order, each by itself. One past a limit or for another role stops the rest."""
+        """Send each file by itself. One past a limit or for another role stops the rest."""
         if not files:
             raise InvalidError("Choose a file first.")
-        screen = self.screen
+        if repeated := archives.repeated_part(files):
+            raise InvalidError(f"No file was sent. {repeated}")
+        screen, flow, batch = self.screen, self._destination.flow, [file.name for file in files]
         delivery = Delivery(
-            screen.sandboxes, screen.caller, self._destination.flow, self._limits, self._guests
+            screen.sandboxes, screen.caller, flow, self._limits, self._guests, batch
         )
-        for place, file in enumerate(files, 1):
+        for place, file in enumerate(archives.in_part_order(files), 1):
             try:
                 self._receipts.append(delivery.take(file).receipt)
             except SimulatorError as error:
@@ -79,6 +83,8 @@ class _Desk:
                 raise type(error)(f"{shown(file.name, 120)} was not sent{rest}. {error}") from None
         latest = {receipt.name: receipt.outcome for receipt in self._receipts}
         done = "waiting" if "waiting" in latest.values() else None
+        if any(each.rule == LEFTOVER.id for sent in self._receipts for each in sent.findings):
+            done = "discarded"
         return screen.url(UPLOAD, flow=self._destination.code, sent=self._sent, done=done)
 
     def send_a_sample(self) -> str:
