@@ -41,7 +41,7 @@ def test_the_guides_samples_rebuilt_from_its_tables(topase):
             topase,
             2,
             downward(duration=15, energy=500),
-            header=["20270310;140255;", "acme;20270311;20270310;1630;"],
+            header=["20270310;140255;", "ACME;20270311;20270310;1630;"],
         ),
         lines_file(
             topase,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fixtures.specific import NOW, send_breach, staged
+from fixtures.specific import NOW, SENDERS, send_breach, staged
 from tests.support.specific import DAY, bid, text
 from topase_sim.offline.samples import BREACHES
 from topase_sim.testing import ControlError
@@ -26,7 +26,7 @@ def test_a_sample_breaks_its_rule_alone_and_check_agrees(simulator, command, tmp
         return
     (tmp_path / file.name).write_bytes(file)
     (tmp_path / "demo.yaml").write_text("seed: 0")
-    scenario = "demo.yaml" if sender.name == "ACME" else BREACHES
+    scenario = BREACHES if rule in SENDERS else "demo.yaml"
     known = ("--at", now.isoformat(), "--scenario", scenario, "--participant", sender.name)
     (checked,) = command("check", file.name, "--json", *known).json()["files"]
     assert checked["kind"] == kind

@@ -37,11 +37,14 @@ FIRST = {
     rules.ORDER_CONFLICT: "have RTE call an explicit bid until over an hour after the next gate",
     rules.REDECLARED: "take the sample of ct-ce through its gate and the 23:00 one",
     rules.NEW_LEAD_TIME: "take the sample of ct-ce through its gate",
+    rules.BOTH_FORMS: "file the sample of ct-prod-1",
+    rules.OFFERED_CAPACITY: "file CT_PROD_2, and a CT_PROD_1 above the capacity of an EDA's sites",
     rules.COMPANIONS: "file the sample of ct-prod-1, and not that of ct-prod-2",
 }
 """What must come before a file can break these."""
 
 _START_UP: Values = {"start_up": True, "start_time": WHOLE_DAY[0], "end_time": WHOLE_DAY[1]}
+_DOWNWARD: Values = {"direction": "down", "available_power": None, "max_power": None}
 
 
 def _alone(scene: Scene, *records: Values) -> NamedFile:
@@ -151,10 +154,20 @@ def _without_a_margin(scene: Scene) -> Iterable[NamedFile]:
     return _on_each_eda("down", only=lambda eda: eda.may_bid("implicit"))(scene)
 
 
+def _each_record(**changes: Any) -> _Breach:
+    """For a rule that only some entities of the registry can break."""
+    return lambda scene: (_alone(scene, each | changes) for each in plain(scene).records)
+
+
 def _of_the_other_form(scene: Scene) -> Iterator[NamedFile]:
     form = "explicit" if scene.situation.name.kind is Kind.EXPLICIT else "implicit"
     for eda in (eda for eda in scene.edas if not eda.may_bid(form)):
         yield from _record(entity=eda.code)(scene)
+
+
+def _beyond_the_sites(scene: Scene) -> Iterable[NamedFile]:
+    mw = -99_999 if scene.situation.name.kind is Kind.DOWNWARD else 99_999
+    return _each_record(power=_flat(mw), available_power=mw, max_power=mw)(scene)
 
 
 def _explicit(only: Callable[[Scene, BalancingEntity], object], **changes: Any) -> _Breach:
@@ -177,6 +190,9 @@ def _without_the_last_line(content: bytes) -> bytes:
 BREACHES: dict[Rule, _Breach] = {
     rules.NAME: _renamed(lambda name: f"{name}.txt"),
     rules.PROVIDER: _sample(lambda s: replace(s, name=s.name._replace(provider="SOMEONE-ELSE"))),
+    rules.PROVIDER_CASE: _sample(
+        lambda s: replace(s, name=s.name._replace(provider=s.name.provider.swapcase()))
+    ),
     rules.AGREEMENT: _as_it_is,
     rules.NO_GATE: _sample(lambda s: replace(s, name=s.name._replace(gate="0200"))),
     rules.TOO_EARLY: _as_it_is,
@@ -197,8 +213,9 @@ BREACHES: dict[Rule, _Breach] = {
     rules.HEADER_MISMATCH: _sample(
         lambda s: replace(s, header=s.header | {"day": s.name.day + DAY})
     ),
-    rules.PUNCTUATION: _commented("50% (estimate)"),
+    rules.PUNCTUATION: _commented("half (an estimate)"),
     rules.CHARACTERS: _commented("R&D"),
+    rules.DIGITS: _bytes(lambda content: content.replace(b"PmaxH;", b"PmaxH;0000", 1)),
     rules.ENTITY: _record(entity="NO-SUCH-ONE"),
     rules.UNUSED_FIELD: _cell(5, b"50"),
     rules.DEFAULT_VALUE: _cell(4, b"10"),
@@ -219,6 +236,14 @@ BREACHES: dict[Rule, _Breach] = {
     rules.SECOND_EXCEPTIONAL: _twice(),
     rules.FEE: _record(comment="25000 for unit 1 or 30000 for unit 2"),
     rules.FEE_NOT_DUE: _record(comment="25000 euros", available_power=10, max_power=10),
+    rules.REST_TIME: _record(comment_up="30 minutes"),
+    rules.POWER_ORDER: _record(technical_minimum=9999),
+    rules.CAPACITY: _each_record(max_power_up=_flat(9999)),
+    rules.LEVEL: _beyond_the_sites,
+    rules.NEGATIVE_POWER: _each_record(**_DOWNWARD, power=_flat(-20), technical_minimum=-20),
+    rules.RESERVES: _each_record(fcr=9999, afrr=9999, fcr_at_max=9999, afrr_at_max=9999),
+    rules.BOTH_FORMS: _explicit(lambda scene, eda: scene.gate.conditions.has_implicit(eda.code)),
+    rules.OFFERED_CAPACITY: _on_each_eda(),
     rules.COMPANIONS: _on_each_eda(),
     rules.TEST: _record(test_1_code="imposed"),
     rules.ONE_LINE: _twice(),

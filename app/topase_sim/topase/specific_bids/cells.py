@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from topase_sim.formats.semicolon.formats import Flawed, Format, MisfitError
+from topase_sim.formats.semicolon.formats import Flawed, Format, Integer, MisfitError
 from topase_sim.topase.specific_bids import rules
 
 
@@ -65,6 +65,14 @@ class AnyLabel(Format):
 
     def write(self, value: None) -> str:
         return self.ours
+
+
+@dataclass(frozen=True)
+class FourDigits(Integer):
+    def read(self, text: str) -> Any:
+        value = super().read(text)
+        is_padded = len(text.removeprefix("-")) > 4
+        return Flawed(value, "4 digits at most", rules.DIGITS) if is_padded else value
 
 
 @dataclass(frozen=True)

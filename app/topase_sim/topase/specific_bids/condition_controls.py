@@ -1,5 +1,6 @@
 """The controls on each line or block of a file of conditions, at receipt."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -13,6 +14,7 @@ from topase_sim.topase.specific_bids.calendar import SEGMENTS
 from topase_sim.topase.specific_bids.fees import fee_in, why_no_fee
 from topase_sim.topase.specific_bids.layouts import TESTS
 from topase_sim.topase.specific_bids.model import Entry, Kind, Situation, Values
+from topase_sim.topase.specific_bids.power_controls import PowerLimits
 
 _FORMS = {Kind.UPWARD: "implicit", Kind.DOWNWARD: "implicit", Kind.EXPLICIT: "explicit"}
 
@@ -27,14 +29,18 @@ def check_conditions(
         if entry.place and kind is not Kind.NOT_OFFERED:
             lines[entry.place].append(entry.line)
     owned = edps_of(situation) if kind is Kind.CONSTRAINTS else None
+    limits = PowerLimits(situation)
     for entry in entries:
         found: list[Finding] = []
         if values := entry.content:
             found += _entity(values["entity"], situation, owned)
+            # A finding must tell nothing of another company's entity.
+            eda = None if found else situation.registry.balancing_entity(values["entity"])
+            found += () if found else limits.check(values)
             found += _OWN[kind](values) if kind in _OWN else ()
             twins = lines[entry.place]
             if kind is Kind.EXCEPTIONAL:
-                found += _fee(values, _own_eda(values["entity"], situation))
+                found += _fee(values, eda)
                 if twins[0] != entry.line:
                     message = (
                         f"Line {twins[0]} has one too, and a call here reaches that one alone."
@@ -75,12 +81,6 @@ def _entity(code: str, situation: Situation, edps: set[str] | None) -> Iterator[
         )
 
 
-def _own_eda(code: str, situation: Situation) -> BalancingEntity | None:
-    """A finding must tell nothing of another company's EDA."""
-    eda = situation.registry.balancing_entity(code)
-    return eda if eda and eda.belongs_to(situation.sender.key, situation.name.day) else None
-
-
 def _fee(values: Values, eda: BalancingEntity | None) -> Iterator[Finding]:
     said, (amount, objection) = f"comment is {shown(values['comment'])}", fee_in(values["comment"])
     if objection:
@@ -117,6 +117,7 @@ def _exceptional(values: Values) -> Iterator[Finding]:
             yield rules.EXCEPTIONAL.broken(f"price is {values['price']}. Expected one above 0.")
         if values["max_power"] is values["available_power"] is None:
             yield rules.EXCEPTIONAL.broken("available_power and max_power are #. Expected a power.")
+        yield from _within_the_available_power(values, "technical_minimum", "max_power")
         return
     for field in ("available_power", "fcr", "afrr", "max_power"):
         if values[field] is not None:
@@ -125,7 +126,25 @@ def _exceptional(values: Values) -> Iterator[Finding]:
             )
 
 
+def _within_the_available_power(values: Values, *names: str) -> Iterator[Finding]:
+    for name in names:
+        if (most := values["available_power"]) and (values[name] or 0) > most:
+            yield rules.POWER_ORDER.broken(
+                f"{name} is {values[name]} MW. Expected no more than available_power, {most} MW."
+            )
+
+
+def _explicit(values: Values) -> Iterator[Finding]:
+    for name in ("comment_up", "comment_down"):
+        if re.search("[0-9]", values[name]) and not re.fullmatch("[0-9]+", values[name]):
+            yield rules.REST_TIME.broken(
+                f"{name} is {shown(values[name])}, which sets no rest between activations. "
+                "Expected the minutes alone, if it is meant to."
+            )
+
+
 def _constraints(values: Values) -> Iterator[Finding]:
+    yield from _within_the_available_power(values, "technical_minimum")
     for number in TESTS:
         fields = [f"test_{number}_{part}" for part in ("code", "start", "end", "power")]
         empty = [field for field in fields if values[field] is None]
@@ -141,4 +160,5 @@ _OWN: dict[Kind, Callable[[Values], Iterator[Finding]]] = {
     Kind.UPWARD: _upward,
     Kind.EXCEPTIONAL: _exceptional,
     Kind.CONSTRAINTS: _constraints,
+    Kind.EXPLICIT: _explicit,
 }

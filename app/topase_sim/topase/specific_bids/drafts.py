@@ -8,6 +8,7 @@ from topase_sim.catalogue.drafts import Draft, Needs, Readable, Setting
 from topase_sim.findings import Finding, errors
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.xml_schema import SchemaFolder
+from topase_sim.gipse.capacity import in_the_registry
 from topase_sim.limits import Limits
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.topase.schedules.calendar import SchedulingDay
@@ -17,6 +18,7 @@ from topase_sim.topase.specific_bids.calendar import DEADLINE, BiddingDay
 from topase_sim.topase.specific_bids.gate_controls import Gate
 from topase_sim.topase.specific_bids.judge import addressed, foreign, judge, window
 from topase_sim.topase.specific_bids.model import FileName, Kind, Reading, Situation
+from topase_sim.topase.specific_bids.power_controls import entities_behind
 from topase_sim.topase.specific_bids.read import read
 from topase_sim.topase.specific_bids.terms import Conditions
 
@@ -34,6 +36,8 @@ def draft(kind: Kind, file: NamedFile, limits: Limits, _: SchemaFolder, __: Sett
 
     def judged(setting: Setting) -> Sequence[Finding]:
         name, calendar = addressed(given, setting.now, _calendar)
+        named = {entry.entity for entry in reading.entries if entry.entity}
+        edas = entities_behind(kind, named, setting.registry)
         situation = Situation(
             now=setting.now,
             sender=setting.sender,
@@ -41,6 +45,7 @@ def draft(kind: Kind, file: NamedFile, limits: Limits, _: SchemaFolder, __: Sett
             name=name,
             calendar=calendar,
             bears_the_gates_date=name != given,
+            capacities=in_the_registry(setting.registry, edas),
         )
         verdict = judge(reading, situation, setting.policy)
         gate = Gate(

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from topase_sim.findings import Finding, Policy
+from topase_sim.gipse.capacity import Capacity
 from topase_sim.gipse.model import BalancingEntity, Participant, Registry
 from topase_sim.market_time import in_paris, paris_day
 from topase_sim.orders.model import Direction, Order
@@ -16,17 +17,14 @@ from topase_sim.topase.specific_bids import explicit_controls as explicit
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import Standing
 from topase_sim.topase.specific_bids.calendar import BiddingDay
-from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, Situation, Values
+from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, Situation
+from topase_sim.topase.specific_bids.offered_power import OfferedPower
 from topase_sim.topase.specific_bids.terms import (
-    SMALLEST,
     Conditions,
     Declared,
-    Terms,
-    exceptional_terms,
     explicit_terms,
 )
 
-_SMALL_EDAS = 2
 _DIRECTIONS: tuple[Direction, ...] = ("up", "down")
 
 
@@ -41,18 +39,6 @@ class Decision(NamedTuple):
         return (
             self.findings[-1] if self.findings and self.findings[-1].severity == "error" else None
         )
-
-
-class _SmallBid(NamedTuple):
-    """A bid that offers under 10 MW throughout its price segment."""
-
-    found: str
-    expected: str | None
-    """None if one of the two exceptions for small EDAs covers it (Rules §4.3.1.3.5.1.2)."""
-
-    @property
-    def message(self) -> str:
-        return f"{self.found} Expected {self.expected}." if self.expected else self.found
 
 
 @dataclass(kw_only=True)
@@ -70,6 +56,8 @@ class Gate:
     """The keys of the bids that passed so."""
     forecasts: Mapping[str, Sequence[int]] = field(default_factory=dict)
     """For each EDA that has EDPs, its selected schedule in kW at 5 minutes."""
+    capacities: Mapping[str, Capacity] = field(default_factory=dict)
+    """For each EDA that has sites in GIPSE."""
     orders: Sequence[Order] = ()
     """The activations that stand."""
     kinds: set[Kind] = field(default_factory=set)
@@ -113,6 +101,12 @@ class Gate:
                 break
         return Decision(kept)
 
+    @property
+    def _power(self) -> OfferedPower:
+        return OfferedPower(
+            self.calendar, self.registry, self.forecasts, self.capacities, self.standardised
+        )
+
     @cached_property
     def _orders_of(self) -> dict[str, list[Order]]:
         by_entity = defaultdict(list)
@@ -134,7 +128,7 @@ class Gate:
         code, eda = given["entity"], self._eda(given["entity"])
         if declared.kind is Kind.EXCEPTIONAL:
             yield from self._may_bid(eda, given["direction"], submitted_on)
-            yield from self._exceptional_power(given)
+            yield from self._power.check_exceptional(given)
         if declared.kind is not Kind.EXPLICIT:
             return
         values, orders = (
@@ -148,6 +142,10 @@ class Gate:
             yield from explicit.against_orders(terms, orders, self.calendar, first)
         if earlier := self.conditions.explicit(code):
             yield from explicit.redeclared(given, values, earlier)
+        elif self.conditions.has_implicit(code):
+            yield rules.BOTH_FORMS.broken(
+                f"{code} is in CT_PROD_1 or CT_PROD_2 too. Its ordinary bids follow CT_CE alone."
+            )
 
     def _voided(self, code: str) -> Iterator[Finding]:
         """New conditions put the EDA's bids to the 10 MW rule again."""
@@ -155,20 +153,9 @@ class Gate:
         for bid in self._earlier_bids.get(code, ()):
             terms = self.conditions.terms(code, bid.direction)
             if terms and self.calendar.when_it_shows(bid.end_time) > effective:
-                small = self._under_ten_megawatts(bid, self._eda(code), terms)
+                small = self._power.under_ten_megawatts(bid, self._eda(code), terms)
                 if small and small.expected:
                     yield rules.REDECLARED.broken(f"{bid.reference} is now void. {small.message}")
-
-    def _exceptional_power(self, values: Values) -> Iterator[Finding]:
-        terms, forecast = exceptional_terms(values), self.forecasts.get(values["entity"], [0])
-        most = max(terms.offered(0, kilowatts) for kilowatts in set(forecast))
-        is_allowed = terms.direction == "up" and most > 1 and terms.is_in_half_hours([0])
-        if most < SMALLEST and not is_allowed:
-            yield rules.NO_MARGIN.broken(
-                f"By its schedule and its conditions, the exceptional {terms.direction}ward bid "
-                f"offers {most} MW at most. Expected {SMALLEST} MW or more. It is void while that "
-                "lasts."
-            )
 
     @cached_property
     def _earlier_bids(self) -> dict[str, list[Bid]]:
@@ -202,8 +189,10 @@ class Gate:
                 f"Expected them in {_home(bid, eda)}."
             )
         else:
-            yield from self._power(bid, eda, terms)
-            yield from self._companions(bid) if terms.implicit else ()
+            yield from self._power.check_minimum(bid, eda, terms)
+            if terms.implicit:
+                yield from self._power.check_capacity(bid, terms)
+                yield from self._companions(bid)
 
     def _may_bid(self, eda: BalancingEntity, direction: Direction, day: date) -> Iterator[Finding]:
         if eda.is_consumption and direction == "up" and not self.sender.is_approved(day):
@@ -241,60 +230,6 @@ class Gate:
                 yield rules.START_UP.broken(f"{found} Expected a time at which it is stopped.")
             else:
                 yield rules.NO_MARGIN.broken(f"{found} The start-up bid is void while that lasts.")
-
-    def _power(self, bid: Bid, eda: BalancingEntity, terms: Terms) -> Iterator[Finding]:
-        """An implicit bid's power follows its schedule, which may change all day.
-
-        A new price for a bid that stands does not depend on its power (Rules §4.3.3.3.2.2).
-        """
-        small = self._under_ten_megawatts(bid, eda, terms)
-        if small is None or not (small.expected or terms.implicit):
-            return
-        if not small.expected:
-            yield rules.NO_MARGIN.broken(f"{small.message} RTE can call it as a small EDA's bid.")
-        elif terms.implicit or bid.action is Action.MODIFY:
-            yield rules.NO_MARGIN.broken(f"{small.message} It is void while that lasts.")
-        else:
-            yield rules.POWER.broken(small.message)
-
-    def _under_ten_megawatts(
-        self, bid: Bid, eda: BalancingEntity, terms: Terms
-    ) -> _SmallBid | None:
-        """A bid that needs one of the two places for small standardised EDAs takes it here."""
-        most, half_hours = 0, set()
-        for half_hour, offered in self._offered(bid, terms):
-            if offered >= SMALLEST:
-                return None
-            most = max(most, offered)
-            half_hours.add(half_hour)
-        source = "its schedule and its conditions" if terms.implicit else "CT_CE"
-        found = f"By {source}, the {bid.described} offers {most} MW at most."
-        why = f"{SMALLEST} MW or more"
-        if bid.direction == "up" and most > 1:
-            if terms.is_in_half_hours(half_hours):
-                return _SmallBid(found, None)
-            others = sorted({entity for entity, _ in self.standardised} - {bid.entity})
-            if not terms.is_standardised(half_hours):
-                why += ", or the lead time and duration of a small EDA"
-            elif self._is_storage(eda):
-                why += " from storage"
-            elif len(others) >= _SMALL_EDAS:
-                why += f": {' and '.join(others)} are that day's two small standardised EDAs"
-            else:
-                self.standardised.add(bid.key)
-                return _SmallBid(found, None)
-        return _SmallBid(found, why)
-
-    def _offered(self, bid: Bid, terms: Terms) -> Iterator[tuple[int, int]]:
-        """Yield the half-hour and the MW of each step in which the bid offers any power."""
-        clock, forecast = self.calendar.clock, self.forecasts.get(bid.entity)
-        for step in self.calendar.steps_in(bid.start_time, bid.end_time):
-            if offered := terms.offered(clock[step], forecast[step] if forecast else 0):
-                yield clock[step] // 30, offered
-
-    def _is_storage(self, eda: BalancingEntity) -> bool:
-        edps = map(self.registry.scheduling_entity, eda.scheduling_entities)
-        return any(edp and edp.kind == "storage" for edp in edps)
 
 
 def _home(bid: Bid, eda: BalancingEntity) -> str:

@@ -26,6 +26,8 @@ from topase_sim.topase.specific_bids.terms import Declared
 GATE = "specific-gate"
 
 _NOUNS = {Action.SUBMIT: "new", Action.MODIFY: "modified", Action.WITHDRAW: "withdrawn"}
+_RANKS = {Kind.NOT_OFFERED: -1, Kind.EXPLICIT: 1}
+"""CT_PROD_4 bears on exceptional bids, and CT_CE is compared with the implicit conditions."""
 
 
 class _Decided(NamedTuple):
@@ -70,8 +72,7 @@ def _decide(
     gate.sides |= {(each.bid.entity, each.bid.direction) for each in lines if not each.bid.start_up}
     days, decided = {file.id: paris_day(file.received_at) for file in due}, defaultdict(list)
     small = set(gate.standardised)
-    # What is not offered comes first, since it bears on exceptional bids.
-    for file, line, values, _ in sorted(blocks, key=lambda b: b.file.kind is not Kind.NOT_OFFERED):
+    for file, line, values, _ in sorted(blocks, key=lambda block: _RANKS.get(block.file.kind, 0)):
         entity = values["entity"]
         decision = gate.decide_conditions(Declared(file.kind, number, values), days[file.id])
         decided[file.id].append(_Decided(line, entity, f"the declaration for {entity}", decision))

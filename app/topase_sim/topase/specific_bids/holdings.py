@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from topase_sim.gipse.model import Participant, Registry
+from topase_sim.gipse.sites import capacities_on
 from topase_sim.orders import service as orders
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules.selection import selected_power
@@ -91,5 +92,6 @@ def gate_of(
         kinds={each.kind for each in files},
         sides=sides,
         forecasts={code: summed(parts.values()) for code, parts in forecasts.items()},
+        capacities=capacities_on(sandbox, registry, calendar.day, entities),
         orders=[each for each in activations if each.participant == sender.key],
     )

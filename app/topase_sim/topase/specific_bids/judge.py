@@ -93,7 +93,22 @@ def _whole(reading: Reading, situation: Situation) -> Iterator[Finding]:
                 f"{field} is {shown(value)}. Expected {expected[field]}, by the file's name.",
                 line=header.line,
             )
+    yield from _provider_case(reading, situation)
     if name.cancels and len(reading.entries) != 1 and not errors(reading.findings):
         yield rules.ONE_LINE.broken(
             f"The file has {len(reading.entries)} lines before its end. Expected one.", line=1
         )
+
+
+def _provider_case(reading: Reading, situation: Situation) -> Iterator[Finding]:
+    sender, header = situation.sender, reading.header
+    places = (
+        ("The file's name", situation.name.provider, None),
+        ("The header", (header.content or {}).get("provider", sender.name), header.line),
+    )
+    for place, given, line in places:
+        if given != sender.name and sender.is_named(given):
+            yield rules.PROVIDER_CASE.broken(
+                f"{place} has {shown(given)}. Expected {sender.name}, in that letter case.",
+                line=line,
+            )

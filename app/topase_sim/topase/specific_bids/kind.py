@@ -1,6 +1,6 @@
 """These files as the catalogue lists them: their rules, and samples for a sandbox's present."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
 from itertools import count, islice
@@ -34,6 +34,7 @@ from topase_sim.topase.specific_bids.service import UNRECOGNISED, recognise, sit
 from topase_sim.topase.submissions.samples import check_agreement, time_to_file
 
 _MOST_TRIES = 20
+_ON_CAPACITY = (rules.CAPACITY, rules.LEVEL, rules.OFFERED_CAPACITY)
 _CANCELLABLE = (Kind.EXPLICIT, Kind.UPWARD, Kind.DOWNWARD, Kind.EXCEPTIONAL, Kind.NOT_OFFERED)
 
 
@@ -50,10 +51,18 @@ def _sample(kind: Kind, sandbox: Sandbox, order: SampleOrder) -> NamedFile:
         scene = Scene(situation, _gate(sandbox, situation), sandbox.seed)
         for file in islice(BREACHES[rule](scene), _MOST_TRIES) if rule else [plain(scene).file()]:
             found = _findings(sandbox, order, file, policy)
-            if {each.rule for each in found} == {rule} if rule else not errors(found):
+            if _breaks_alone(rule, found) if rule else not errors(found):
                 return file
             tried.append((file, found))
     raise _why_not(kind, rule, tried)
+
+
+def _breaks_alone(rule: Rule, found: Sequence[Finding]) -> bool:
+    """On an EDA with small sites, a note on their capacity may come with any breach."""
+    others = (each for each in found if each.rule is not rule)
+    return any(each.rule is rule for each in found) and all(
+        each.rule in _ON_CAPACITY and each.severity == "note" for each in others
+    )
 
 
 def _why_not(
@@ -84,7 +93,7 @@ def _names(kind: Kind, sandbox: Sandbox, order: SampleOrder) -> Iterator[FileNam
     if kind is Kind.CANCELLATION and is_timely:
         stored = last_cancellable(sandbox, order.participant.key)
         if stored and (last := names.parse(stored[1])):
-            yield last._replace(day=stored[0], cancels=True)
+            yield last._replace(provider=provider, day=stored[0], cancels=True)
     for day in _days(sandbox, order):
         calendar = bidding_day(sandbox, day)
         for own in _CANCELLABLE if kind is Kind.CANCELLATION else [kind]:

@@ -15,7 +15,7 @@ from topase_sim.formats.semicolon.formats import (
     WallClock,
 )
 from topase_sim.formats.semicolon.layout import Field, Layout, Row, row
-from topase_sim.topase.specific_bids.cells import AnyLabel, Comment, Hours, Unused
+from topase_sim.topase.specific_bids.cells import AnyLabel, Comment, FourDigits, Hours, Unused
 from topase_sim.topase.specific_bids.model import Action, Kind
 
 HALF_HOURS = 48
@@ -222,7 +222,7 @@ CONSTRAINTS = Layout(
 )
 
 _SIDES = (("H", "up"), ("B", "down"))
-_POWER = {"up": Integer(0, 9999), "down": Integer(-9999, 0)}
+_POWER = {"up": FourDigits(0, 9999), "down": FourDigits(-9999, 0)}
 _MINUTES, _POSITIVE = OrAbsent(Integer(0, 1440)), OrAbsent(Integer(1))
 
 EXPLICIT = Layout(

@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from topase_sim.exchanges.model import Outcome
 from topase_sim.findings import Finding
+from topase_sim.gipse.capacity import Capacity
 from topase_sim.gipse.model import Participant, Registry, Role
 from topase_sim.market_time import hh_mm
 from topase_sim.orders.model import Direction
@@ -132,6 +133,8 @@ class Situation:
     bears_the_gates_date: bool = False
     bids: Mapping[tuple[str, str], Bid] = field(default_factory=dict)
     """Those that stand, if the next gate acknowledges all that waits for it."""
+    capacities: Mapping[str, Capacity] = field(default_factory=dict)
+    """For each EDA of the file that has sites in GIPSE."""
     stacked: int = 0
     """How many files of this name wait for their gate."""
 

@@ -87,11 +87,21 @@ TOO_LATE = _rule(
 GATES_DATE = _rule(
     "file.gate-date",
     (Kind.EXPLICIT,),
-    requires="A name for the 2300 gate bears the date of delivery. The gate's own date passes.",
+    requires="A name for the 2300 gate bears the date of delivery, and not the gate's own date.",
     fix="Put the date of delivery in the name, or ask RTE which of the two it reads.",
     section="TOPASE guide §5.1.9.1",
     needs=("time",),
-    refuses=False,
+    tolerated=True,
+)
+PROVIDER_CASE = _rule(
+    "file.provider-case",
+    _ALL,
+    requires="Its name and its header have the short name in the letter case that RTE assigned.",
+    fix="Write the short name as GET /sim/v1/me shows it.",
+    section="TOPASE guide §5.1.2.1 and each file's own",
+    needs=("registry",),
+    inferred=True,
+    tolerated=True,
 )
 FORM = FormRules(
     binary=_rule(
@@ -220,6 +230,14 @@ PUNCTUATION = _rule(
     section=_GENERAL,
     tolerated=True,
 )
+DIGITS = _rule(
+    "line.digits",
+    (Kind.EXPLICIT,),
+    requires="A power has 4 digits at most, leading zeros included.",
+    fix="Leave out the leading zeros.",
+    section="TOPASE guide §5.1.9.2",
+    tolerated=True,
+)
 ENTITY = _rule(
     "line.entity",
     (kind for kind in Kind if kind is not Kind.CANCELLATION),
@@ -294,10 +312,10 @@ REFERENCE = _rule(
 SHARED_REFERENCE = _rule(
     "bid.reference-shared",
     _BIDS,
-    requires="Two EDAs of a file do not share a reference. It passes if they do.",
+    requires="Two EDAs of a file do not share a reference.",
     fix="Give each bid a reference of its own.",
     section=_FIELDS,
-    refuses=False,
+    tolerated=True,
 )
 FILLED = _rule(
     "bid.segment-filled",
@@ -389,6 +407,66 @@ FEE_NOT_DUE = _rule(
     needs=("registry",),
     refuses=False,
 )
+REST_TIME = _rule(
+    "conditions.rest-time",
+    (Kind.EXPLICIT,),
+    requires="A ComOH or ComOB with digits is a whole number of minutes and nothing else. Any "
+    "other passes, and sets no rest between activations.",
+    fix="Write the minutes alone, such as 30.",
+    section="TOPASE guide §5.1.9.2",
+    refuses=False,
+)
+POWER_ORDER = _rule(
+    "conditions.power-order",
+    (Kind.EXCEPTIONAL, Kind.CONSTRAINTS),
+    requires="Neither the technical minimum nor Pmax is above a PMD other than 0. It passes if "
+    "one is.",
+    fix="Check the order of the fields, and their unit, which is MW.",
+    section="TOPASE guide §5.1.3.1, §5.1.7.1",
+    inferred=True,
+    refuses=False,
+)
+CAPACITY = _rule(
+    "conditions.capacity",
+    (Kind.EXPLICIT,),
+    requires="It offers no more than the balancing capacity of the EDA's sites, if GIPSE has any.",
+    fix="Powers are in MW. Offer less, or correct the capacities of the sites.",
+    section="Rules §4.3.1.3.5.1.1",
+    needs=("registry",),
+    tolerated=True,
+)
+LEVEL = _rule(
+    "conditions.implicit-capacity",
+    (*_IMPLICIT, Kind.EXCEPTIONAL, Kind.CONSTRAINTS),
+    requires="Pmax and a negative Pmin are within that capacity too, and PCN and PMD within ten "
+    "times it. Without sites, the bound is 9999 MW. More passes, since what is offered depends on "
+    "the schedule.",
+    fix="Powers are in MW. Check them, and the capacities of the sites.",
+    section="Rules §4.3.1.3.5.1.1",
+    needs=("registry",),
+    refuses=False,
+)
+NEGATIVE_POWER = _rule(
+    "conditions.negative-power",
+    (Kind.DOWNWARD, Kind.EXCEPTIONAL),
+    requires="The lowest power is negative only for an EDA with a STEP, nuclear or storage EDP.",
+    fix="Write the level that the EDA can go down to, not the change. Or correct its EDP's `kind`.",
+    section="TOPASE guide §5.1.6.2, §5.1.7.1",
+    needs=("registry",),
+    inferred=True,
+    tolerated=True,
+)
+RESERVES = _rule(
+    "conditions.reserves",
+    (Kind.UPWARD, Kind.EXCEPTIONAL, Kind.CONSTRAINTS),
+    requires="It declares no reserve that its EDPs cannot hold, nor more than the maxima of their "
+    "reserve entities. It passes if it does.",
+    fix="Lower the reserve, or correct the EDP's `reserves` or its reserve entity's `maxima`.",
+    section="TOPASE guide §5.1.3.1, §5.1.5.1, §5.1.7.1",
+    needs=("registry",),
+    inferred=True,
+    refuses=False,
+)
 TEST = _rule(
     "conditions.test",
     (Kind.CONSTRAINTS,),
@@ -473,6 +551,16 @@ NEW_LEAD_TIME = _rule(
     at_gate=True,
     tolerated=True,
 )
+BOTH_FORMS = _rule(
+    "gate.both-forms",
+    (Kind.EXPLICIT,),
+    requires="An EDA in CT_CE is not in CT_PROD_1 or CT_PROD_2 too. If it is, CT_CE alone applies.",
+    fix="Keep the EDA in one kind of conditions.",
+    section="TOPASE guide §5.1.4",
+    needs=("history",),
+    at_gate=True,
+    refuses=False,
+)
 LEAD_TIME = _rule(
     "gate.lead-time",
     _BIDS,
@@ -552,6 +640,17 @@ NO_MARGIN = _rule(
     needs=("history",),
     at_gate=True,
     refuses=False,
+)
+OFFERED_CAPACITY = _rule(
+    "gate.capacity",
+    _BIDS,
+    requires="With its gate's schedule, an implicit bid offers no more than the balancing capacity "
+    "of the EDA's sites, if GIPSE has any.",
+    fix="Correct Pmax, Pmin or the schedule, or the capacities of the sites.",
+    section="Rules §4.3.1.3.5.1.1",
+    needs=("registry", "history"),
+    at_gate=True,
+    tolerated=True,
 )
 COMPANIONS = _rule(
     "gate.companions",

@@ -22,8 +22,11 @@ from topase_sim.topase.specific_bids.condition_controls import edps_of
 from topase_sim.topase.specific_bids.gate_controls import Gate
 from topase_sim.topase.specific_bids.layouts import HALF_HOURS, LAYOUTS
 from topase_sim.topase.specific_bids.model import Action, Bid, FileName, Kind, Situation, Values
+from topase_sim.topase.specific_bids.power_controls import PowerLimits
+from topase_sim.topase.specific_bids.terms import SMALLEST
 
 _MOST_ENTITIES = 10
+_SIGNS: dict[Direction, int] = {"up": 1, "down": -1}
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,18 @@ class Scene:
         sender, day = self.situation.sender, self.situation.name.day
         every = self.situation.registry.balancing_entities
         return [eda for eda in every if eda.belongs_to(sender.key, day)]
+
+    def within_capacity(self, eda: BalancingEntity, direction: Direction, mw: int) -> int:
+        """Lower a power to the capacity of the EDA's sites.
+
+        A capacity under 10 MW leaves no bid to call. Unless the sandbox is strict, the sample then
+        keeps its power and gets a note.
+        """
+        if capacity := self.situation.capacities.get(eda.code):
+            most = int(capacity.up_kw if direction == "up" else capacity.down_kw) // 1000
+            if most >= SMALLEST or self.gate.policy.strict:
+                return min(mw, most)
+        return mw
 
     def random(self, subject: object) -> Random:
         return Random(f"{self.seed}/{self.situation.name.day}/{subject}")
@@ -124,7 +139,7 @@ def _implicit(power: int) -> Callable[[Scene], Iterator[Values]]:
                 "entity": eda.code,
                 "start_up": False,
                 "min_duration": 30,
-                "power": [power] * HALF_HOURS,
+                "power": [scene.within_capacity(eda, "up", power)] * HALF_HOURS,
                 "lead_kind": "DP",
                 "lead_times": [15] * HALF_HOURS,
             }
@@ -134,13 +149,14 @@ def _implicit(power: int) -> Callable[[Scene], Iterator[Values]]:
 
 def _exceptional(scene: Scene) -> Iterator[Values]:
     for eda in _edas(scene, implicit=True) or scene.edas[:_MOST_ENTITIES]:
+        power = scene.within_capacity(eda, "up", 350)
         yield {
             "entity": eda.code,
             "direction": "up",
-            "available_power": 350,
+            "available_power": power,
             "technical_minimum": 0,
             "price": Decimal(scene.random(eda.code).randrange(500, 900)),
-            "max_power": 350,
+            "max_power": power,
             "min_hours": 1,
             "lead_time": 60,
         }
@@ -157,8 +173,13 @@ def _constraints(scene: Scene) -> Iterator[Values]:
     """They leave room for the samples of schedules."""
     (fields,) = (row.fields for row in LAYOUTS[Kind.CONSTRAINTS].body)
     blank = {each.name: 0 for each in fields if not isinstance(each.format, OrAbsent | Comment)}
-    reserves = {name: 20 for name in blank if name.startswith(("fcr_", "afrr_"))}
+    limits = PowerLimits(scene.situation)
     for code in sorted(edps_of(scene.situation))[:_MOST_ENTITIES]:
+        reserves: Values = {}
+        for reserve in ("fcr", "afrr"):
+            most = limits.most_reserve([code], reserve)
+            mw = 20 if most is None else min(20, int(most))
+            reserves |= {name: mw for name in blank if name.startswith(f"{reserve}_")}
         own = {"region": "LYON", "entity": code, "fuel": "G", "voltage": "fit"}
         yield {**blank, **reserves, **own, "net_power": 400, "available_power": 400}
 
@@ -166,10 +187,11 @@ def _constraints(scene: Scene) -> Iterator[Values]:
 def explicit_block(scene: Scene, eda: BalancingEntity) -> Values:
     most = scene.random(eda.code).randrange(20, 60, 5)
     block: Values = {"entity": eda.code}
-    for direction, sign in (("up", 1), ("down", -1)):
+    for direction, sign in _SIGNS.items():
+        power = scene.within_capacity(eda, direction, most)
         block |= {
-            f"max_power_{direction}": [sign * most] * HALF_HOURS,
-            f"min_power_{direction}": [sign * 5] * HALF_HOURS,
+            f"max_power_{direction}": [sign * power] * HALF_HOURS,
+            f"min_power_{direction}": [sign * min(5, power)] * HALF_HOURS,
             f"max_duration_{direction}": 240,
             f"min_duration_{direction}": 30,
             f"energy_{direction}": most * 8,

@@ -13,6 +13,7 @@ from topase_sim.findings import Finding
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
+from topase_sim.gipse.sites import capacities_on
 from topase_sim.limits import Limits
 from topase_sim.market_time import in_paris
 from topase_sim.sandboxes import agenda
@@ -34,6 +35,7 @@ from topase_sim.topase.specific_bids.model import (
     State,
     Verdict,
 )
+from topase_sim.topase.specific_bids.power_controls import entities_behind
 from topase_sim.topase.specific_bids.read import read
 from topase_sim.topase.submissions.filing import Arrival
 
@@ -70,6 +72,7 @@ def admit(file: NamedFile, caller: Caller, limits: Limits) -> Recognised | Findi
 def situation_for(
     sandbox: Sandbox, sender: Participant, given: FileName, entities: Collection[str] | None = None
 ) -> Situation:
+    """`entities` are those that the file names. Without them, it may name any of the sender's."""
     name, calendar = addressed(given, sandbox.now, partial(bidding_day, sandbox))
     situation = Situation(
         now=sandbox.now,
@@ -83,7 +86,13 @@ def situation_for(
     if name.kind is Kind.BIDS:
         files = book.files(participant=sender.key, kind=Kind.BIDS)
         return replace(situation, bids=standing_in(book, files, entities).bids)
-    return replace(situation, stacked=len(_stack(book, situation)))
+    registry = situation.registry
+    if entities is None:
+        edas: Collection[str] = [eda.code for eda in registry.balancing_entities]
+    else:
+        edas = entities_behind(name.own_kind, entities, registry)
+    capacities = capacities_on(sandbox, registry, name.day, edas)
+    return replace(situation, capacities=capacities, stacked=len(_stack(book, situation)))
 
 
 def file_upload(

@@ -108,6 +108,9 @@ class Conditions:
             for name, value in values.items()
         }
 
+    def has_implicit(self, entity: str) -> bool:
+        return any((kind, entity, None) in self._blocks for kind in (Kind.UPWARD, Kind.DOWNWARD))
+
     def is_not_offered(self, entity: str) -> bool:
         return (Kind.NOT_OFFERED, entity, None) in self._blocks
 
