@@ -1,6 +1,7 @@
 """JSON and YAML bodies, on the route that takes a scenario."""
 
 import gzip
+import json
 
 import pytest
 
@@ -68,6 +69,19 @@ def test_of_merged_mappings_the_own_keys_win_and_then_the_first(one_server):
     text += "{journal_size: 4, strict: true}]}"
     settings = ok(post(one_server, text, YAML), 201).json()["settings"]
     assert [settings[key] for key in ("pending_polls", "journal_size", "strict")] == [1, 3, True]
+
+
+@pytest.mark.parametrize("content_type", [JSON, YAML])
+def test_an_object_at_its_limit_of_keys_and_past_it(one_server, content_type):
+    at, past = (json.dumps({f"k{n}": 0 for n in range(count)}) for count in (1000, 1001))
+    assert "k0 is not a known key" in problem(post(one_server, at, content_type), 422)
+    assert "over 1000 keys" in problem(post(one_server, past, content_type), 413)
+
+
+def test_a_list_without_a_limit_is_checked_no_further_than_its_first_fault(one_server):
+    script = {"select": [0, 0], "blocked": [0, 0]}
+    said = problem(one_server.sandbox().call("PUT", "/rr-hours/2027-03-10T15:00:00Z", script), 422)
+    assert [cause.split()[0] for cause in said.split("; ")] == ["select[0]", "blocked[0]"]
 
 
 def test_a_private_key_is_not_echoed_from_inside_a_list(one_server):

@@ -25,13 +25,16 @@ Kilowatts = dict[str, list[int]]
 """The power of each entity, at 5 minutes."""
 
 
+_Megawatts = Annotated[Number, Field(ge=-1_000_000, le=1_000_000, decimal_places=3)]
+
+
 class Transmitted(Shape):
     """A final dispatch schedule."""
 
     entity: Annotated[Line, Field(max_length=60)]
     """An EDP of the EDA, or the EDA itself if it has none."""
     start: Instant
-    mw: list[Annotated[Number, Field(ge=-1_000_000, le=1_000_000, decimal_places=3)]]
+    mw: Annotated[list[_Megawatts], Field(fail_fast=True)]
     """The mean active power in each 5 minutes from `start`."""
 
 

@@ -52,11 +52,11 @@ class Script(Shape):
     need_mw: Annotated[list[_Need], Field(min_length=4, max_length=4)] | None = None
     """One for each quarter, upward positive."""
     price_limit: PriceLimit = PriceLimit()
-    select: list[_Mrid] | None = None
+    select: Annotated[list[_Mrid], Field(fail_fast=True)] | None = None
     """Bids to take whole, with those linked to them. Of two that conflict, the first is taken."""
-    restricted: tuple[Exclusion, ...] = ()
+    restricted: Annotated[tuple[Exclusion, ...], Field(fail_fast=True)] = ()
     """Bids that RTE does not send to be cleared (A11)."""
-    blocked: tuple[Exclusion, ...] = ()
+    blocked: Annotated[tuple[Exclusion, ...], Field(fail_fast=True)] = ()
     """Bids for which RTE sends no order, if they are selected (A28)."""
 
     @model_validator(mode="after")

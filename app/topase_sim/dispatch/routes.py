@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import Path
-from pydantic import AfterValidator, StrictBool
+from pydantic import AfterValidator, FailFast, StrictBool
 
 from topase_sim.dispatch import final_schedules, hours, recipients
 from topase_sim.dispatch.curves import Transmitted
@@ -42,7 +42,7 @@ class Answer(Shape):
 
 
 class Transmission(Shape):
-    schedules: list[Transmitted]
+    schedules: Annotated[list[Transmitted], FailFast()]
     """One for each EDP of the EDA, or one for the EDA if it has none."""
 
 

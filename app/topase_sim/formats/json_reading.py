@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from topase_sim.errors import BadRequestError, InvalidError
-from topase_sim.formats.values import key_path
+from topase_sim.errors import BadRequestError, InvalidError, TooLargeError
+from topase_sim.formats.values import MAX_KEYS, key_path
 
 _MAX_DEPTH = 100
 _MAX_DIGITS = 1000
@@ -36,6 +36,8 @@ def read_json(text: str) -> Any:
         return flaws[-1]
 
     def mapping(pairs: list[tuple[str, Any]]) -> object:
+        if len(pairs) > MAX_KEYS:
+            raise TooLargeError(f"The body has an object of over {MAX_KEYS} keys, the limit.")
         found = dict(pairs)
         if len(found) == len(pairs):
             return found

@@ -32,6 +32,9 @@ from topase_sim.market_time import MILLISECOND, to_text
 EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
 LATEST = datetime(2200, 1, 1, tzinfo=UTC)
 
+MAX_KEYS = 1000
+"""In one object of a JSON or YAML text. Each unknown key costs an error of over a kilobyte."""
+
 
 class Shape(BaseModel):
     """A JSON object in which an unknown key is an error."""

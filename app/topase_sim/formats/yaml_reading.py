@@ -11,7 +11,7 @@ import yaml
 
 from topase_sim.errors import InvalidError, TooLargeError
 from topase_sim.findings import shown
-from topase_sim.formats.values import key_path
+from topase_sim.formats.values import MAX_KEYS, key_path
 from topase_sim.limits import Limits
 
 MAX_VALUES = 1_000_000
@@ -141,6 +141,8 @@ class _Reader:
                 merged, has_merged = self._merged(event, value), True
             else:
                 own[key] = value
+            if len(own) + len(merged) > MAX_KEYS:
+                raise TooLargeError(f"{self._name} has a mapping of over {MAX_KEYS} keys.")
         return merged | own if merged else own
 
     def _merged(self, event: Any, value: object) -> dict[str, object]:
