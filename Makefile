@@ -4,8 +4,10 @@ ARGS ?=
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST := -m pytest --numprocesses auto --maxprocesses 4
+SELECTION := $(if $(filter 1,$(ALL))$(ARGS),,-m "not image and not long") $(ARGS)
 
-.PHONY: run demo test lint format docs screenshot bench soak fuzz
+.PHONY: run demo test test-lowest test-python test-sqlite lint format docs screenshot bench soak fuzz
 
 run: .venv/.run
 	$(BIN)/topase-sim serve $(ARGS)
@@ -14,7 +16,31 @@ demo: .venv/.run
 	$(BIN)/topase-sim demo $(ARGS)
 
 test: .venv/.test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(if $(filter 1,$(ALL))$(ARGS),,-m "not image and not long") $(ARGS)
+	$(BIN)/python $(PYTEST) $(SELECTION)
+
+# The lowest version of each dependency that pyproject.toml allows. pip cannot choose those.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check uv
+	.venv/lowest/bin/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
+	.venv/lowest/bin/pip freeze --exclude-editable > .venv/lowest/versions.txt
+	.venv/lowest/bin/uv pip install --quiet --python .venv/lowest --constraint .venv/lowest/versions.txt --editable '.[test]'
+	.venv/lowest/bin/python $(PYTEST) $(SELECTION)
+
+# Another Python, with the pinned versions: make test-python PYTHON=python3.15
+test-python:
+	$(PYTHON) -m venv --clear .venv/other
+	.venv/other/bin/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[test]'
+	.venv/other/bin/python $(PYTEST) $(SELECTION)
+
+# Another SQLite, on Linux: make test-sqlite SQLITE=path/to/libsqlite3.so.0
+# Python's own library is loaded second, for the functions that Python links to and an old one lacks.
+test-sqlite: PRELOAD = LD_PRELOAD="$(abspath $(SQLITE)) $$(ldd $$($(BIN)/python -c 'import _sqlite3; print(_sqlite3.__file__)') | awk '/libsqlite3/ {print $$3}')"
+test-sqlite: VERSION = $(BIN)/python -c 'import sqlite3; print(sqlite3.sqlite_version)'
+test-sqlite: .venv/.test
+	@version=$$($(PRELOAD) $(VERSION)) && echo "SQLite $$version" && test "$$version" != "$$($(VERSION))" \
+		|| { echo "Expected SQLITE= to name a libsqlite3.so.0 of another version than Python's own."; exit 1; }
+	$(PRELOAD) $(BIN)/python $(PYTEST) -k "not postgresql" $(SELECTION)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

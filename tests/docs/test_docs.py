@@ -107,5 +107,5 @@ def test_every_dependency_is_pinned_without_a_url():
         *(d for e in project["optional-dependencies"].values() for d in e),
     ]
     lines = (ROOT / "constraints.txt").read_text().lower().replace("_", "-").splitlines()[1:]
-    pinned = {re.fullmatch(r"([\w.-]+)==[\w.]+", line)[1] for line in lines}
+    pinned = {re.fullmatch(r"([\w.-]+)==[\w.]+(; python-version .*)?", line)[1] for line in lines}
     assert {re.match(r"[\w-]+", each.lower())[0] for each in wanted} <= pinned

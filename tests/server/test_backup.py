@@ -23,7 +23,9 @@ def test_a_restored_copy_has_the_documents_and_takes_the_same_certificates(
             url = request.getfixturevalue("postgres").restored_from(empty_database)
         else:
             with closing(sqlite3.connect(tmp_path / "topase-sim.db")) as live:
-                live.execute("VACUUM INTO ?", [str(restored / "topase-sim.db")])
+                copy = sqlite3.connect(restored / "topase-sim.db")
+                live.backup(copy)
+                copy.close()
     with serving(restored, url) as other:
         again = Sandbox(other, acme.sandbox.id).holding(acme.certificate)
         assert (other.ca, again.ack(before.ticket).content) == (server.ca, before.content)
