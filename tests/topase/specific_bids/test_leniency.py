@@ -1,4 +1,4 @@
-"""What passes here although RTE may refuse it: each has a note, and most a strict refusal."""
+"""What passes here although RTE may refuse it: each has a note, and some a strict refusal."""
 
 import json
 
@@ -92,15 +92,6 @@ AT_THE_BOUNDARY = [
     constraints("TURBINE", **NO_RESERVES | {"f8": 9}),
 ]
 REFUSED_IF_STRICT = {
-    "conditions.capacity": [
-        conditions("SMALL", PmaxH=500, PmaxB=0),
-        conditions(PmaxH=[50] * 47 + [51]),
-        conditions(PmaxB=-51),
-    ],
-    "conditions.negative-power": [
-        implicit(2, downward("PLANT", pmin=-1)),
-        exceptional_down("PLANT", -1),
-    ],
     "file.provider-case": [
         lambda me: me.upload(text(bid(eda="LOAD")), "acme20270311.offre"),
         lambda me: me.upload(text("LOAD;"), "CT_PROD_4_Acme_20270311_1630.csv"),
@@ -110,6 +101,15 @@ REFUSED_IF_STRICT = {
     "bid.reference-shared": [lambda me: offer(me, bid(eda="LOAD"), bid(eda="PLANT"))],
 }
 ONLY_NOTED = {
+    "conditions.capacity": [
+        conditions("SMALL", PmaxH=500, PmaxB=0),
+        conditions(PmaxH=[50] * 47 + [51]),
+        conditions(PmaxB=-51),
+    ],
+    "conditions.negative-power": [
+        implicit(2, downward("PLANT", pmin=-1)),
+        exceptional_down("PLANT", -1),
+    ],
     "conditions.implicit-capacity": [
         implicit(1, upward("PLANT", pmax=201)),
         implicit(2, downward("BATTERY", pmin=-21)),
@@ -157,10 +157,9 @@ def test_check_gives_the_servers_note_on_500_mw_from_500_kw(topase, command, tmp
     assert topase.upload(content, name).messages[0].message == said
     (tmp_path / name).write_bytes(content)
     (tmp_path / "registry.json").write_text(json.dumps(REGISTRY))
-    for options, severity in (((), "note"), (("--strict",), "error")):
-        done = command("check", name, "--json", "--scenario", "registry.json", *options)
-        (finding,) = done.json()["files"][0]["findings"]
-        assert (finding["severity"], finding["message"]) == (severity, said)
+    done = command("check", name, "--json", "--scenario", "registry.json")
+    (finding,) = done.json()["files"][0]["findings"]
+    assert (finding["severity"], finding["message"]) == ("note", said)
 
 
 @pytest.mark.topase(REGISTRY)
@@ -184,22 +183,15 @@ def test_a_dsos_perimeter_replaces_the_scenarios_sites_for_its_month(server):
 
 
 @pytest.mark.topase(REGISTRY)
-@pytest.mark.parametrize(
-    ("p0", "strict", "verdict", "found"),
-    [
-        (200, True, "acknowledged", []),
-        (201, False, "acknowledged", ["specific.gate.capacity"]),
-        (201, True, "gate.capacity", ["specific.gate.capacity"]),
-    ],
-)
-def test_an_implicit_bid_offers_no_more_than_its_sites_can(topase, p0, strict, verdict, found):
-    topase.configure(strict=strict)
+@pytest.mark.parametrize(("p0", "found"), [(200, []), (201, ["specific.gate.capacity"])])
+def test_an_implicit_bid_that_offers_more_than_its_sites_can_is_noted(topase, p0, found):
     ct_prod(topase, 1, upward("PLANT"))
     ct_prod(topase, 2, downward("PLANT"))
     offer(topase, bid(eda="PLANT", up=False))
     topase.file(document([schedule(P0=p0)], day=DAY))
     topase.advance(to=DEADLINE)
-    assert (verdicts(topase), [each.rule for each in topase.findings()]) == ({"A1": verdict}, found)
+    assert verdicts(topase) == {"A1": "acknowledged"}
+    assert [each.rule for each in topase.findings()] == found
 
 
 @pytest.mark.parametrize("explicit_first", [False, True])
@@ -219,12 +211,11 @@ def test_strictly_a_2300_file_bears_the_date_of_delivery(topase):
 
 @pytest.mark.topase(REGISTRY)
 def test_samples_keep_within_the_registry(topase):
-    """Unless the sandbox is strict, SMALL keeps a power that can be called, and gets its notes."""
+    """SMALL alone keeps a power that can be called, and gets its notes."""
     kinds = ("ct-prod-1", "ct-prod-2", "ct-prod-3", "ct-ce")
-    for strict, expected in ((False, ["conditions.capacity"] * 2), (True, [])):
-        topase.configure(strict=strict)
-        found = [rule for kind in kinds for rule in rules(topase.upload(topase.sample(kind)))]
-        assert found == expected
-    topase.configure(strict=False)
+    for kind in kinds:
+        topase.upload(topase.sample(kind))
+    found = [(each.rule, each.item) for each in topase.findings()]
+    assert found == [("specific.conditions.capacity", "SMALL")] * 2
     broken = topase.upload(topase.sample("ct-ce", breaking="specific.line.punctuation"))
     assert "line.punctuation" in rules(broken)

@@ -59,10 +59,8 @@ def _sample(kind: Kind, sandbox: Sandbox, order: SampleOrder) -> NamedFile:
 
 def _breaks_alone(rule: Rule, found: Sequence[Finding]) -> bool:
     """On an EDA with small sites, a note on their capacity may come with any breach."""
-    others = (each for each in found if each.rule is not rule)
-    return any(each.rule is rule for each in found) and all(
-        each.rule in _ON_CAPACITY and each.severity == "note" for each in others
-    )
+    broken = {each.rule for each in found}
+    return rule in broken and broken <= {rule, *_ON_CAPACITY}
 
 
 def _why_not(

@@ -433,7 +433,7 @@ CAPACITY = _rule(
     fix="Powers are in MW. Offer less, or correct the capacities of the sites.",
     section="Rules §4.3.1.3.5.1.1",
     needs=("registry",),
-    tolerated=True,
+    refuses=False,
 )
 LEVEL = _rule(
     "conditions.implicit-capacity",
@@ -454,7 +454,7 @@ NEGATIVE_POWER = _rule(
     section="TOPASE guide §5.1.6.2, §5.1.7.1",
     needs=("registry",),
     inferred=True,
-    tolerated=True,
+    refuses=False,
 )
 RESERVES = _rule(
     "conditions.reserves",
@@ -650,7 +650,7 @@ OFFERED_CAPACITY = _rule(
     section="Rules §4.3.1.3.5.1.1",
     needs=("registry", "history"),
     at_gate=True,
-    tolerated=True,
+    refuses=False,
 )
 COMPANIONS = _rule(
     "gate.companions",

@@ -45,12 +45,11 @@ class Scene:
     def within_capacity(self, eda: BalancingEntity, direction: Direction, mw: int) -> int:
         """Lower a power to the capacity of the EDA's sites.
 
-        A capacity under 10 MW leaves no bid to call. Unless the sandbox is strict, the sample then
-        keeps its power and gets a note.
+        A capacity under 10 MW would leave no bid to call, so the power then stays and gets a note.
         """
         if capacity := self.situation.capacities.get(eda.code):
             most = int(capacity.up_kw if direction == "up" else capacity.down_kw) // 1000
-            if most >= SMALLEST or self.gate.policy.strict:
+            if most >= SMALLEST:
                 return min(mw, most)
         return mw
 
