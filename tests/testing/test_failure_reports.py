@@ -128,7 +128,7 @@ def test_later_successes_do_not_push_out_a_refused_document_or_request(topase):
     for _ in range(10):
         assert topase.file(topase.sample("rr-bids")).accepted
 
-    text = explanation(topase.control, topase.id)
+    text = explanation(topase)
 
     assert "10 of its 11 documents" in text
     assert FINDING in text
@@ -145,4 +145,4 @@ def test_an_order_that_silence_refused_is_explained(topase):
     topase.script_rr_hour("2027-03-10T12:00Z", need_mw=[500] * 4)
     topase.advance(to="2027-03-10T12:00Z")
 
-    assert "got no answer by 2027-03-10T11:35:00Z" in explanation(topase.control, topase.id)
+    assert "got no answer by 2027-03-10T11:35:00Z" in explanation(topase)

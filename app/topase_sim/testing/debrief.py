@@ -10,7 +10,7 @@ from topase_sim.journal.model import JournalEntry
 from topase_sim.market_time import to_text
 from topase_sim.orders.model import FollowUp, Order, OrderState
 from topase_sim.rmc.views import SplitFile
-from topase_sim.testing.control import Control, ControlError
+from topase_sim.testing.control import ControlError
 from topase_sim.testing.sandbox import Sandbox
 
 Item = TypeVar("Item")
@@ -19,10 +19,10 @@ _MAX_EXCHANGES, _MAX_FINDINGS, _MAX_ORDERS, _MAX_REQUESTS = 10, 20, 10, 20
 _FAILED_FOLLOW_UPS = (FollowUp.REFUSED, FollowUp.NOT_RECEIVED)
 
 
-def explanation(control: Control, sandbox_id: str) -> str:
+def explanation(sandbox: Sandbox) -> str:
     """Describe the sandbox's documents, refused orders and requests, or say why it cannot be."""
     try:
-        lines = list(_lines(Sandbox(control, sandbox_id)))
+        lines = list(_lines(sandbox))
     except ControlError as error:
         lines = [str(error)]
     except Exception as error:  # an explanation must never change a test's outcome

@@ -66,5 +66,6 @@ def forget(control: "Control", sandbox_id: str) -> None:
 
 def _explanation(address: SandboxAddress) -> str:
     from topase_sim.testing.debrief import explanation
+    from topase_sim.testing.sandbox import Sandbox
 
-    return explanation(*address)
+    return explanation(Sandbox(*address))
