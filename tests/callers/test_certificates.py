@@ -116,8 +116,9 @@ def test_the_users_own_certificates(tmp_path, empty_database):
         assert ok(me.get("/sim/v1/me")).json()["name"] == "ACME"
         rte_error(sandbox.holding(unregistered).report(), 401)
         for unusable in (expired, foreign):
-            with pytest.raises(httpx.TransportError):
-                sandbox.holding(unusable).report()
+            # On Python 3.15, the failure would otherwise recur on this thread's next TLS read.
+            with ThreadPoolExecutor(1) as thread, pytest.raises(httpx.TransportError):
+                thread.submit(sandbox.holding(unusable).report).result()
         problem(server.create({"id": "second", "participants": participants}), 409)
         problem(server.control.get("/sim/v1/sandboxes/second"), 404)
         ok(sandbox.call("PUT", "/registry", {"participants": [{"name": "ACME"}]}))
