@@ -169,3 +169,13 @@ def test_a_price_limit_counts_an_exceptional_bids_fee(one_server):
     for limit in (89.99, 90):
         made.order(bid=named, price_limit=limit)
     assert [made.sandbox.get(f"/specific-calls/{n}")["orders"] for n in (1, 2)] == [[], [1]]
+
+
+@KINDS
+def test_the_actual_price_spreads_the_fee_over_both_days(one_server, kind):
+    """30 MWh on each day make it 40 + 3,000 / 60 = 90 €/MWh (Rules §4.3.1.1.2.2, §4.6.2.6.1.1)."""
+    plant = Plant(one_server, kind, days=(DAY, MORROW))
+    plant.call("23:30", "00:30", days=(0, 1))
+    plant.desk.reach(at("03:00", days=1))
+    first, second = (ok(plant.desk.get("/prices", day=day)).json() for day in (DAY, MORROW))
+    assert first["items"][47]["marginal_price"] == second["items"][0]["marginal_price"] == 90

@@ -8,6 +8,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+from pydantic import Field
+
 from topase_sim.formats.values import Shape
 from topase_sim.orders.model import Direction
 from topase_sim.settlement.formulas.shares import Model
@@ -38,6 +40,11 @@ class Use(Shape):
     start_up_price: Decimal | None = None
     mwh: Decimal
     """Its whole energy, as it was ordered."""
+    start_up: tuple[Decimal, Decimal] | None = Field(default=None, exclude=True)
+    """The fee and the MWh of the start-up that it is part of, for the average prices.
+
+    It is not stored, because a control stores those prices themselves.
+    """
 
 
 class Point(Shape):

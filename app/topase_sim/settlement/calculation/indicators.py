@@ -42,8 +42,8 @@ class Indicators:
         price = use.marginal_prices[step] if use.product == "rr" else use.prices[step]
         if price is None:
             self._unpriced.add(first)
-        elif use.start_up_price is not None:
-            price = prices.with_its_start_up(price, use.start_up_price, use.mwh)
+        elif use.start_up:
+            price = prices.with_its_start_up(price, *use.start_up)
         self._energies[first].append(
             Energy(use.direction, mwh, price or ZERO, use.is_for_the_balance)
         )

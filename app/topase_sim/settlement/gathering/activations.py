@@ -124,6 +124,7 @@ def use_of(order: Order, change: Mapping[int, int], prices: Prices) -> Use:
         common
         | {"product": "exceptional" if terms.exceptional else "specific"}
         | {"is_for_the_balance": terms.reason == "balance", "start_up_price": fee}
+        | {"start_up": start_up and (start_up.fee, start_up.mwh)}
         | {
             "kw": {step: abs(kw) for step, kw in change.items()},
             "mwh": order.mw[0] * len(active) / PER_HOUR,
