@@ -65,6 +65,8 @@ def test_a_transmitted_schedule_is_delivered_with_its_own_order(one_server):
     made.deliver()
     made.deliver(order=2, percent=50)
     assert interval(made.controlled(), "11:30")["achieved_mwh"]["up"] == (24 + 9) / 12
+    assert "the BSP transmitted" in sources(made, "actual_mwh", "VOLG1", "11:30")
+    assert "RTE's theoretical" in sources(made, "actual_mwh", "VOLG1", "10:30")
 
 
 def kilowatts_of(order):

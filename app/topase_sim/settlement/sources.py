@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from topase_sim.settlement.facts import Point
+from topase_sim.settlement.facts import Facts, Point
 
 _ORDER = "the order"
 _INABILITY = "the BSP's reports of inability"
@@ -69,10 +69,16 @@ SOURCES: Mapping[str, str] = {
 }
 
 AT_THE_IMBALANCE_PRICE: Mapping[str, str] = {"price": "the working of `imbalance_price`"}
-TRANSMITTED: Mapping[str, str] = {
-    "actual_schedule_kw": "the final dispatch schedule that the BSP transmitted",
-    "theoretical_schedule_kw": "the orders, or the transmitted schedule if RTE approved it",
-}
+
+
+def sources_of_the_schedules(facts: Facts, step: int) -> Mapping[str, str]:
+    """A transmitted schedule replaces RTE's actual one, and its theoretical one if approved."""
+    transmitted = "the final dispatch schedule that the BSP transmitted"
+    if facts.actual_kw.get(step) != facts.theoretical_kw.get(step):
+        return {"actual_schedule_kw": transmitted}
+    if any(step in each for each in facts.departures_kw.values()):
+        return {"actual_schedule_kw": transmitted, "theoretical_schedule_kw": transmitted}
+    return {}
 
 
 def sources_of(point: Point) -> Mapping[str, str]:

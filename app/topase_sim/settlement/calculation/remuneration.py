@@ -8,6 +8,7 @@ from typing import NamedTuple
 from topase_sim.settlement.facts import Facts, Use
 from topase_sim.settlement.formulas import amounts, volumes
 from topase_sim.settlement.formulas.articles import ZERO, Both
+from topase_sim.settlement.sources import sources_of_the_schedules
 from topase_sim.settlement.ticks import PER_POINT, steps_in
 from topase_sim.settlement.views import Remuneration
 from topase_sim.settlement.worksheet import Worksheet
@@ -37,10 +38,13 @@ def ordered(facts: Facts, sheet: Worksheet, until: int | None = None) -> dict[in
 
 def _of_a_step(facts: Facts, step: int, uses: Sequence[Use], sheet: Worksheet) -> Ordered:
     forecast = sum(each.get(step, 0) for each in facts.forecasts_kw.values())
+    sources = sources_of_the_schedules(facts, step)
     theoretical = sheet.work(
         "theoretical_mwh",
         step,
         volumes.theoretical,
+        None,
+        sources,
         theoretical_schedule_kw=forecast + facts.theoretical_kw.get(step, 0),
         forecast_schedule_kw=forecast,
     )
@@ -48,6 +52,8 @@ def _of_a_step(facts: Facts, step: int, uses: Sequence[Use], sheet: Worksheet) -
         "actual_mwh",
         step,
         volumes.actual,
+        None,
+        sources,
         actual_schedule_kw=forecast + facts.actual_kw.get(step, 0),
         forecast_schedule_kw=forecast,
     )
