@@ -40,9 +40,9 @@ def test_nobody_sees_anothers_mail(server):
     made, elsewhere = world(server), world(server)
     numbers = [made.order()["id"], made.armor.mails(answer()).json["mail"]]
     assert {each["participant"] for each in made.iroise.sees("mail")} == {"IROISE"}
-    assert set(made.iroise.sees("acknowledgements", "participant", participant="ARMOR")) == {
-        "IROISE"
-    }
+    assert set(made.iroise.sees("acknowledgements", "participant")) == {"IROISE"}
+    anothers = made.iroise.client.get("/sim/v1/me/acknowledgements?participant=ARMOR")
+    assert anothers.status_code == 422
     assert made.iroise.sees("acknowledgements", order=1) == []
     for stranger in (made.iroise, made.nord, elsewhere.armor):
         for path in (f"{MAIL}/{n}{end}" for n in numbers for end in ("", "/message")):

@@ -105,7 +105,7 @@ def report_inability(sandbox: Sandbox, order: Order) -> None:
     """Rules §4.6.2.9.3"""
     if order.kind != "activation" or order.state is not OrderState.ACCEPTED:
         raise ConflictError(
-            f"Order {order.id} is a {order.state} {order.kind}. Expected an accepted activation."
+            f"The {order.kind} order {order.id} is {order.state}. Expected an accepted activation."
         )
     if order.unable_since:
         raise ConflictError(f"That was reported at {to_text(order.unable_since)} already.")

@@ -14,7 +14,6 @@ from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
 from topase_sim.formats.text import encoding_of
 from topase_sim.formats.xml_encoding import charset_named
-from topase_sim.limits import Limits
 from topase_sim.routing.bodies import TheLimits, media_type_of, parameter_of
 from topase_sim.routing.decoding import CONTENT_ENCODING, MIME_ENCODING, codings_in, decode
 from topase_sim.routing.notes import note, report_unused
@@ -129,9 +128,8 @@ def _file_in(chunks: deque[bytes], boundary: str, limit: int) -> NamedFile:
     return files[0].file(name, limit)
 
 
-def files_in(body: bytes, boundary: str, limit: int | None = None) -> list[NamedFile]:
+def files_in(body: bytes, boundary: str, limit: int) -> list[NamedFile]:
     """Return the files of a page's form. A browser sends a nameless part if none is chosen."""
-    limit = limit or max(len(body), Limits().body_bytes)
     files, size = [], 0
     for part in _parts([body], boundary, MAX_FILES, f"{MAX_FILES} files at most"):
         if name := part.parameter("filename"):

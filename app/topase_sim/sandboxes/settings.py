@@ -22,7 +22,7 @@ class Settings(Shape):
     strict: bool = False
     """Refuse the forms that the simulator takes but RTE does not promise to take."""
 
-    disabled_rules: tuple[str, ...] = ()
+    disabled_rules: Annotated[tuple[str, ...], Field(fail_fast=True)] = ()
     """The ids of rules that are not applied."""
 
     rr_partial_code: Literal["A01", "A03"] = "A01"

@@ -127,6 +127,9 @@ class Lines:
         return encoding
 
     def _numbered(self, encoding: str) -> Iterator[tuple[int, str]]:
+        too_long = f"The file is over the limit of {self._max_lines} lines (--max-lines)."
+        if encoding != "utf-16" and self._body.count(b"\n") > self._max_lines:
+            raise TooLargeError(too_long)  # before any line is read
         source, watcher = _Uncopied(self._body), _WATCHER.get()
         with io.TextIOWrapper(io.BufferedReader(source), encoding, "replace") as stream:
             for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE + 1), ""), 1):
@@ -136,9 +139,7 @@ class Lines:
                         f"Line {number} is over the limit of {MAX_LINE} characters."
                     )
                 if number > self._max_lines:
-                    raise TooLargeError(
-                        f"The file is over the limit of {self._max_lines} lines (--max-lines)."
-                    )
+                    raise TooLargeError(too_long)
                 if number == 1 and stream.newlines == "\r":
                     message = "Lines end in a carriage return alone. Expected LF or CRLF."
                     self.find(self._rules.encoding, 1, message)

@@ -90,7 +90,8 @@ def _names(kind: Kind, sandbox: Sandbox, order: SampleOrder) -> Iterator[FileNam
     )
     if kind is Kind.CANCELLATION and is_timely:
         stored = last_cancellable(sandbox, order.participant.key)
-        if stored and (last := names.parse(stored[1])):
+        is_of_that_day = stored and (not order.delivery or paris_day(order.delivery) == stored[0])
+        if stored and is_of_that_day and (last := names.parse(stored[1])):
             yield last._replace(provider=provider, day=stored[0], cancels=True)
     for day in _days(sandbox, order):
         calendar = bidding_day(sandbox, day)

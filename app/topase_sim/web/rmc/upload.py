@@ -39,7 +39,7 @@ class _Desk:
         guests: TheGuests,
     ) -> None:
         self.screen, self._catalogue = screen, catalogue
-        self._limits, self._schemas, self._guests = limits, schemas, guests
+        self.limits, self._schemas, self._guests = limits, schemas, guests
         self._destination = destinations.chosen(screen.caller, screen.query.get("flow", ""))
         self._kinds = self._destination.kinds_for(screen.who)
         self._receipts: list[Receipt] = []
@@ -71,9 +71,7 @@ class _Desk:
         if repeated := archives.repeated_part(files):
             raise InvalidError(f"No file was sent. {repeated}")
         screen, flow, batch = self.screen, self._destination.flow, [file.name for file in files]
-        delivery = Delivery(
-            screen.sandboxes, screen.caller, flow, self._limits, self._guests, batch
-        )
+        delivery = Delivery(screen.sandboxes, screen.caller, flow, self.limits, self._guests, batch)
         for place, file in enumerate(archives.in_part_order(files), 1):
             try:
                 self._receipts.append(delivery.take(file).receipt)
@@ -121,9 +119,10 @@ def show_upload(desk: Desk) -> Response:
 
 @participant.post(UPLOAD)
 def send_files(desk: Desk, body: Body) -> Response:
+    request, limit = desk.screen.request, desk.limits.body_bytes
     return desk.screen.submit(
         desk.show,
-        files=lambda: desk.send(files_in(body, boundary_of(desk.screen.request))),
+        files=lambda: desk.send(files_in(body, boundary_of(request), limit)),
         sample=desk.send_a_sample,
     )
 
