@@ -59,6 +59,7 @@ def test_a_finding_reads_like_a_compilers(tmp_path):
 def test_it_finds_what_the_server_finds_and_owns_up_to_what_it_cannot(simulator, check, rule):
     content = fixture_for(rule).read_bytes()
     sender = "LAPSED" if rule.id.endswith("agreement") else "ACME"
+    sender = "DELTA" if rule.id == "rr.bid.beyond-capacity" else sender  # its EDAs have sites
     with simulator.create_sandbox(BREACHES, clock={"now": NOW}) as sandbox:
         sandbox.participant(sender).file(content, rule.kind)
         expected = sorted((each.rule, each.line or 0, each.message) for each in sandbox.findings())

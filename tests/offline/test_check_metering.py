@@ -85,6 +85,8 @@ def test_a_valid_file_passes_whatever_is_known(run, options):
 def test_it_finds_what_the_server_finds_and_owns_up_to_what_it_cannot(simulator, check, kind):
     sender = "GRIDCO" if kind.sender == "dso" else "DELTA"
     apart = (rules.FLOW, rules.AGREEMENT, rules.UNLISTED, rules.DAYS, rules.LATE, rules.TOO_LATE)
+    if rules.SITE in rules.BOOKS[kind].rules:
+        apart += (rules.LENGTH,)  # a site with a digit missing is an unknown site too
     own = [r for r in rules.BOOKS[kind].rules if not {"history", "fault"} & {*r.needs}]
     with simulator.create_sandbox(BREACHES, clock={"now": NOW}) as sandbox:
         history = [rules.NO_INITIAL.id, rules.UNASKED.id]
@@ -160,6 +162,27 @@ def test_the_file_in_an_archive_tells_the_kind(check):
     file = check(zipped(CRMA, "export.zip"))
     assert (file["kind"], rules_of(file)) == ("crma", ["rmc.archive.entry-name"])
     assert "rmc.name.pattern" in rules_of(check(zipped(zipped(CRMA))))
+
+
+def test_two_uploads_in_two_folders_are_judged_apart(command, tmp_path):
+    for folder, file in (("old", WRONG), ("new", CRMA)):
+        (tmp_path / folder).mkdir()
+        for part in split(file, 2):
+            (tmp_path / folder / part.name).write_bytes(part)
+    paths = sorted(str(each.relative_to(tmp_path)) for each in tmp_path.glob("*/*.zip"))
+    judged = command("check", *paths, "--json").json()["files"]
+    assert [rules_of(file) for file in judged] == [[], ["rmc.line.value"]]
+
+
+def test_parts_of_two_uploads_are_never_joined(run):
+    first, second = split(CRMA, 2)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(CRMA.name, (2020, 1, 1, 0, 0, 0)), b"")
+    old = NamedFile(content.getvalue(), second.name)
+    for given, said in (((first, second, first), "another upload"), ((first, old), "hour apart")):
+        done = run(*given)
+        assert (done.returncode, said in done.stderr) == (2, True), done.stderr
 
 
 def test_a_damaged_part_is_a_finding(check):

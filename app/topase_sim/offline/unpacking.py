@@ -1,11 +1,12 @@
 """Archives and the parts of split files, opened as RMC opens them."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from topase_sim.errors import InvalidError, TooLargeError
+from topase_sim.errors import InvalidError
 from topase_sim.findings import Finding
 from topase_sim.formats.named import NamedFile
 from topase_sim.rmc import archives
@@ -19,11 +20,17 @@ class Unpacked(NamedTuple):
 
 
 def grouped(paths: Iterable[str]) -> list[list[str]]:
-    """The parts of one file come together, where the first of them was."""
+    """Put the parts of one file together, where the first of them was.
+
+    If a part is given twice, each folder is taken to hold an upload of its own.
+    """
+    placed = [(path, _place(path)) for path in paths]
+    counts = Counter(place for _, place in placed if place)
+    repeated = {place.name for place, count in counts.items() if count > 1}
     groups: dict[object, list[str]] = {}
-    for number, path in enumerate(paths):
-        place = _place(path)
-        groups.setdefault((place.name, place.parts) if place else number, []).append(path)
+    for number, (path, place) in enumerate(placed):
+        folder = Path(path).parent if place and place.name in repeated else None
+        groups.setdefault((place.name, place.parts, folder) if place else number, []).append(path)
     return list(groups.values())
 
 
@@ -37,6 +44,8 @@ def unpacked(given: Sequence[NamedFile], limit: int) -> Unpacked:
     """`given` is one archive, or parts in any order."""
     try:
         parts = {place: each for each in given if (place := archives.place_of(each.name))}
+        if repeated := archives.repeated_part(given):
+            raise InvalidError(repeated)
         if parts:
             return Unpacked(*_joined(parts, limit))
         return Unpacked(*archives.unzipped(given[0], limit))
@@ -52,11 +61,13 @@ def _joined(parts: dict[Place, NamedFile], limit: int) -> tuple[NamedFile, list[
             f"It lacks part{'s' * (len(missing) > 1)} {', '.join(map(str, missing))} of {count}. "
             f"Give them all in one command, with {stem}_{missing[0]}_{count}.zip."
         )
-    return archives.joined([parts[place] for place in sorted(parts)], name, limit)
+    in_order = [parts[place] for place in sorted(parts)]
+    for earlier, later in pairwise(in_order):
+        if gap := archives.cut_apart([earlier, later]):
+            raise InvalidError(f"Its parts are of two uploads: their entries are dated {gap}.")
+    file, notes = archives.joined(in_order, name, limit)
+    return file, [*(n for each in in_order for n in archives.check_extension(each.name)), *notes]
 
 
 def _place(path: str) -> Place | None:
-    """A flaw in the numbers is reported when the file is opened."""
-    with suppress(BadArchiveError, TooLargeError):
-        return archives.place_of(Path(path).name)
-    return None
+    return archives.valid_place_of(Path(path).name)
