@@ -6,9 +6,11 @@ from email.message import EmailMessage
 
 import pytest
 
+from tests.support import own_ca
 from tests.support.brittany import GRID, ORDER, QUOTED, ROOM, answer, declaration, reply, world
 from tests.support.mail import DESK, MAIL, connected, logged_in, message
 from tests.support.simulator import eventually, ok, serving
+from topase_sim.testing.tls import client_context
 
 MAX_BYTES, MAX_LINES = 200_000, 5000
 HELLO = message(ROOM, DESK, "Bonjour")
@@ -83,6 +85,16 @@ def test_starttls_forgets_a_login(listening, client):
     client.starttls(context=ssl.create_default_context(cadata=listening.ca))
     client.ehlo()
     assert offered(client).startswith("530")
+
+
+def test_starttls_asks_for_no_client_certificate(listening, account):
+    unrelated = own_ca.make("Another service")
+    context = client_context(
+        listening.ca, unrelated["certificate_pem"], unrelated["private_key_pem"]
+    )
+    with connected(account) as client:
+        client.starttls(context=context)
+        assert client.login(account["username"], account["password"])[0] == 235
 
 
 def test_a_client_that_distrusts_it_does_no_harm(account, client):

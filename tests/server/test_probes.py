@@ -58,7 +58,7 @@ def test_head_answers_as_get_does_on_every_route(server):
         (server.control, mirror, PARTICIPANT),
         (acme.client, "", PARTICIPANT),
     ):
-        read = [route for route in routes if route.method == "GET" and route.template != STATUS]
+        read = [route for route in routes if route.method == "GET"]
         paths = [prefix + route.path(sandbox.id) for route in read]
         assert len(paths) > 20
         by_head = {path: summary(client.head(path)) for path in paths}
@@ -77,7 +77,7 @@ def test_head_uses_up_no_poll_and_no_fault(sandbox, acme):
     sandbox.set(pending_polls=1)
     ticket = acme.ticket(document())
     ok(sandbox.call("POST", "/faults", {"effect": "error", "times": 1}), 201)
-    ok(acme.client.head(STATUS.format(ticket=ticket)), 405)
+    ok(acme.client.head(STATUS.format(ticket=ticket)))
     ok(acme.client.head(f"{API}/submission/ack/{ticket}"), 404)
     ok(acme.client.get(STATUS.format(ticket=ticket)), 503)
     assert [acme.status(ticket), acme.status(ticket)] == ["PENDING", "DONE"]

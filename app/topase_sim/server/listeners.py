@@ -80,6 +80,14 @@ def trusted(context: ssl.SSLContext, own_files: Iterable[Path]) -> list[x509.Cer
     return found
 
 
+def for_starttls(server: KeyPair) -> ssl.SSLContext:
+    """It asks for no client certificate, since Java would offer any that its key store holds."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    load_chain(context, (server.certificate_pem + server.key_pem).encode())
+    return context
+
+
 def identify(context: ssl.SSLContext, server: KeyPair, client_authority: KeyPair) -> None:
     context.load_verify_locations(cadata=client_authority.certificate_pem)
     load_chain(context, (server.certificate_pem + server.key_pem).encode())

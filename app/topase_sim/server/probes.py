@@ -2,12 +2,9 @@
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from topase_sim.topase.submissions.model import API_PATH
-
 HEALTH_PATHS = ("/healthz", "/readyz")
 
 _METHOD_SENT = "method_sent"
-_STATUS_PATH = f"{API_PATH}/submission/status/"
 
 
 class ProbeMiddleware:
@@ -34,7 +31,5 @@ def method_sent(scope: Scope) -> str:
 
 
 def _stands_for_get(method: str, path: str) -> bool:
-    if method == "OPTIONS":  # the default method of HAProxy's `option httpchk`
-        return is_health_check(path)
-    # Reading a ticket's status uses up one of `pending_polls`, which a HEAD must not do.
-    return method == "HEAD" and _STATUS_PATH not in path
+    # OPTIONS is the default method of HAProxy's `option httpchk`.
+    return method == "HEAD" or (method == "OPTIONS" and is_health_check(path))

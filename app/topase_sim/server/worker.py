@@ -8,10 +8,9 @@ import threading
 from collections.abc import Callable, Iterator
 from functools import partial
 from socket import socket
-from ssl import SSLContext
 from typing import NamedTuple
 
-from topase_sim.pki.certificates import server_certificate
+from topase_sim.pki.certificates import KeyPair, server_certificate
 from topase_sim.pki.service import Authorities
 from topase_sim.sandboxes.scheduler import scheduler
 from topase_sim.sandboxes.service import Sandboxes
@@ -72,7 +71,7 @@ def work(
         plain.append((Observer(simulator.participant_app, "proxy"), ports.for_proxies))
     watchers = (scheduler,) if database.is_sqlite else (scheduler, watcher)
     chores: list[listeners.Chore] = [partial(each, simulator.sandboxes) for each in watchers]
-    chores += _for_mail(settings, ports, simulator, context)
+    chores += _for_mail(settings, ports, simulator, identity)
     with simulator.journal.running():
         gc.freeze()
         # A poll needs the interpreter a dozen times, and waits this long each time for a thread
@@ -89,12 +88,13 @@ def work(
 
 
 def _for_mail(
-    settings: ServerSettings, ports: Ports, simulator: Simulator, context: SSLContext
+    settings: ServerSettings, ports: Ports, simulator: Simulator, identity: KeyPair
 ) -> Iterator[listeners.Chore]:
     if ports.smtp:
         from topase_sim.server.smtp import listen
 
         app, most = Observer(simulator.participant_app, "smtp"), settings.limits.body_bytes
+        context = listeners.for_starttls(identity)
         yield partial(listen, ports.smtp, app, simulator.sandboxes, context, most)
     if settings.smtp_relay:
         from topase_sim.mail.relay import relay

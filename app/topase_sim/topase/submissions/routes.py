@@ -109,7 +109,8 @@ async def read_status(
     caller: Sender, number: TicketNumber, request: Request, sandboxes: TheSandboxes
 ) -> Response:
     """PENDING, then DONE once the acknowledgement can be read (TOPASE guide §4.3.3)."""
-    status, visit = await service.poll(sandboxes, caller, number), visit_of(request)
+    visit = visit_of(request)
+    status = await service.poll(sandboxes, caller, number, counts=visit.method != "HEAD")
     visit.facts = {"ticket": str(number), "ticket_status": status.word}
     visit.met.add(Milestone("ticket", status.word))
     return XmlResponse(write_status(status))

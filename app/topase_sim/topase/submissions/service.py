@@ -73,19 +73,19 @@ def acknowledge(
     return ticket, exchange
 
 
-async def poll(sandboxes: Sandboxes, caller: Caller, number: int) -> Status:
+async def poll(sandboxes: Sandboxes, caller: Caller, number: int, *, counts: bool = True) -> Status:
     """Only a poll that spends one of `pending_polls`, or finds something due, takes the lock."""
     if caller.is_up_to_date:
         found = await sandboxes.database.glances.row(_READY_AT, **_criteria(caller, number))
         if found:
             return Status(number, caller.now, found[0] <= epoch_ms(caller.now))
-    return await run_sync(_poll, sandboxes, caller, number)
+    return await run_sync(_poll, sandboxes, caller, number, counts)
 
 
-def _poll(sandboxes: Sandboxes, caller: Caller, number: int) -> Status:
+def _poll(sandboxes: Sandboxes, caller: Caller, number: int, counts: bool) -> Status:
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         ticket = _ticket(sandbox, caller, number)
-        if not ticket.polls_left:
+        if not (counts and ticket.polls_left):
             return Status(number, sandbox.now, _is_done(sandbox, ticket))
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         ticket = _ticket(sandbox, caller, number)
