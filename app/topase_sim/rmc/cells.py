@@ -60,11 +60,15 @@ def _whole_day(clock: str) -> Digits:
     return Digits(described, pattern, lambda text: _instant(text).date(), f"%Y%m%d{clock}")
 
 
+_CLOCK = "(?:[01][0-9]|2[0-3])[0-9]{4}"  # from Python 3.14 on, `fromisoformat` takes 24:00 too
+
 DATE = Digits("a date as YYYYMMDD", _YEAR + "[0-9]{4}", date.fromisoformat, "%Y%m%d")
 MONTH = Digits("a month as YYYYMM", _YEAR + "[0-9]{2}", _first_day("01"), "%Y%m")
 YEAR = Digits("a year as YYYY", _YEAR, _first_day("0101"), "%Y")
-TIME = Digits("a time as hhmmss", "[0-9]{6}", time.fromisoformat, "%H%M%S")
-STAMP = Digits("a date and time as YYYYMMDDhhmmss", _YEAR + "[0-9]{10}", _instant, "%Y%m%d%H%M%S")
+TIME = Digits("a time as hhmmss", _CLOCK, time.fromisoformat, "%H%M%S")
+STAMP = Digits(
+    "a date and time as YYYYMMDDhhmmss", f"{_YEAR}[0-9]{{4}}{_CLOCK}", _instant, "%Y%m%d%H%M%S"
+)
 START_OF_DAY, END_OF_DAY = _whole_day("000000"), _whole_day("235959")
 GATE_TIME = Matching("(?:[01][0-9]|2[0-3])[0-5][0-9]|2400", "a time as hhmm")
 

@@ -18,7 +18,8 @@ Value = TypeVar("Value")
 
 _MAX_VALUES = 1000
 _MAX_UNKNOWN = 10
-_INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)-?(T\d\d:\d\d)(:\d\d(?:\.\d{1,9})?)?Z", re.ASCII)
+# From Python 3.14 on, `fromisoformat` takes 24:00 too, so the pattern limits the hour.
+_INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)-?(T(?!24)\d\d:\d\d)(:\d\d(?:\.\d{1,9})?)?Z", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
