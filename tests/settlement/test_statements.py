@@ -175,6 +175,10 @@ def test_nobody_else_sees_it_not_even_the_edas_next_bsp(server):
     problem(made.nord.client.get(f"{ME}/statements"), 403)
 
 
+def planned(made):
+    return {each["kind"] for each in made.sandbox.get("/agenda")["items"]}
+
+
 def without_edas(registry):
     registry.update(balancing_entities=[], sites=[])
 
@@ -209,7 +213,7 @@ def test_a_bsp_that_leaves_does_not_stop_the_clock(one_server):
     made.deliver()
     issued = made.sandbox.get("/events", type="statement.issued")["items"]
     assert [(each["participant"], each["at"]) for each in issued] == [("VOLTA", MARCH_CONTROL)]
-    assert all(each["kind"].startswith("dso-") for each in made.sandbox.get("/agenda")["items"])
+    assert "settlement-control" not in planned(made)
 
 
 def test_without_activations_nothing_is_planned(one_server):
@@ -221,8 +225,10 @@ def test_without_activations_nothing_is_planned(one_server):
 
 def test_the_agenda_empties_again(one_server):
     made = busy(one_server)
-    made.advance(by="P120D")
-    assert all(each["kind"].startswith("dso-") for each in made.sandbox.get("/agenda")["items"])
+    made.advance(by="P2D")
+    assert "settlement-control" in planned(made)
+    made.advance(by="P118D")
+    assert {kind.partition("-")[0] for kind in planned(made)} == {"dso"}
 
 
 def test_bad_input_is_explained(server):
