@@ -3,10 +3,12 @@
 In a dialogue, `C:` starts a client's line and `S:` the start of the reply that it expects.
 """
 
+import smtplib
 import socket
 import ssl
 from base64 import b64encode
 from contextlib import contextmanager
+from email.message import EmailMessage
 from pathlib import Path
 
 import pytest
@@ -33,6 +35,9 @@ class Client:
             "{password}": encoded(password),
             "{plain}": encoded(f"\0{username}\0{password}"),
             "{plain-as-self}": encoded(f"{username}\0{username}\0{password}"),
+            "{plain-by-name}": encoded(f"Armor\0{username}\0{password}"),
+            "{plain-by-address}": encoded(f"{ROOM}\0{username}\0{password}"),
+            "{plain-as-the-dso}": encoded(f"{GRID}\0{username}\0{password}"),
             "{plain-as-another}": encoded(f"another\0{username}\0{password}"),
         }
 
@@ -118,9 +123,12 @@ def test_a_real_clients_dialogue(made, client, recording):
         (["AUTH LOGIN =", "{password}", "AUTH PLAIN ="], "334 535 535"),
         (["AUTH LOGIN", "", ""], "334 334 535"),
         (["AUTH PLAIN =AAA", "AUTH PLAIN AAA=BBB", "AUTH PLAIN é"], "501 501 501"),
-        (["AUTH PLAIN", "{plain} "], "334 501"),
+        (["AUTH PLAIN", "{plain} "], "334 235"),
+        (["AUTH PLAIN", "{plain} A"], "334 501"),
         (["AUTH", "AUTH PLAIN {plain} more", "AUTH CRAM-MD5"], "501 501 504"),
-        (["AUTH PLAIN {plain-as-another}"], "535"),
+        (["AUTH PLAIN {plain-as-another}", "AUTH PLAIN {plain-as-the-dso}", MAIL], "535 535 530"),
+        (["AUTH PLAIN {plain-by-name}", MAIL], "235 250"),
+        (["AUTH PLAIN {plain-by-address}", MAIL], "235 250"),
         (["AUTH PLAIN =", "AUTH PLAIN =", "AUTH PLAIN =", "AUTH PLAIN {plain}"], "535 535 535 235"),
         (["AUTH LOGIN {username}", "A" * 12288], "334 535"),
         (["AUTH LOGIN {username}", "A" * 12289, "NOOP"], "334 500 250"),
@@ -152,7 +160,15 @@ def test_the_arguments_of_mail(client):
         "FROM:<@one.example,@two.example:a@[IPv6:2001:db8::1]>": "250",
         "FROM: root": "250",
         "FROM:<hélène@b.example> SMTPUTF8": "250",
-        "FROM:<hélène@b.example>": "550",
+        "FROM:<hélène@b.example>": "250",
+        "FROM:<h\udce9l\udce8ne@b.example>": "250",
+        "FROM:\t< a@b.example >\tSIZE=1": "250",
+        "FROM:<a@b.example (Jane Doe)>": "250",
+        "FROM:a@b.example (Jane Doe) SIZE=1": "250",
+        "FROM:<.a..b.@b.example>": "250",
+        "FROM:<OFFICE\\jane@b.example>": "250",
+        "FROM:<'a@b.example'>": "250",
+        "FROM:<> BODY=8BITMIME body=8bitmime": "250",
         f"FROM:<> SIZE={MAX_BYTES}": "250",
         f"FROM:<> SIZE={MAX_BYTES + 1}": "552",
         "FROM:<> SIZE=²": "501",
@@ -164,10 +180,13 @@ def test_the_arguments_of_mail(client):
         "FROM:<> SMTPUTF8=yes": "501",
         "FROM:<> MT-PRIORITY=3": "555",
         "FROM:<a@b.example": "501",
-        "FROM:<a@b.example>SIZE=1": "501",
+        f"FROM:<a@b.example>SIZE={MAX_BYTES + 1}": "552",
+        "FROM:<a@b.example>>": "501",
+        "FROM:a@b@c.example": "501",
+        "FROM:<a@b..example>": "501",
+        f"FROM:<{'a' * 500}{' ' * 500}": "501",
         "FROM:<a b@b.example>": "501",
         "FROM:<a\0@b.example>": "501",
-        "FROM:<\udce9@b.example> SMTPUTF8": "501",
         "FROM:": "501",
         "TO:<a@b.example>": "501",
     }
@@ -186,12 +205,22 @@ def test_the_arguments_of_mail(client):
         ('<"ajuste\\ment"@services.rte-france.com>', DESK),
         ('<"a\\ b"@rte-france.com>', '"a b"@rte-france.com'),
         ("<hélène@rte-france.com>", "hélène@rte-france.com"),
+        (f"< {DESK} (Balancing desk) >", DESK),
     ],
 )
 def test_the_forms_of_a_recipient(made, client, path, recipient):
     client.log_in()
-    assert client.codes(f"{MAIL} SMTPUTF8", f"rcpt to:{path}", "DATA", ".") == "250 250 354 250"
+    assert client.codes(MAIL, f"rcpt to:{path}", "DATA", ".") == "250 250 354 250"
     assert made.armor.sent("recipients") == [[recipient]]
+
+
+def test_smtplib_may_repeat_the_options_that_its_caller_gives(made):
+    account, message = made.credentials("ARMOR"), EmailMessage()
+    message["From"], message["To"], message["Subject"] = "hélène@b.example", DESK, "Hello"
+    with smtplib.SMTP("127.0.0.1", account["port"], "client.example") as smtp:
+        smtp.login(account["username"], account["password"])
+        smtp.send_message(message, mail_options=["SMTPUTF8", "BODY=8BITMIME"])
+    assert made.armor.sent("subject") == ["Hello"]
 
 
 def test_refused_recipients_leave_the_transaction_open(client):
@@ -200,7 +229,8 @@ def test_refused_recipients_leave_the_transaction_open(client):
     expected = {
         "RCPT TO:<>": "501",
         f"{RCPT} NOTIFY=NEVER": "555",
-        "RCPT TO:<hélène@rte-france.com>": "553",
+        "RCPT TO:<h\udce9l\udce8ne@rte-france.com>": "501",
+        "RCPT TO:<a@elsewhere.example (b@rte-france.com)>": "550",
         "RCPT TO:<postmaster@elsewhere.example>": "550",
         "RCPT TO:<@rte-france.com:a@elsewhere.example>": "550",
         'RCPT TO:<"a@rte-france.com"@elsewhere.example>': "550",

@@ -5,7 +5,10 @@ from contextlib import suppress
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_SILENT_SECONDS, _LINGERING_SECONDS = 2, 30
+_SILENT_SECONDS = 2
+"""How long to wait for the next chunk of a body that is being discarded."""
+_LINGERING_SECONDS = 30
+"""How long to spend on discarding one body."""
 
 
 def has_body(scope: Scope) -> bool:
@@ -64,13 +67,13 @@ class _Upload:
     async def _answer(self, message: Message) -> None:
         if message["type"] == "http.response.start":
             if self._awaits_continue:
-                await self._end_the_wait(message)
+                await self._settle_expectation(message)
         elif self._is_unread and not message.get("more_body"):
             # The client gets every byte now. uvicorn keeps the connection until the last message.
             message, self._is_end_withheld = {**message, "more_body": True}, True
         await self._send(message)
 
-    async def _end_the_wait(self, start: Message) -> None:
+    async def _settle_expectation(self, start: Message) -> None:
         """Sends the 100, unless that would needlessly invite a body that is over the limit."""
         if start["status"] == 413 and not self._is_the_jdks_client:
             start["headers"] = [*start["headers"], (b"connection", b"close")]

@@ -81,7 +81,10 @@ def trusted(context: ssl.SSLContext, own_files: Iterable[Path]) -> list[x509.Cer
 
 
 def for_starttls(server: KeyPair) -> ssl.SSLContext:
-    """It asks for no client certificate, since Java would offer any that its key store holds."""
+    """Returns a context that asks for no client certificate.
+
+    Java would offer any that its key store holds, and an unknown one would fail the handshake.
+    """
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     load_chain(context, (server.certificate_pem + server.key_pem).encode())

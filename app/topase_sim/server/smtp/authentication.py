@@ -13,6 +13,8 @@ MAX_AUTH_LINE = 12288
 class Login(NamedTuple):
     username: bytes
     password: bytes
+    authorization_identity: bytes = b""
+    """Whom the client asks to act as. Only PLAIN can name one."""
 
 
 async def read_login(connection: Connection, argument: str) -> Login:
@@ -32,20 +34,18 @@ async def read_login(connection: Connection, argument: str) -> Login:
 
 
 async def _login(connection: Connection, initial: bytes | None) -> Login:
-    """No RFC defines LOGIN, and some clients know these two prompts alone."""
+    """No RFC defines LOGIN, and some clients recognise only these two prompts."""
     username = await _challenge(connection, b"Username:") if initial is None else initial
     return Login(username, await _challenge(connection, b"Password:"))
 
 
 async def _plain(connection: Connection, initial: bytes | None) -> Login:
-    """RFC 4616 §2."""
+    """Reads the three fields of RFC 4616 §2."""
     fields = (await _challenge(connection, b"") if initial is None else initial).split(b"\0")
     if len(fields) != 3:
         raise RefusalError("535 5.7.8 PLAIN takes a NUL, the username, a NUL and the password.")
-    acting_as, username, password = fields
-    if acting_as not in (b"", username):
-        raise RefusalError("535 5.7.8 The authorization identity must be empty, or the username.")
-    return Login(username, password)
+    authorization_identity, username, password = fields
+    return Login(username, password, authorization_identity)
 
 
 MECHANISMS = {"LOGIN": _login, "PLAIN": _plain}
@@ -56,9 +56,10 @@ async def _challenge(connection: Connection, prompt: bytes) -> bytes:
     line = await connection.read_line(MAX_AUTH_LINE + len("\r\n"))
     if line is None:
         raise RefusalError(f"500 5.5.6 The response is over the limit of {MAX_AUTH_LINE} bytes.")
-    if line == b"*":
+    response = line.strip()
+    if response == b"*":
         raise RefusalError("501 5.7.0 The client cancelled the authentication.")
-    return _decoded(line)
+    return _decoded(response)
 
 
 def _decoded(response: str | bytes) -> bytes:

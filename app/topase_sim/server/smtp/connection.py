@@ -16,9 +16,10 @@ class ShutdownError(Exception):
 
 
 class Connection(asyncio.Protocol):
-    """A wait for the client may raise EOFError, TimeoutError or ShutdownError.
+    """Buffers what a client sends. A read may raise EOFError, TimeoutError or ShutdownError.
 
-    asyncio's streams would keep plain text across STARTTLS, which RFC 3207 §4.2 forbids.
+    asyncio's streams are not used because they keep buffered plain text across STARTTLS, which
+    RFC 3207 §4.2 forbids.
     """
 
     _transport: asyncio.Transport
@@ -41,7 +42,7 @@ class Connection(asyncio.Protocol):
         self._changed.set()
 
     def eof_received(self) -> bool:
-        """A script may stop sending before it has read its replies. TLS does not allow that."""
+        """Keeps a half-closed plain connection open, so that a script can read its replies."""
         self._is_at_eof = True
         self._changed.set()
         return not self.is_encrypted
@@ -58,11 +59,15 @@ class Connection(asyncio.Protocol):
         self._changed.set()
 
     def interrupt(self) -> None:
+        """Makes the present or the next read raise ShutdownError."""
         self._is_interrupted = True
         self._changed.set()
 
     def close(self) -> None:
-        self._transport.close()
+        if self._is_writing_paused:  # `close` would wait for ever on a client that does not read
+            self._transport.abort()
+        else:
+            self._transport.close()
 
     def reply(self, text: str) -> None:
         if not self._transport.is_closing():
@@ -70,6 +75,7 @@ class Connection(asyncio.Protocol):
 
     async def read_line(self, limit: int) -> bytes | None:
         """Returns a line without its end, or None if it is over the limit with its end."""
+        await asyncio.sleep(0)  # or a megabyte of buffered lines would hold up every other client
         while self._is_writing_paused:
             await self._wait()
         if self._is_interrupted:
@@ -107,7 +113,7 @@ class Connection(asyncio.Protocol):
         self._transport = transport
 
     async def _read_through(self, end: bytes, limit: int) -> bytes | None:
-        """What is over the limit is read to its end too, but not kept."""
+        """Returns the bytes up to and including `end`. Over the limit, it discards them all."""
         buffer, searched, is_too_long = self._buffer, 0, False
         while (found := buffer.find(end, searched)) < 0:
             if len(buffer) > limit:

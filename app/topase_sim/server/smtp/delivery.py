@@ -11,6 +11,8 @@ from anyio.to_thread import run_sync
 from starlette.types import ASGIApp, Message
 
 from topase_sim.callers.model import Caller
+from topase_sim.errors import UnauthenticatedError
+from topase_sim.findings import shown
 from topase_sim.gipse.service import registry_of
 from topase_sim.mail.accounts import caller_behind
 from topase_sim.mail.model import MAIL_PATH, MEDIA_TYPE, is_rtes
@@ -23,14 +25,16 @@ _CODES = {401: "535 5.7.8", 413: "552 5.3.4", 429: "451 4.7.0"}
 
 
 class Delivery:
+    """What an SMTP session needs from the sandboxes: logins, recipients and the mail route."""
+
     def __init__(self, app: ASGIApp, sandboxes: Sandboxes) -> None:
         self._app, self._sandboxes = app, sandboxes
 
     async def caller(self, login: Login) -> Caller:
         """Looks the credentials up. They are never remembered, since they may be revoked."""
-        return await run_sync(caller_behind, self._sandboxes, *login)
+        return await run_sync(self._authenticate, login)
 
-    async def knows(self, login: Login, address: str) -> bool:
+    async def is_known_recipient(self, login: Login, address: str) -> bool:
         """Says whether the address is RTE's, or a participant's in the sender's sandbox."""
         return is_rtes(address) or await run_sync(self._is_in_the_registry, login, address)
 
@@ -42,8 +46,20 @@ class Delivery:
         await request.run(self._app, await self.caller(login), recipients)
         return request.reply
 
+    def _authenticate(self, login: Login) -> Caller:
+        caller = caller_behind(self._sandboxes, login.username, login.password)
+        participant = caller.participant
+        own_names = ("", login.username.decode(), participant.name, *participant.mail_addresses)
+        identity = login.authorization_identity.decode(errors="replace")
+        if identity.lower() not in map(str.lower, own_names):
+            raise UnauthenticatedError(
+                f"The authorization identity is {shown(identity)}. Expected none, the username, "
+                f"or the name or an address of {participant.name}."
+            )
+        return caller
+
     def _is_in_the_registry(self, login: Login, address: str) -> bool:
-        with self._sandboxes.reading(caller_behind(self._sandboxes, *login).sandbox_key) as sandbox:
+        with self._sandboxes.reading(self._authenticate(login).sandbox_key) as sandbox:
             everyone = registry_of(sandbox).participants
         return address.lower() in (own.lower() for who in everyone for own in who.mail_addresses)
 

@@ -20,7 +20,6 @@ _MAX_RECIPIENTS = 100
 _MAX_COMMAND_LINE = 512 + 500 + 26 + 16 + 10
 _MAX_REPLY = 510
 _WITHOUT_ARGUMENT = ("DATA", "QUIT", "RSET", "STARTTLS")
-_NEEDS_SMTPUTF8 = "5.6.7 An address that is not ASCII needs the parameter SMTPUTF8 on MAIL."
 
 _log = logging.getLogger(__name__)
 
@@ -28,11 +27,12 @@ _log = logging.getLogger(__name__)
 @dataclass(slots=True)
 class _Transaction:
     login: Login
-    allows_utf8: bool
     recipients: list[str] = field(default_factory=list)
 
 
 class Session:
+    """Answers one client's commands, from the greeting until the connection ends."""
+
     def __init__(
         self, connection: Connection, delivery: Delivery, context: ssl.SSLContext, max_bytes: int
     ) -> None:
@@ -46,7 +46,7 @@ class Session:
         try:
             self._reply(f"220 {_NAME} ESMTP simulator, not RTE's software")
             while True:
-                await self._obey(await self._connection.read_line(MAX_AUTH_LINE))
+                await self._run_command(await self._connection.read_line(MAX_AUTH_LINE))
         except ShutdownError:
             self._reply(f"421 4.3.2 {_NAME} is stopping.")
         except TimeoutError:
@@ -56,21 +56,23 @@ class Session:
         finally:
             self._connection.close()
 
-    async def _obey(self, line: bytes | None) -> None:
+    async def _run_command(self, line: bytes | None) -> None:
         verb, _, argument = (line or b"").decode(errors="surrogateescape").partition(" ")
         verb, argument = verb.upper(), argument.strip()
         try:
             if line is None or (len(line) + len("\r\n") > _MAX_COMMAND_LINE and verb != "AUTH"):
                 raise RefusalError("500 5.5.2 The line is too long.")
             if verb not in _COMMANDS:
-                raise RefusalError("500 5.5.1 That is no command. HELP lists them.")
+                raise RefusalError(
+                    "500 5.5.1 The command is not recognised. HELP lists the commands."
+                )
             if argument and verb in _WITHOUT_ARGUMENT:
                 raise RefusalError(f"501 5.5.4 {verb} takes no argument.")
             await _COMMANDS[verb](self, argument)
         except (EOFError, TimeoutError, ShutdownError):
             raise
         except Exception as error:
-            self._reply(_refusal(error, verb))
+            self._reply(_reply_to_failure(error, verb))
 
     def _reply(self, text: str) -> None:
         self._connection.reply(header_text(text)[:_MAX_REPLY])
@@ -103,7 +105,7 @@ class Session:
         self._greeting = self._login = self._transaction = None  # RFC 3207 §4.2
 
     async def _auth(self, argument: str) -> None:
-        if self._login:  # as it is throughout a transaction, where AUTH is not allowed either
+        if self._login:  # a transaction needs a login, so this also refuses AUTH during one
             raise RefusalError("503 5.5.1 The client has already logged in.")
         if self._greeting != "EHLO":
             raise RefusalError("503 5.5.1 Send EHLO first.")
@@ -117,7 +119,7 @@ class Session:
             raise RefusalError("503 5.5.1 Send EHLO first.")
         if self._transaction:
             raise RefusalError("503 5.5.1 A mail has already begun. RSET drops it.")
-        sender, parameters = parse_mail(argument)
+        parameters = parse_mail(argument).parameters  # the login says whose mail it is
         if self._login is None:
             raise RefusalError(
                 "530 5.7.0 Log in first. POST /sim/v1/sandboxes/ID/participants/NAME/"
@@ -125,11 +127,8 @@ class Session:
             )
         if int(parameters.get("SIZE", 0)) > self._max_bytes:
             raise self._too_large()
-        allows_utf8 = "SMTPUTF8" in parameters
-        if not (sender.isascii() or allows_utf8):
-            raise RefusalError(f"550 {_NEEDS_SMTPUTF8}")
         await self._delivery.caller(self._login)
-        self._transaction = _Transaction(self._login, allows_utf8)
+        self._transaction = _Transaction(self._login)
         self._reply("250 2.1.0 OK")
 
     async def _rcpt(self, argument: str) -> None:
@@ -137,12 +136,12 @@ class Session:
         if transaction is None:
             raise RefusalError("503 5.5.1 Send MAIL first.")
         address = parse_rcpt(argument)
-        if not (address.isascii() or transaction.allows_utf8):
-            raise RefusalError(f"553 {_NEEDS_SMTPUTF8}")
         if len(transaction.recipients) >= _MAX_RECIPIENTS:
             raise RefusalError(f"452 4.5.3 A mail has {_MAX_RECIPIENTS} recipients at most.")
         is_postmaster = address.lower() in _POSTMASTER  # RFC 5321 §4.5.1
-        if not (is_postmaster or await self._delivery.knows(transaction.login, address)):
+        if not (
+            is_postmaster or await self._delivery.is_known_recipient(transaction.login, address)
+        ):
             raise RefusalError(
                 "550 5.7.1 Relaying denied. That address is neither RTE's nor in the registry."
             )
@@ -206,7 +205,7 @@ _COMMANDS: dict[str, Callable[[Session, str], Awaitable[None]]] = {
 }
 
 
-def _refusal(error: Exception, verb: str) -> str:
+def _reply_to_failure(error: Exception, verb: str) -> str:
     if isinstance(error, RefusalError):
         return str(error)
     if isinstance(error, UnauthenticatedError):

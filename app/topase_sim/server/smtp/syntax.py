@@ -5,17 +5,20 @@ from typing import NamedTuple
 
 from topase_sim.findings import shown
 
-_ATOM = r"[\w!#$%&'*+/=?^`{|}~\x80-\U0010ffff-]+"
-_DOT_STRING = rf"{_ATOM}(?:\.{_ATOM})*"
-_LABEL = r"[\w\x80-\U0010ffff-]+"
-_DOMAIN = rf"(?:{_LABEL}(?:\.{_LABEL})*|\[[!-Z^-~]+\])"
-# Scripts leave out the angle brackets or a sender's domain, and most servers let them.
+_ATEXT = r"[\w!#$%&'*+/=?^`{|}~\x80-\U0010ffff-]"
+_DOT_STRING = rf"{_ATEXT}+(?:\.{_ATEXT}+)*"
+_QUOTED_STRING = r'"(?:[^"\\]|\\.)*"'
+_DOMAIN = rf"(?:{_DOT_STRING}|\[[!-Z^-~]+\])"
+_COMMENT = r"[ ]*+(?:\([^()]*\)[ ]*+)?"
+# Many clients put whatever their user typed between the brackets, so this is wider than the RFC's
+# grammar wherever the address is still unambiguous. docs/mail.md lists what it tolerates.
 _PATH = re.compile(
-    rf"""(?P<bracket><(?:@{_DOMAIN}(?:,@{_DOMAIN})*:(?!>))?)?
-    (?:(?P<local>{_DOT_STRING}|"(?:[^"\\]|\\.)*")(?P<domain>@{_DOMAIN})?)?
-    (?(bracket)>)(?:[ ](?P<parameters>.*))?""",
+    rf"""(?P<bracket><{_COMMENT}(?:@{_DOMAIN}(?:,@{_DOMAIN})*:(?!>))?)?
+    (?:(?P<local>(?:{_ATEXT}|[.\\]|{_QUOTED_STRING})+)(?P<domain>@{_DOMAIN})?)?
+    (?(bracket){_COMMENT}>|(?=[ ]|$)){_COMMENT}(?P<parameters>.*)""",
     re.VERBOSE | re.ASCII,
 )
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
 _PARAMETER = re.compile("([A-Za-z0-9][A-Za-z0-9-]*)(?:=(.+))?")
 # The parameter of each extension that EHLO lists: its values, and how to describe them.
 _MAIL_PARAMETERS = {
@@ -28,14 +31,14 @@ _MAIL_PARAMETERS = {
 
 
 class RefusalError(Exception):
-    """Its text is the reply to a command that fails. The session goes on."""
+    """A command has failed. The error's text is the reply, and the session goes on."""
 
 
 class PathArgument(NamedTuple):
     address: str
-    """It is empty for `<>`, has no source route, and is quoted only if it must be."""
+    """The mailbox without its source route, quoted only if it must be. Empty for `<>`."""
     parameters: dict[str, str]
-    """By keyword in upper case. A parameter without a value has an empty one."""
+    """The values by upper-case keyword. A parameter without a value has an empty one."""
 
 
 def parse_mail(argument: str) -> PathArgument:
@@ -53,24 +56,26 @@ def parse_rcpt(argument: str) -> str:
     recipient = _parse(argument, "RCPT", "TO:")
     if not recipient.address:
         raise RefusalError("501 5.1.3 A recipient cannot be empty.")
+    if not recipient.address.isprintable():
+        raise RefusalError(f"501 5.1.3 {shown(recipient.address)} is not printable UTF-8.")
     for keyword in recipient.parameters:
         raise RefusalError(f"555 5.5.4 RCPT takes no parameter {shown(keyword)}.")
     return recipient.address
 
 
 def _parse(argument: str, verb: str, prefix: str) -> PathArgument:
-    start, rest = argument[: len(prefix)], argument[len(prefix) :].lstrip(" ")
-    path = _PATH.fullmatch(rest) if start.upper() == prefix and rest.isprintable() else None
-    if not rest or path is None:
+    start, rest = argument[: len(prefix)], argument[len(prefix) :].replace("\t", " ").lstrip(" ")
+    path = _PATH.fullmatch(rest)
+    if start.upper() != prefix or not rest or path is None or _CONTROL_CHARACTER.search(rest):
         raise RefusalError(
             f"501 5.5.2 The argument is {shown(argument)}. Expected {verb} {prefix}<address>."
         )
     address = _with_least_quoting(path["local"] or "") + (path["domain"] or "")
-    return PathArgument(address, _parameters(path["parameters"] or ""))
+    return PathArgument(address, _parameters(path["parameters"]))
 
 
 def _with_least_quoting(local_part: str) -> str:
-    if not local_part.startswith('"'):
+    if not re.fullmatch(_QUOTED_STRING, local_part):
         return local_part
     plain = re.sub(r"\\(.)", r"\1", local_part[1:-1])
     if re.fullmatch(_DOT_STRING, plain):
@@ -84,8 +89,8 @@ def _parameters(text: str) -> dict[str, str]:
         parameter = _PARAMETER.fullmatch(word)
         if parameter is None:
             raise RefusalError(f"501 5.5.4 {shown(word)} is neither KEYWORD nor KEYWORD=VALUE.")
-        keyword = parameter[1].upper()
-        if keyword in found:
-            raise RefusalError(f"501 5.5.4 The parameter {shown(keyword)} is given twice.")
-        found[keyword] = parameter[2] or ""
+        keyword, value = parameter[1].upper(), parameter[2] or ""
+        # smtplib adds SMTPUTF8 and BODY even when its caller has given them.
+        if found.setdefault(keyword, value).upper() != value.upper():
+            raise RefusalError(f"501 5.5.4 The parameter {shown(keyword)} has two values.")
     return found
