@@ -84,7 +84,7 @@ def test_parts_come_in_any_order_and_a_missing_one_shows(server):
             assert (receipt.outcome, receipt.json["missing_parts"]) == ("waiting", missing)
         assert nord.sees("split-files", "name", "missing_parts") == [(WEEK.name, missing)]
         assert nord.sees("load-curves") == before
-        assert nord.verdict(parts[order[2] - 1]) == "accepted"
+        assert nord.send(parts[order[2] - 1]).outcome == "accepted"
         assert nord.sees("load-curves", "kw") == [[value] * 144] * 7
         assert nord.sees("split-files") == []
 

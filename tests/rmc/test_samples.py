@@ -11,7 +11,8 @@ from topase_sim.rmc.kinds import Kind
 
 REGISTRY = yaml.safe_load(BREACHES.read_text())
 SENDERS = {"bsp": ("DELTA", "ECHO", "FOXTROT"), "dso": ("GRIDCO", "OLDGRID", "NEWGRID")}
-NOT_BY_A_FILE = {rules.FLOW, rules.STORAGE, rules.OUTAGE, rules.PART_ORDER, rules.LEFTOVER}
+OF_SEVERAL_UPLOADS = {rules.PART_ORDER, rules.LEFTOVER, rules.DOUBTFUL_JOIN}
+NOT_BY_A_FILE = {rules.FLOW, rules.STORAGE, rules.OUTAGE, *OF_SEVERAL_UPLOADS}
 ON_TRUST = (rules.UNLISTED, rules.LENGTH)
 COMPANIONS = {
     rules.AGREEMENT: {rules.UNASKED.id},

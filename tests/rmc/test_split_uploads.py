@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from itertools import permutations
 
 import pytest
 
@@ -37,7 +38,7 @@ def test_a_part_that_comes_again_with_another_content_starts_a_new_upload(server
     assert "Parts 1, 2 of 3 are discarded" in receipt.said
     assert "waits for parts 1, 3" in receipt.json["summary"]
     assert missing(nord.send(new[2])) == [1]
-    assert nord.verdict(new[0]) == "accepted"
+    assert nord.verdict(new[0]) == "accepted archive.doubtful-join"
     assert nord.sees("load-curves", "kw") == NEW_KW
 
 
@@ -100,11 +101,63 @@ def test_a_part_waits_ten_minutes_for_an_earlier_one_and_two_weeks_for_a_later_o
     assert ("no part has come since" in receipt.said) == (outcome == "waiting")
 
 
-@pytest.mark.parametrize(("second", "verdict"), [(0, "accepted"), (2, "waiting archive.leftover")])
+@pytest.mark.parametrize(
+    ("second", "verdict"), [(0, "accepted"), (2, "waiting archive.leftover archive.part-order")]
+)
 def test_entries_dated_over_an_hour_apart_are_of_two_uploads(server, second, verdict):
     nord, (first, last) = m.world(server).nord, m.split(NEW, 2)
+    nord.send(dated(first, 2027, 3, 10, 8, 0, 0))
+    assert nord.verdict(dated(last, 2027, 3, 10, 9, 0, second)) == verdict
+
+
+@pytest.mark.parametrize(("second", "outcome"), [(0, "accepted"), (2, "waiting")])
+def test_a_first_part_made_over_a_minute_after_the_waiting_one_is_of_a_new_upload(
+    server, second, outcome
+):
+    nord, (first, last) = m.world(server).nord, m.split(NEW, 2)
     nord.send(dated(last, 2027, 3, 10, 8, 0, 0))
-    assert nord.verdict(dated(first, 2027, 3, 10, 9, 0, second)) == verdict
+    assert nord.send(dated(first, 2027, 3, 10, 8, 1, second)).outcome == outcome
+
+
+@pytest.mark.parametrize("left", [(1,), (2,), (3,), (1, 2), (2, 1), (1, 3), (3, 1), (2, 3), (3, 2)])
+def test_an_upload_in_order_is_taken_whole_whatever_a_shorter_version_left(server, left):
+    nord, old = m.world(server).nord, m.split(m.crma(*m.week(values=111, d0=7)), 3)
+    for number in left:
+        nord.send(old[number - 1])
+    outcomes = [nord.send(each).outcome for each in m.split(NEW, 3)]
+    assert outcomes == ["waiting", "waiting", "accepted"]
+    assert (nord.sees("load-curves", "kw"), nord.sees("split-files")) == (NEW_KW, [])
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_one_upload_passes_in_any_order_with_a_warning_unless_it_is_ascending(one_server, order):
+    nord, parts = m.world(one_server).nord, m.split(NEW, 3)
+    *_, last = [nord.send(parts[n]) for n in order]
+    in_order = order == (0, 1, 2)
+    assert last.verdict == "accepted" + ("" if in_order else " archive.doubtful-join")
+    assert ("may be of two uploads" in last.json["summary"]) != in_order
+    assert nord.sees("load-curves", "kw") == NEW_KW
+
+
+@pytest.mark.parametrize(("wait", "note"), [("PT59M59S", ""), ("PT1H", " archive.doubtful-join")])
+def test_parts_that_came_an_hour_apart_are_joined_with_a_warning(server, wait, note):
+    world, (first, last) = m.world(server), m.split(NEW, 2)
+    world.nord.send(first)
+    world.advance(by=wait)
+    assert world.nord.verdict(last) == "accepted" + note
+
+
+def test_a_faulty_line_away_from_the_cut_refuses_parts_that_came_out_of_order(server):
+    nord, lines = m.world(server).nord, m.week()
+    short = m.crma(*lines[:6], lines[6].replace("420;", "", 1))
+    assert [nord.send(each).outcome for each in reversed(m.split(short, 2))][1] == "refused"
+
+
+def test_a_damaged_part_leaves_no_older_copy_for_the_next_part_to_join(server):
+    nord, new = m.world(server).nord, m.split(NEW, 2)
+    nord.send(m.split(OLD, 2)[0])
+    assert "Part 1 of 2 is discarded" in nord.send(new[0]._replace(content=b"PK")).said
+    assert missing(nord.send(new[1])) == [1]
 
 
 def test_another_count_or_the_whole_file_discards_the_waiting_parts(server):

@@ -63,7 +63,7 @@ def _joined(parts: dict[Place, NamedFile], limit: int) -> tuple[NamedFile, list[
         )
     in_order = [parts[place] for place in sorted(parts)]
     for earlier, later in pairwise(in_order):
-        if gap := archives.cut_apart([earlier, later]):
+        if gap := archives.dated_far_apart([earlier, later]):
             raise InvalidError(f"Its parts are of two uploads: their entries are dated {gap}.")
     file, notes = archives.joined(in_order, name, limit)
     return file, [*(n for each in in_order for n in archives.check_extension(each.name)), *notes]

@@ -23,6 +23,7 @@ _PART = re.compile("(.+)_([0-9]{1,3})_([0-9]{1,3})", re.DOTALL)
 _CHUNK = 1 << 20
 _UNDATED = 1980  # the year that zip libraries write when they are given no date
 _TIME_TO_CUT_A_FILE = timedelta(hours=1)
+_TIME_TO_ZIP_IN_PARALLEL = timedelta(minutes=1)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OverflowError)
 
 
@@ -32,7 +33,7 @@ class BadArchiveError(Exception):
 
 
 class Place(NamedTuple):
-    """A part's, in its file."""
+    """The place of a part in its split file."""
 
     name: str
     number: int
@@ -89,11 +90,19 @@ def in_part_order(files: Sequence[NamedFile]) -> list[NamedFile]:
     return [files[index] for index in sorted(range(len(files)), key=keys.__getitem__)]
 
 
-def cut_apart(parts: Sequence[bytes]) -> str | None:
+def dated_far_apart(parts: Sequence[bytes]) -> str | None:
     """Give the dates of the parts' entries, if they are too far apart to come from one cut."""
     dates = sorted(filter(None, map(_date_of_the_entry, parts)))
     if dates and dates[-1] - dates[0] > _TIME_TO_CUT_A_FILE:
         return f"{dates[0]} and {dates[-1]}, over an hour apart"
+    return None
+
+
+def dated_backwards(lower: bytes, higher: bytes) -> str | None:
+    """Give the dates of two parts' entries, if the part with the lower number was made later."""
+    first, second = _date_of_the_entry(lower), _date_of_the_entry(higher)
+    if first and second and first - second > _TIME_TO_ZIP_IN_PARALLEL:
+        return f"{second} and {first}, though a file is cut from its start"
     return None
 
 
@@ -105,7 +114,7 @@ def _date_of_the_entry(archive: bytes) -> datetime | None:
 
 
 def unzipped(archive: NamedFile, limit: int) -> tuple[NamedFile, list[Finding]]:
-    """It bears its entry's name, without any folder."""
+    """Return the archive's file under its entry's name, without any folder."""
     entry, content = only_entry(archive, limit)
     name = re.split(r"[/\\]", entry)[-1]
     notes = []
@@ -120,7 +129,7 @@ def unzipped(archive: NamedFile, limit: int) -> tuple[NamedFile, list[Finding]]:
 
 
 def joined(parts: Sequence[bytes], name: str, limit: int) -> tuple[NamedFile, list[Finding]]:
-    """A part's entry bears its own name or the whole file's."""
+    """Join the parts in the order given. An entry may bear its part's name or the whole file's."""
     whole, notes = bytearray(), []
     for number, part in enumerate(parts, 1):
         try:

@@ -131,6 +131,17 @@ PART_ORDER = _rule(
     inferred=True,
     tolerated=True,
 )
+DOUBTFUL_JOIN = _rule(
+    "archive.doubtful-join",
+    _ALL,
+    requires="The parts that make a file came in order and within an hour. Otherwise one may be "
+    "left from an earlier upload.",
+    fix="If a part was left over, drop any that waits with DELETE /sim/v1/me/split-files/NAME, "
+    "and send all the parts again in order.",
+    section="§2",
+    needs=("history",),
+    refuses=False,
+)
 LEFTOVER = _rule(
     "archive.leftover",
     _ALL,

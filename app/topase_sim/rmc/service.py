@@ -21,7 +21,15 @@ from topase_sim.rmc.model import Findings, Reading, Situation, Verdict
 from topase_sim.rmc.read import misdirected, read
 from topase_sim.rmc.receipts import NOTHING_KEPT, Filed, Reply
 from topase_sim.rmc.situations import situation_for
-from topase_sim.rmc.split_files import ArrivingPart, Discard, check_order, leftovers, listed
+from topase_sim.rmc.split_files import (
+    ArrivingPart,
+    Discard,
+    check_join,
+    check_order,
+    leftovers,
+    listed,
+    misfits,
+)
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.storage.columns import Packed
@@ -63,7 +71,7 @@ class Delivery:
             if archives.is_an_archive(upload.name):
                 return self._take_whole(*archives.unzipped(upload, self.limits.unzipped_bytes))
         except BadArchiveError as error:
-            return self._refuse(upload, [error.finding])
+            return self._refuse(upload, [error.finding, *self._discard_namesake(upload.name)])
         return self._take_whole(upload)
 
     def _misdirected(self, name: str) -> Finding | None:
@@ -73,13 +81,24 @@ class Delivery:
             self.caller.require(kind.sender)
         return None
 
-    def _take_whole(
-        self, file: NamedFile, earlier: Sequence[Finding] = (), *, was_split: bool = False
-    ) -> Reply:
+    def _discard_namesake(self, damaged: str) -> list[Finding]:
+        """A damaged part may be a new upload's, whose other parts must not join the old copy."""
+        place, who = archives.valid_place_of(damaged), self.caller.participant.key
+        if place is None:
+            return []
+        with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
+            waiting = parts.waiting_under(sandbox, who, place.name)
+            if waiting is None or place.number not in waiting.numbers:
+                return []
+            parts.drop(sandbox, who, place.name)
+        cause = f"part {place.number} has come again, and cannot be read"
+        return [Discard(waiting.numbers, waiting.parts, cause).finding]
+
+    def _take_whole(self, file: NamedFile, earlier: Sequence[Finding] = ()) -> Reply:
         kind, finding = meant(file.name), self._misdirected(file.name)
         if kind is None or finding:
             return self._refuse(file, [*earlier, *filter(None, [finding])])
-        return self._file(file, read(kind, file, self.limits, earlier), was_split=was_split)
+        return self._file(file, read(kind, file, self.limits, earlier))
 
     def _take_part(self, upload: NamedFile, place: Place) -> Reply:
         """The parts stay until their file is judged, so after a failure the last one resumes."""
@@ -97,21 +116,30 @@ class Delivery:
         with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
             missing, notes = _make_room(sandbox, who, part, limit)
             notes += [*archives.check_extension(upload.name), *check_order(place, missing)]
-            notes = sandbox.settings.policy.apply(notes)
+            policy = sandbox.settings.policy
+            notes = policy.apply(notes)
             if not errors(notes):
                 parts.add(sandbox, who, part, limit)
             every = [] if missing else parts.archives_of(sandbox, who, place.name)
+            complete = parts.waiting_under(sandbox, who, place.name) if every else None
+            doubts = list(check_join(complete, _grace(sandbox))) if complete else []
         if errors(notes):
             return self._refuse(upload, notes)
-        if missing:
+        if complete is None:
             return Reply(_receipt_while_waiting(kind, place, missing, notes))
         try:
             file, of_the_entries = archives.joined(every, place.name, limit)
-            return self._take_whole(file, [*notes, *of_the_entries], was_split=True)
+            reading = read(kind, file, self.limits, [*notes, *doubts, *of_the_entries])
         except TooLargeError:  # no part that is sent again would mend it
             with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
                 parts.drop_if_complete(sandbox, who, place.name)
             raise
+        discard = misfits(complete.early, every, errors(reading.findings.under(policy)[0]), limit)
+        if discard is None:
+            return self._file(file, reading, was_split=True)
+        with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
+            parts.drop(sandbox, who, place.name, discard.numbers)
+        return Reply(_receipt_while_waiting(kind, place, complete.early, [*notes, discard.finding]))
 
     def _refuse(self, file: NamedFile, findings: Sequence[Finding]) -> Reply:
         return self._file(file, Reading(meant(file.name), None, Findings(findings)))
@@ -138,13 +166,17 @@ def _make_room(
     held, notes = {number}, []
     if waiting := parts.waiting_under(sandbox, sender, name):
         held.update(waiting.numbers)
-        speed = sandbox.clock.speed
-        grace = time_to_file(speed) if speed > 1 else timedelta(0)
-        if discard := leftovers(part, waiting, sandbox.now, grace, limit):
+        if discard := leftovers(part, waiting, sandbox.now, _grace(sandbox), limit):
             parts.drop(sandbox, sender, name, discard.numbers)
             held = held - set(discard.numbers) | {number}
             notes.append(discard.finding)
     return [each for each in range(1, count + 1) if each not in held], notes
+
+
+def _grace(sandbox: Sandbox) -> timedelta:
+    """Return how much longer the parts may wait, for a clock that runs fast."""
+    speed = sandbox.clock.speed
+    return time_to_file(speed) if speed > 1 else timedelta(0)
 
 
 def _supersede_parts(sandbox: Sandbox, sender: str, name: str) -> list[Finding]:
@@ -171,7 +203,7 @@ def _receipt_while_waiting(
 
 
 def _judged(arrival: Arrival, number: int, reading: Reading) -> tuple[Verdict, str]:
-    """It stores what is taken, and says what that is."""
+    """Judge a file and store what is taken. Return the verdict and the receipt's summary."""
     sandbox = arrival.sandbox
     if failure := receipts.refusal_by_a_fault(arrival, rules.STORAGE, rules.OUTAGE):
         return failure, NOTHING_KEPT
@@ -181,4 +213,7 @@ def _judged(arrival: Arrival, number: int, reading: Reading) -> tuple[Verdict, s
     verdict = judge(reading, situation)
     if not verdict.taken:
         return verdict, NOTHING_KEPT
-    return verdict, _STORES[reading.name.kind](sandbox, number, situation, verdict)
+    summary = _STORES[reading.name.kind](sandbox, number, situation, verdict)
+    if any(each.rule is rules.DOUBTFUL_JOIN for each in verdict.findings):
+        summary += f" Warning: its parts may be of two uploads. See {rules.DOUBTFUL_JOIN.id}."
+    return verdict, summary

@@ -1,6 +1,7 @@
 """The parts of a split file, until the last one comes."""
 
 from collections.abc import Collection, Iterator
+from datetime import datetime, timedelta
 from itertools import groupby
 
 from sqlalchemy import delete, func, select
@@ -8,7 +9,7 @@ from sqlalchemy import delete, func, select
 from topase_sim.errors import TooLargeError
 from topase_sim.exchanges.service import body
 from topase_sim.exchanges.tables import exchanges
-from topase_sim.rmc.archives import too_large
+from topase_sim.rmc.archives import Place, too_large
 from topase_sim.rmc.kinds import meant
 from topase_sim.rmc.split_files import ArrivingPart, WaitingParts
 from topase_sim.rmc.tables import file_parts
@@ -46,8 +47,8 @@ def waiting_under(sandbox: Sandbox, participant: str, name: str) -> WaitingParts
         refusal = last_exchange(*(f"{stem}_{number}_{rows[0].parts}.zip" for stem in stems))
         return refusal > last_exchange(name)
 
-    numbers, received = [row.number for row in rows], max(row.received for row in rows)
-    return WaitingParts(numbers, rows[0].parts, received, archive_of, last_judged, was_refused)
+    received = {row.number: row.received for row in rows}
+    return WaitingParts(received, rows[0].parts, archive_of, last_judged, was_refused)
 
 
 def add(sandbox: Sandbox, participant: str, part: ArrivingPart, limit: int) -> None:
@@ -68,10 +69,19 @@ def add(sandbox: Sandbox, participant: str, part: ArrivingPart, limit: int) -> N
         file_parts,
         participant=participant,
         **place._asdict(),
-        received=sandbox.now,
+        received=_time_of_receipt(sandbox, participant, place),
         unzipped_bytes=len(part.content),
         archive=part.archive,
     )
+
+
+def _time_of_receipt(sandbox: Sandbox, participant: str, place: Place) -> datetime:
+    """Raise the time by a millisecond where a paused clock would hide that a part came early."""
+    others = waiting_under(sandbox, participant, place.name)
+    if others is None:
+        return sandbox.now
+    is_overtaking = place.number < others.numbers[-1]
+    return max(sandbox.now, others.last_received + timedelta(milliseconds=is_overtaking))
 
 
 def archives_of(sandbox: Sandbox, participant: str, name: str) -> list[bytes]:
