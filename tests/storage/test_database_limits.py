@@ -16,6 +16,7 @@ from sqlalchemy import (
     Text,
     event,
     insert,
+    literal,
     literal_column,
     select,
 )
@@ -62,6 +63,14 @@ def test_a_list_of_any_length_finds_its_rows_and_text_stays_text(database, param
         found = connection.execute(query).all()
 
     assert sorted(found) == [(text, "a ? and a ' mark") for text in sorted(AWKWARD)]
+
+
+def test_a_long_list_does_not_cut_its_text_at_a_nul_on_sqlite(tmp_path):
+    others = [f"absent {n}" for n in range(1000)]
+    with closing(Database(database_url(None, tmp_path))) as database, database.writing() as own:
+        found = [own.scalar(select(literal(each).in_([*others, "a\0b"]))) for each in ("a", "a\0b")]
+
+    assert found == [False, True]
 
 
 def test_a_log_shows_a_page_of_a_thousand_rows(acme):

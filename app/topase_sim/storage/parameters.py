@@ -48,4 +48,8 @@ def _sqlite_literals(cursor: Any, values: Sequence[object]) -> Iterator[str]:
         some = values[first : first + SQLITE_PARAMETERS]
         quoted = ["CAST(quote(?) AS TEXT)"] * len(some)  # an old SQLite leaves an integer as one
         (row,) = cursor.execute(f"SELECT {', '.join(quoted)}", some).fetchall()
-        yield from row
+        for value, literal in zip(some, row, strict=True):
+            if isinstance(value, str) and "\0" in value:  # `quote` would cut the text there
+                yield f"CAST(x'{value.encode().hex()}' AS TEXT)"
+            else:
+                yield literal
