@@ -153,6 +153,17 @@ def test_a_faulty_line_away_from_the_cut_refuses_parts_that_came_out_of_order(se
     assert [nord.send(each).outcome for each in reversed(m.split(short, 2))][1] == "refused"
 
 
+def test_a_fault_at_the_cut_is_refused_once_the_parts_have_come_in_order(server):
+    nord, lines = m.world(server).nord, m.week()
+    lines[3] = lines[3].replace("420;", "4x0;", 1)
+    first, last = m.split(m.crma(*lines, *m.week("PRM102")[:1]), 2)
+    nord.send(last)
+    receipt = nord.send(first)
+    assert (receipt.verdict, missing(receipt)) == ("waiting archive.leftover", [2])
+    assert "do not fit together at line 5" in receipt.said
+    assert nord.send(last).outcome == "refused"
+
+
 def test_a_damaged_part_leaves_no_older_copy_for_the_next_part_to_join(server):
     nord, new = m.world(server).nord, m.split(NEW, 2)
     nord.send(m.split(OLD, 2)[0])

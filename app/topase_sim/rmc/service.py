@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
+from typing import NamedTuple
 
 from topase_sim.callers.model import Caller
 from topase_sim.errors import TooLargeError
 from topase_sim.exchanges import service as exchanges
 from topase_sim.exchanges.model import FindingView, Receipt, kept_name
-from topase_sim.findings import Finding, errors
+from topase_sim.findings import Finding, Policy, errors
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.service import registry_of
 from topase_sim.limits import Limits
@@ -46,6 +47,15 @@ _STORES: Mapping[Kind, Callable[[Sandbox, int, Situation, Verdict], str]] = {
     **dict.fromkeys(FORECASTS, forecasts.store),
     **dict.fromkeys(OUTAGES, outages.store),
 }
+
+
+class _CompleteSet(NamedTuple):
+    """All the parts of a split file."""
+
+    archives: list[bytes]
+    early: list[int]
+    """The numbers of the parts that came before a part with a lower number."""
+    doubts: list[Finding]
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,19 +137,27 @@ class Delivery:
             return self._refuse(upload, notes)
         if complete is None:
             return Reply(_receipt_while_waiting(kind, place, missing, notes))
+        return self._join(kind, place, _CompleteSet(every, complete.early, doubts), notes, policy)
+
+    def _join(
+        self, kind: Kind, last: Place, given: _CompleteSet, notes: list[Finding], policy: Policy
+    ) -> Reply:
+        """Judge the file that the parts make, unless its content shows a leftover among them."""
+        limit, who = self.limits.unzipped_bytes, self.caller.participant.key
         try:
-            file, of_the_entries = archives.joined(every, place.name, limit)
-            reading = read(kind, file, self.limits, [*notes, *doubts, *of_the_entries])
+            file, of_the_entries = archives.joined(given.archives, last.name, limit)
+            reading = read(kind, file, self.limits, [*notes, *given.doubts, *of_the_entries])
         except TooLargeError:  # no part that is sent again would mend it
             with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
-                parts.drop_if_complete(sandbox, who, place.name)
+                parts.drop_if_complete(sandbox, who, last.name)
             raise
-        discard = misfits(complete.early, every, errors(reading.findings.under(policy)[0]), limit)
+        faults = errors(reading.findings.under(policy)[0])
+        discard = misfits(given.early, given.archives, faults, limit)
         if discard is None:
             return self._file(file, reading, was_split=True)
         with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
-            parts.drop(sandbox, who, place.name, discard.numbers)
-        return Reply(_receipt_while_waiting(kind, place, complete.early, [*notes, discard.finding]))
+            parts.drop(sandbox, who, last.name, discard.numbers)
+        return Reply(_receipt_while_waiting(kind, last, given.early, [*notes, discard.finding]))
 
     def _refuse(self, file: NamedFile, findings: Sequence[Finding]) -> Reply:
         return self._file(file, Reading(meant(file.name), None, Findings(findings)))

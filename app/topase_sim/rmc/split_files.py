@@ -114,12 +114,13 @@ def misfits(
     Two versions of a file are seldom cut at the same place in a line. `errors` are those found in
     reading the file that the `zipped` parts make.
     """
-    if not (early and any(each.rule is rules.FORM.width for each in errors)):
+    if not (early and errors):
         return None
     line_ends = (archives.only_entry(each, limit)[1].count(b"\n") for each in zipped)
     first_lines = list(accumulate(line_ends, initial=1))
     if {each.line for each in errors} <= {first_lines[number - 1] for number in early}:
-        cause = f"the parts do not fit together at line {errors[0].line}"
+        fault = errors[0].message.removesuffix(".")
+        cause = f"the parts do not fit together at line {errors[0].line}. {fault}"
         return Discard(early, len(zipped), cause)
     return None
 

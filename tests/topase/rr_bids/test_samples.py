@@ -76,6 +76,16 @@ def test_a_sample_breaks_the_rule_asked_for_and_no_other(server, rule):
     assert rule.code in given if rule.severity == "error" else given == ["A01"]
 
 
+@pytest.mark.parametrize(("kw", "rules"), [(10_000, set()), (9_999, {"rr.bid.beyond-capacity"})])
+def test_a_sample_keeps_within_a_capacity_of_ten_megawatts_or_more(server, kw, rules):
+    acme = server.sandbox(
+        balancing_entities=[{"code": "FIRST", "provider": "ACME"}],
+        sites=[{"code": "PLANT", "entity": "FIRST", "capacity_kw": kw}],
+    ).participant()
+    ack = acme.file(acme.sample())
+    assert (ack.codes, set(ack.rules)) == (["A01"], rules)
+
+
 def test_without_an_agreement_the_only_sample_is_the_one_that_breaks_it(server):
     sandbox = server.sandbox(
         participants=[{"name": "ACME", "agreement": None}],

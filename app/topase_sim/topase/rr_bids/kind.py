@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from topase_sim.catalogue.model import DocumentKind, SampleOrder
 from topase_sim.errors import ConflictError
 from topase_sim.gipse.model import Role
+from topase_sim.gipse.sites import capacities_on
 from topase_sim.market_time import HOUR, floor_hour, paris_day, to_second
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.rr_bids import drafts, rules
@@ -32,6 +33,10 @@ def _sample(sandbox: Sandbox, order: SampleOrder) -> bytes:
     days = (paris_day(sandbox.now), paris_day(hour))
     policy = sandbox.settings.policy
     check_agreement(rules.AGREEMENT, order.participant, days, policy, order.breaking)
+    registry = situation.registry
+    own = [e.code for e in registry.balancing_entities if order.participant.is_named(e.provider)]
+    capacities = capacities_on(sandbox, registry, paris_day(hour), own)
+    situation = replace(situation, capacities=capacities)
     document = sample_document(situation, hour, sandbox.seed)
     if order.breaking in (None, rules.AGREEMENT):
         return write_document(document)

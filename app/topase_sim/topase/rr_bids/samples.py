@@ -6,6 +6,7 @@ from random import Random
 
 from topase_sim.errors import ConflictError
 from topase_sim.formats.esmp import Coded, Interval
+from topase_sim.gipse.capacity import Capacity
 from topase_sim.market_time import HOUR, paris_day, to_second
 from topase_sim.topase.rr_bids.model import (
     DOWN,
@@ -18,6 +19,8 @@ from topase_sim.topase.rr_bids.model import (
     Stamp,
 )
 from topase_sim.topase.submissions.samples import LOCAL_SCHEME
+
+_LEAST_MW = 10
 
 
 def sample_document(situation: Situation, hour: datetime, seed: int) -> BidDocument:
@@ -38,7 +41,7 @@ def sample_document(situation: Situation, hour: datetime, seed: int) -> BidDocum
         exclusive: str | None = None,
     ) -> Bid:
         resource = resources[(number - 1) % len(resources)]
-        quantity = Decimal(random.randrange(10, 65, 5))
+        quantity = _within_capacity(situation, resource, direction, random.randrange(10, 65, 5))
         cents = random.randrange(6000, 18_000) if direction == UP else random.randrange(500, 4500)
         least = None if minimum is None else Decimal(minimum)
         points = [Point(n, quantity, least, Decimal(cents).scaleb(-2)) for n in (1, 2, 3, 4)]
@@ -70,6 +73,16 @@ def sample_document(situation: Situation, hour: datetime, seed: int) -> BidDocum
             bid(6, DOWN, minimum=0, exclusive=f"{link}EXC01"),
         ],
     )
+
+
+def _within_capacity(situation: Situation, code: str, direction: str, mw: int) -> Decimal:
+    """Lower a power to the capacity of the EDA's sites, if that is 10 MW or more.
+
+    On smaller sites the power stays, as in the samples of specific bids, and gets a note.
+    """
+    capacity = situation.capacities.get(code, Capacity())
+    most = int(capacity.up_kw if direction == UP else capacity.down_kw) // 1000
+    return Decimal(min(mw, most) if most >= _LEAST_MW else mw)
 
 
 def _resources(situation: Situation, hour: datetime) -> list[str]:
