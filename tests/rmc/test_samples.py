@@ -33,6 +33,8 @@ def staged(sandbox, kind, rule):
     """The sender, once all that the rule takes has happened."""
     usual, lapsed, without_sites = SENDERS[kind.sender]
     name = {rules.AGREEMENT: lapsed, **dict.fromkeys(ON_TRUST, without_sites)}.get(rule, usual)
+    if kind is Kind.INJECTION_SITES and rule is rules.LENGTH:
+        name = usual  # the DSO without sites has no generation EDA
     who = sandbox.participant(name)
     if "hmlg-" in f"{kind}-" and kind is not Kind.APPLICATIONS and rule is not rules.UNASKED:
         bsp = sandbox.participant("DELTA")
