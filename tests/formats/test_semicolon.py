@@ -27,6 +27,7 @@ VALUES = {
     cells.Comment: lambda _: st.from_regex(_WORDS, fullmatch=True),
     formats.FreeText: lambda _: st.from_regex(_WORDS, fullmatch=True),
     cells.Hours: lambda _: st.integers(0, 24),
+    cells.FourDigits: lambda f: st.integers(f.low, f.high),
 }
 
 
