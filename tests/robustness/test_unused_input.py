@@ -68,7 +68,7 @@ def test_query_keys_under_sim(send, description):
             assert f"(the nearest is {name})" in said, route
             twice = problem(send(route, params={name: ["1", "2"], "zzz": ""}), 422)
             is_a_list = '"array"' in json.dumps(key["schema"])
-            assert (f"'{name}' is given 2 times" in twice) != is_a_list, (route, name)
+            assert (f"'{name}' has 2 different values" in twice) != is_a_list, (route, name)
 
 
 def test_the_cache_buster_changes_no_answer_under_sim(send, description):

@@ -40,13 +40,30 @@ def received(sandbox):
         ("x-gzip", gzip.compress(BIDS[:99]) + gzip.compress(BIDS[99:])),
         ("deflate, identity, gzip", gzip.compress(DEFLATED)),
         ("UTF-8", BIDS),
+        ("application/xml", BIDS),
     ],
-    ids=["zlib", "raw", "gzip", "two members", "stacked", "a charset"],
+    ids=["zlib", "raw", "gzip", "two members", "stacked", "a charset", "a media type"],
 )
 def test_a_coded_document_is_judged_with_a_note(sandbox, acme, coding, content):
     assert "Content-Encoding" in ok(file_bids(acme, content, coding)).headers["x-sim-note"]
     assert received(sandbox) == BIDS
     assert sandbox.get("/exchanges/1")["outcome"] == "accepted"
+
+
+def test_deflate_without_its_header_is_not_blamed_on_utf8(sandbox, acme):
+    ok(file_bids(acme, DEFLATED, "identity"))
+    (finding,) = sandbox.get("/exchanges/1")["findings"]
+    assert finding["message"].startswith("The body is deflate data.")
+    refused = acme.client.post(POSTS["json"].path, content=zlib.compress(POSTS["json"].body))
+    assert "Send it with Content-Encoding: deflate." in problem(refused, 400)
+
+
+@pytest.mark.parametrize(("encoding", "is_noted"), [("base64", True), ("8-bit", False)])
+def test_a_transfer_encoding_on_the_whole_request(sandbox, acme, encoding, is_noted):
+    headers = XML | {"Content-Transfer-Encoding": encoding}
+    answer = ok(acme.client.post(f"{API}/documents/offers", content=BIDS, headers=headers))
+    assert ("HTTP does not use" in answer.headers.get("x-sim-note", "")) == is_noted
+    assert received(sandbox) == BIDS
 
 
 def test_identity_is_no_coding(acme):
@@ -92,13 +109,14 @@ def test_a_body_that_cannot_be_decoded(acme, coding, content, status, said):
             quopri.encodestring(OFFER).replace(b";", b"=3B= \r\n"),
             ["content-transfer-encoding: quoted-printable"],
         ),
+        (base64.b64encode(OFFER), ['Content-Transfer-Encoding: "base64" (a, b)']),
         (gzip.compress(OFFER), ["Content-Encoding: gzip"]),
         (
             base64.b64encode(gzip.compress(OFFER)),
             ["Content-Transfer-Encoding: base64", "Content-Encoding: gzip"],
         ),
     ],
-    ids=["base64", "quoted-printable", "gzip", "both"],
+    ids=["base64", "quoted-printable", "a comment", "gzip", "both"],
 )
 def test_a_coded_part_is_judged_with_a_note(sandbox, acme, content, headers):
     assert "do not promise" in ok(upload(acme, content, *headers)).headers["x-sim-note"]

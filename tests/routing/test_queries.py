@@ -24,7 +24,7 @@ def test_a_misspelt_break_gives_no_sample(sandbox, acme):
     [
         ("/samples/rr-bids", {"break": ""}, "break is empty"),
         ("/samples/rr-bids", {"BREAK": "x"}, "the nearest is break"),
-        ("/samples/ct-ce", {"break": "specific.file.too-late", "delivery": LATER}, "no effect"),
+        ("/samples/rr-bids", {"participant": ["ACME", "BOREAL"]}, "has 2 different values"),
         ("/coverage", {"fail_under": 90}, "fail_under has no effect on the format json"),
         ("/clock", {"now": LATER}, "This route takes no query."),
     ],
@@ -50,6 +50,36 @@ def test_a_list_that_comes_whole_takes_the_limit_of_a_paging_loop(one_server):
     assert "comes whole" in limited.headers["x-sim-note"]
 
 
+def test_a_list_that_comes_whole_has_only_a_first_page(one_server):
+    assert ok(one_server.control.get("/sim/v1/rules?after=0")).json()["items"]
+    assert "'after' is not known" in problem(one_server.control.get("/sim/v1/rules?after=1"), 422)
+
+
+def test_the_same_pair_twice_is_read_once(one_server):
+    answer = one_server.sandbox().call("GET", "/samples/offre", participant=["ACME", "ACME"])
+    assert "ACME" in ok(answer).headers["content-disposition"]
+
+
+def test_an_empty_filter_is_noted(one_server):
+    answer = ok(one_server.sandbox().call("GET", "/samples/rr-bids", participant=""))
+    assert answer.headers["x-sim-note"] == "The query key 'participant' has an empty value."
+
+
+@pytest.mark.parametrize(
+    ("kind", "rule"),
+    [
+        ("rr-bids", "rr.document.empty"),
+        ("schedules", "pa.document.deadline"),
+        ("ct-ce", "specific.file.too-late"),
+    ],
+)
+def test_delivery_with_a_rule_that_fixes_the_period_is_noted(one_server, kind, rule):
+    query = {"break": rule, "delivery": LATER}
+    answer = ok(one_server.sandbox().call("GET", f"/samples/{kind}", **query))
+    note = f"delivery has no effect on a sample of {kind} that breaks {rule}."
+    assert answer.headers["x-sim-note"] == note
+
+
 def test_a_refused_query_changes_nothing(sandbox):
     problem(sandbox.call("DELETE", dry_run="true"), 422)
     ok(sandbox.call("GET"))
@@ -68,7 +98,11 @@ def test_a_strict_sandbox_keeps_rtes_answer_too(server):
     assert "'verbose'" in ok(answer).headers["x-sim-note"]
 
 
-@pytest.mark.parametrize("content", [b"{}", b" { }\n", b"null", iter([])], ids=range(4))
+@pytest.mark.parametrize(
+    "content",
+    [b"{}", b" { }\n", b"null", iter([]), b"[]", b"'{}'", b"\xef\xbb\xbf{}", b"--x--\r\n"],
+    ids=range(8),
+)
 def test_a_body_that_says_nothing_is_no_body(one_server, content):
     ok(one_server.control.post(f"{one_server.sandbox().path}/reset", content=content))
 

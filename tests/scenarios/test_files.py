@@ -67,7 +67,7 @@ def test_json_reads_alike_even_with_tabs(read):
         ),
         (YAML + "clock: {}\n", "line 10: not YAML or JSON: the key 'clock' is repeated"),
         ("participants:\n\t- name: A\n", "line 2: not YAML or JSON"),
-        ("seed: !!python/name:os.getcwd ''", "line 1: not YAML or JSON"),
+        ("seed: !!python/name:os.getcwd ''", "line 1: the simulator has no use for YAML tags"),
         ("seed: !!timestamp x", "no use for YAML tags"),
         ('seed: "\\U99999999"', "not YAML or JSON"),
         ("just words", "expected an object"),

@@ -41,7 +41,7 @@ def test_values_in_one_entry_and_outside_the_lists(one_server):
 def test_faulty_entries_keep_their_places_and_no_more_than_ten_errors_are_built():
     good = {"code": "S", "entity": "E"}
     keys = {"sites": [good] * 3 + [good | {"capacity_kw": 0}] * 1000}
-    size.prepare(keys, "The scenario")
+    size.check_and_build(keys, "The scenario")
     assert [isinstance(each, dict) for each in keys["sites"]] == [False] * 3 + [True] * 10
 
 

@@ -1,5 +1,4 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from difflib import get_close_matches
@@ -79,25 +78,33 @@ class DocumentKind:
             )
         return participant
 
-    def sample_as_ordered(self, sandbox: Sandbox, order: SampleOrder) -> bytes:
-        """Make the sample, or refuse a `delivery` that makes no difference to it.
+    def sample_as_ordered(
+        self, sandbox: Sandbox, order: SampleOrder, remark: Callable[[str], None]
+    ) -> bytes:
+        """Make the sample, and refuse a `delivery` for a kind that has no period.
 
-        Some kinds have no period, and some rules can be broken for one period alone.
+        Some rules can be broken for one period alone. Their samples get a remark instead, so that
+        a test can ask for every rule of a kind with the same `delivery`.
         """
         document = self.sample(sandbox, order)
+        if self._ignores_delivery(sandbox, order, document):
+            text = f"delivery has no effect on a sample of {self.name}"
+            if order.breaking is None:
+                raise InvalidError(f"{text}. Leave it out.")
+            remark(f"{text} that breaks {order.breaking.id}.")
+        return document
+
+    def _ignores_delivery(self, sandbox: Sandbox, order: SampleOrder, document: bytes) -> bool:
+        """Tell whether a far-off `delivery` would give the same document under the same name."""
         name = getattr(document, "name", "")
         if order.delivery is None or f"{paris_day(order.delivery):%Y%m%d}" in name:
-            return document
+            return False
         shift = _OVER_A_YEAR if order.delivery.year < 2100 else -_OVER_A_YEAR
-        other = None
-        with suppress(SimulatorError):
+        try:
             other = self.sample(sandbox, replace(order, delivery=order.delivery + shift))
-        if other == document and getattr(other, "name", "") == name:
-            breach = f" that breaks {order.breaking.id}" if order.breaking else ""
-            raise InvalidError(
-                f"delivery has no effect on a sample of {self.name}{breach}. Leave it out."
-            )
-        return document
+        except SimulatorError:
+            return False
+        return other == document and getattr(other, "name", "") == name
 
     def periods_of(self, month: date) -> Sequence[Period]:
         if self.periods_in is None:

@@ -18,6 +18,7 @@ from topase_sim.gipse.service import participant_named, registry_of
 from topase_sim.routing.bodies import CsvResponse, TheSchemas, XmlResponse
 from topase_sim.routing.failures import PROBLEMS
 from topase_sim.routing.listing import Listing
+from topase_sim.routing.notes import note
 from topase_sim.routing.router import Router
 from topase_sim.routing.wired import wired
 from topase_sim.sandboxes.model import Sandbox
@@ -40,7 +41,7 @@ class _Wanted:
         order = SampleOrder(
             self.kind.checked_sender(sender), self.schemas, self.breaking, self.delivery
         )
-        document = self.kind.sample_as_ordered(sandbox, order)
+        document = self.kind.sample_as_ordered(sandbox, order, note)
         if isinstance(document, NamedFile):  # a name that we make needs no escaping
             named = {"Content-Disposition": f'attachment; filename="{document.name}"'}
             media_type = "message/rfc822" if self.kind.is_a_mail else None

@@ -74,6 +74,8 @@ def sample(
 ) -> None:
     """Print a valid document, or one that breaks just one rule. It needs no server."""
     when = instant("--delivery", delivery)
+    if breaking == "":  # an unset variable in a script, whose negative test would prove nothing
+        raise InvalidError("--break is empty. Give a rule's id, or leave it out.")
     if sandbox and _typed(context, "at", "scenario"):
         raise InvalidError(
             "A sandbox has its own time and registry: leave out --at and --scenario."
@@ -98,7 +100,8 @@ def sample(
 
         chosen, schemas = CATALOGUE.kind(kind), users_schemas(schema_dir)[0]
         rule = CATALOGUE.rule_to_break(chosen, breaking)
-        wish = samples.Wish(chosen, schemas, rule, participant, instant("--at", at), when)
+        now, is_typed = instant("--at", at), _typed(context, "delivery")
+        wish = samples.Wish(chosen, schemas, rule, participant, now, when, is_typed)
         given = scenario_in(scenario)
         made = samples.series(wish, given, periods) if periods else [samples.sample(wish, given)]
     if periods:
@@ -108,7 +111,7 @@ def sample(
 
 
 def _typed(context: typer.Context, *names: str) -> bool:
-    """On the command line, and not through a variable."""
+    """Tell whether any of these options is on the command line, and not set by a variable."""
     sources = map(context.get_parameter_source, names)
     return any(each and each.name == "COMMANDLINE" for each in sources)
 

@@ -6,10 +6,11 @@ import io
 import re
 import zlib
 
-GZIP_MARK = b"\x1f\x8b"
 CONTENT_CODINGS = ("gzip", "x-gzip", "deflate")
 TRANSFER_ENCODINGS = ("base64", "quoted-printable")
 
+_GZIP_MARK = b"\x1f\x8b"
+_ZLIB_MARKS = (b"\x78\x01", b"\x78\x9c", b"\x78\xda")  # at the fastest, default and best levels
 _NOT_BASE64 = re.compile(rb"[^A-Za-z0-9+/=\s]")
 _NOT_AN_ESCAPE = re.compile(rb"=(?![0-9A-Fa-f]{2}|\r?\n|\Z)")
 _LINE_PADDING = re.compile(rb"(?<![ \t])[ \t]++(?=\r?\n|\Z)")
@@ -17,6 +18,13 @@ _LINE_PADDING = re.compile(rb"(?<![ \t])[ \t]++(?=\r?\n|\Z)")
 
 class CodingError(Exception):
     """Content that is not in the coding that it declares. The message says how."""
+
+
+def compression_of(content: bytes) -> str | None:
+    """Return the content coding whose header starts these bytes, unless they could be text."""
+    if content.startswith(_GZIP_MARK):
+        return "gzip"
+    return "deflate" if content.startswith(_ZLIB_MARKS) else None
 
 
 def decoded(content: bytes, coding: str, limit: int) -> bytes:
@@ -34,7 +42,7 @@ def decoded(content: bytes, coding: str, limit: int) -> bytes:
 
 
 def _gunzipped(content: bytes, limit: int) -> bytes:
-    if not content.startswith(GZIP_MARK):
+    if not content.startswith(_GZIP_MARK):
         found = "it is zlib data, which HTTP calls deflate" if _is_zlib(content) else None
         raise CodingError(found or "it does not start as gzip data does")
     with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
@@ -43,7 +51,7 @@ def _gunzipped(content: bytes, limit: int) -> bytes:
 
 def _inflated(content: bytes, limit: int) -> bytes:
     """HTTP's deflate has zlib's wrapper, but .NET's DeflateStream and others send it without."""
-    if content.startswith(GZIP_MARK):
+    if content.startswith(_GZIP_MARK):
         raise CodingError("it is gzip data")
     has_wrapper = _is_zlib(content)
     inflater = zlib.decompressobj(zlib.MAX_WBITS if has_wrapper else -zlib.MAX_WBITS)

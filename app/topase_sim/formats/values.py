@@ -33,7 +33,7 @@ EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
 LATEST = datetime(2200, 1, 1, tzinfo=UTC)
 
 MAX_KEYS = 1000
-"""In one object of a JSON or YAML text. Each unknown key costs an error of over a kilobyte."""
+"""The most keys in a JSON or YAML object. Each unknown key costs an error of over a kilobyte."""
 
 
 class Shape(BaseModel):
@@ -145,7 +145,7 @@ _EXPECTED = {
     "decimal_type": "a number",
     "decimal_parsing": "a number",
 }
-"""Where pydantic's own message names one of Python's types."""
+"""What to say is expected, for the errors whose message from pydantic names a Python type."""
 
 
 def key_path(location: Sequence[int | str]) -> str:

@@ -4,6 +4,8 @@ import codecs
 import re
 from dataclasses import dataclass
 
+from topase_sim.formats.codings import compression_of
+
 
 class UnreadableError(Exception):
     """A file that cannot be read as the document expected."""
@@ -52,6 +54,8 @@ def decode(body: bytes) -> Decoded:
     for signature, kind in _NOT_TEXT.items():
         if body.startswith(signature):
             raise UnreadableError(f"The body is a {kind} file. Expected the XML document itself.")
+    if compression_of(body) == "deflate":
+        raise UnreadableError("The body is deflate data. Expected the XML document itself.")
     detected = next((name for mark, name in _SIGNATURES if body.startswith(mark)), None)
     head = body[:_HEAD].decode(
         detected or ("cp037" if body.startswith(_EBCDIC) else "latin-1"), "ignore"

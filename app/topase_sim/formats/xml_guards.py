@@ -40,7 +40,7 @@ def count_past(utf8: bytes, name: str, limit: int) -> int:
 
 
 def refuse_dense_markup(utf8: bytes) -> None:
-    """For a schema that takes unknown elements: millions of tiny ones would fill the memory.
+    """Refuse millions of tiny elements, which fill the memory where no schema stops them.
 
     An attribute takes twice the room of a tag, so each of its quotes counts as one.
     """
@@ -49,7 +49,10 @@ def refuse_dense_markup(utf8: bytes) -> None:
 
 
 def check_prolog(utf8: bytes) -> None:
-    """Only a tag may follow it. The parser would skip a second byte-order mark, and what it hid."""
+    """Refuse anything but a tag after the prolog.
+
+    The parser would skip a second byte-order mark, and so read a DOCTYPE that follows one.
+    """
     prolog = _BEFORE_THE_ROOT.match(utf8)
     end = prolog.end() if prolog else 0
     if utf8.startswith(b"<!DOCTYPE", end):
@@ -63,7 +66,7 @@ def check_prolog(utf8: bytes) -> None:
 
 
 def refuse_crowded_tags(utf8: bytes) -> None:
-    """The validator reports every attribute of a tag before it can be stopped.
+    """Refuse a tag with many attributes: the validator reports each before it can be stopped.
 
     Only a tag that crosses the end of a chunk can be long enough to matter.
     """

@@ -91,7 +91,7 @@ class _Reader:
         if isinstance(event, yaml.AliasEvent):
             return self._aliased(event)
         if event.tag:
-            raise self._error(event, "not YAML or JSON that is read: there is no use for YAML tags")
+            raise self._error(event, "the simulator has no use for YAML tags: remove this one")
         if len(location) > _MAX_DEPTH:
             raise self._error(event, _TOO_DEEP)
         values, characters = self._values, self._characters

@@ -37,6 +37,8 @@ class Wish:
     participant: str | None
     at: datetime | None
     delivery: datetime | None
+    checks_delivery: bool = False
+    """Whether to report a `delivery` that has no effect, as when the user has typed it."""
 
 
 def sample(wish: Wish, scenario: Scenario | None) -> Sample:
@@ -85,7 +87,10 @@ def _somewhere(
 def _made(sandbox: Sandbox, wish: Wish, sender: Participant) -> Sample:
     order = SampleOrder(sender, wish.schemas, wish.breaking, wish.delivery)
     try:
-        return Sample(wish.kind.sample(sandbox, order), [])
+        if not wish.checks_delivery:
+            return Sample(wish.kind.sample(sandbox, order), [])
+        remarks: list[str] = []
+        return Sample(wish.kind.sample_as_ordered(sandbox, order, remarks.append), remarks)
     except PrerequisiteError as error:
         if error.document is None:
             raise ConflictError(f"{error} That takes a sandbox: give --sandbox.") from None

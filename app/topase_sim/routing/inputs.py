@@ -11,12 +11,15 @@ from topase_sim.routing.listing import Listing
 from topase_sim.routing.notes import report_unused
 from topase_sim.routing.queries import QueryKeys
 
-# What clients send for "nothing" when their library insists on a body.
-_EMPTY_BODY = re.compile(rb'\s*+(\{\s*+\}|null|"")?\s*+')
+# What clients send for "nothing" when their library insists on a body. PHP writes an empty array
+# as `[]`, Windows' cmd keeps the quotes of `-d '{}'`, and an empty form is its last boundary alone.
+_EMPTY_BODY = re.compile(
+    rb"""(\xef\xbb\xbf)?\s*+(\{\s*+\}|\[\s*+\]|null|""|'(\{\})?'|--\S{1,70}--)?\s*+"""
+)
 
 
 class RouteInputs:
-    """The query keys and the body that one documented route takes. Pages read their own."""
+    """The query keys and the body that one route of the API takes. Web pages are not checked."""
 
     def __init__(self, route: APIRoute) -> None:
         extra = route.openapi_extra or {}
@@ -30,17 +33,17 @@ class RouteInputs:
                 gives_a_list=isinstance(model, type) and issubclass(model, Listing),
             )
         self._takes_a_model = route.body_field is not None
-        self._own_types = set(extra.get("requestBody", {}).get("content", ()))
+        self._raw_body_types = set(extra.get("requestBody", {}).get("content", ()))
 
     async def checked(self, request: Request) -> Request:
         """Return the request for the route to answer, with any JSON or YAML body parsed."""
         if self._keys and request.scope["query_string"]:
             self._keys.check(request.query_params)
         if self._takes_a_model:
-            return await json_bodies.parsed(request)
-        if json_bodies.JSON in self._own_types:
-            return await json_bodies.normalised(request)
-        if not self._own_types and await self._has_a_body(request):
+            return await json_bodies.with_parsed_body(request)
+        if json_bodies.JSON in self._raw_body_types:
+            return await json_bodies.with_checked_json(request)
+        if not self._raw_body_types and await self._has_a_body(request):
             report_unused("The request has a body, and this route takes none.")
         return request
 

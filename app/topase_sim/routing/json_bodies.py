@@ -10,7 +10,7 @@ from starlette.datastructures import MutableHeaders
 
 from topase_sim.errors import BadRequestError, InvalidError, TooLargeError, UnsupportedTypeError
 from topase_sim.findings import shown
-from topase_sim.formats.codings import GZIP_MARK
+from topase_sim.formats.codings import compression_of
 from topase_sim.formats.json_reading import NotJsonError, read_json
 from topase_sim.formats.text import is_utf8
 from topase_sim.formats.xml_encoding import charset_named
@@ -42,7 +42,7 @@ class ParsedRequest(Request):
         return self._value
 
 
-async def parsed(request: Request) -> Request:
+async def with_parsed_body(request: Request) -> Request:
     """Read the body of a route that takes JSON and no other type."""
     content = await request.body()
     if not content:
@@ -58,7 +58,7 @@ async def parsed(request: Request) -> Request:
     return ParsedRequest(request, content, value)
 
 
-async def normalised(request: Request) -> Request:
+async def with_checked_json(request: Request) -> Request:
     """Check the body of a route that reads several types itself, and rewrite YAML as JSON.
 
     A body that is not JSON is left to the route, which knows what else it may have been meant as.
@@ -66,7 +66,7 @@ async def normalised(request: Request) -> Request:
     content_type = request.headers.get("content-type", "")
     if _is_json(content_type) or _is_yaml(content_type):
         with suppress(NotJsonError):
-            if isinstance(read := await parsed(request), ParsedRequest):
+            if isinstance(read := await with_parsed_body(request), ParsedRequest):
                 value = await read.json()
                 return ParsedRequest(request, json.dumps(value).encode(), value)
     return request
@@ -104,9 +104,11 @@ def _read(content: bytes, content_type: str, limits: Limits) -> object:
 
 
 def _text(content: bytes, content_type: str, language: str) -> str:
-    """Unicode is recognised by itself. Any other encoding must be named by `charset`."""
-    if content.startswith(GZIP_MARK):
-        raise BadRequestError("The body is gzip data. Send it with Content-Encoding: gzip.")
+    """Decode the body. UTF-8, -16 and -32 are detected, and `charset` must name any other."""
+    if coding := compression_of(content):
+        raise BadRequestError(
+            f"The body is {coding} data. Send it with Content-Encoding: {coding}."
+        )
     encoding: str = json.detect_encoding(content)
     if encoding == "utf-8" and not is_utf8(content):
         encoding = charset_named(parameter_of(content_type, "charset") or "") or encoding

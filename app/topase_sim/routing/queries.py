@@ -23,16 +23,18 @@ class QueryKeys:
         self, dependant: Dependant, *, allows_cache_buster: bool, gives_a_list: bool
     ) -> None:
         self._may_repeat = dict(_declared(dependant))
-        self._allowed = {_CACHE_BUSTER} if allows_cache_buster else set()
-        # A client's paging loop sends `limit` to every list, even to those that come whole.
-        self._comes_whole = gives_a_list and "limit" not in self._may_repeat
-        if self._comes_whole:
-            self._allowed.add("limit")
+        self._allows_cache_buster = allows_cache_buster
+        self._is_unpaged_list = gives_a_list and "limit" not in self._may_repeat
 
     def check(self, query: QueryParams) -> None:
-        if self._comes_whole and query.get("limit", str(MAX_PAGE)) != str(MAX_PAGE):
+        """Report the keys that the route would ignore. The same pair twice counts as one."""
+        if self._is_unpaged_list and query.get("limit", str(MAX_PAGE)) != str(MAX_PAGE):
             note("This list comes whole on one page, whatever its limit.")
-        counts = Counter(key for key, _ in query.multi_items() if key not in self._allowed)
+        pairs = [pair for pair in dict.fromkeys(query.multi_items()) if not self._is_allowed(*pair)]
+        for key, value in pairs:
+            if not value and key in self._may_repeat:
+                note(f"The query key {shown(key)} has an empty value.")
+        counts = Counter(key for key, _ in pairs)
         unknown = [key for key in counts if key not in self._may_repeat][:_MAX_REPORTED]
         causes = [
             f"The query key {shown(key)} is not known{nearest_key(key, self._may_repeat)}."
@@ -41,12 +43,18 @@ class QueryKeys:
         if unknown:
             causes.append(f"This route takes {', '.join(sorted(self._may_repeat)) or 'no query'}.")
         causes += (
-            f"The query key {shown(key)} is given {counts[key]} times. Expected one value."
+            f"The query key {shown(key)} has {counts[key]} different values. Expected one."
             for key, may_repeat in self._may_repeat.items()
             if counts[key] > 1 and not may_repeat
         )
         if causes:
             report_unused(" ".join(causes))
+
+    def _is_allowed(self, key: str, value: str) -> bool:
+        if key == _CACHE_BUSTER:
+            return self._allows_cache_buster
+        # A client's paging loop asks every list for its first page, even a list that has no pages.
+        return self._is_unpaged_list and (key == "limit" or (key, value) == ("after", "0"))
 
 
 def nearest_key(key: str, known: Collection[str]) -> str:
@@ -57,6 +65,7 @@ def nearest_key(key: str, known: Collection[str]) -> str:
 
 
 def _declared(dependant: Dependant) -> Iterator[tuple[str, bool]]:
+    """Yield each query key, and whether it takes several values."""
     for parameter in dependant.query_params:
         yield parameter.alias, _has_a_list([parameter.field_info.annotation])
     for each in dependant.dependencies:

@@ -40,7 +40,7 @@ def read_yaml(
         text = text.replace("\t", " ")
     keys = read_yaml_value(text, str(path), most_values)
     if issubclass(shape, Registry):
-        size.prepare(keys, str(path))
+        size.check_and_build(keys, str(path))
     try:
         return shape.model_validate({} if keys is None else keys)
     except ValidationError as error:

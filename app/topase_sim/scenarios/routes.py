@@ -38,7 +38,7 @@ def _within_limits(name: str) -> Any:
 
     async def check(request: Request) -> None:
         if await request.body():
-            await run_in_threadpool(size.prepare, await request.json(), name)
+            await run_in_threadpool(size.check_and_build, await request.json(), name)
 
     return Depends(check)
 

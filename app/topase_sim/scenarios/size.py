@@ -20,12 +20,12 @@ MAX_ENTRIES = {
     "sites": 100_000,
 }
 MAX_VALUES = 50_000
-"""In one entry of those lists, and in all the other keys together."""
+"""The most values in one entry of those lists, and in all the other keys together."""
 
 _ENOUGH_ERRORS = 10
 
 
-def prepare(keys: object, name: str) -> None:
+def check_and_build(keys: object, name: str) -> None:
     """Refuse a scenario or registry past a limit, then build its entries in place.
 
     Messages call it `name`. Whatever is wrong within the limits is left for its model to report.
@@ -44,11 +44,11 @@ def prepare(keys: object, name: str) -> None:
             "and sites."
         )
     for key, entries in lists.items():
-        keys[key] = _built(key, entries, name)
+        keys[key] = _build_entries(key, entries, name)
 
 
-def _built(key: str, entries: list[Any], name: str) -> list[Any]:
-    """Stop after the first faulty entries, since pydantic would keep an error for each of them.
+def _build_entries(key: str, entries: list[Any], name: str) -> list[Any]:
+    """Build one list's models, up to the first faulty ones: pydantic would keep every error.
 
     The shortened list still holds those entries at their places, so it cannot pass for valid.
     """

@@ -21,7 +21,7 @@ from topase_sim.limits import Limits
 from topase_sim.route_names import CONSOLE_PAGES, is_page, is_under_sim
 from topase_sim.routing import notes
 from topase_sim.routing.bodies import limited, media_type_of
-from topase_sim.routing.decoding import decoding
+from topase_sim.routing.decoding import with_decoded_body
 from topase_sim.routing.failures import answer_as_page, answer_as_rte, failure, internal_failure
 from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.service import Sandboxes
@@ -87,9 +87,9 @@ class _Door(ABC):
         path = scope["path"]
         # Anyone can reach the sign-in page, so it may not make the server hold or inflate much.
         limit = _MAX_SIGN_IN_BYTES if path == SIGN_IN_PATH else self._limits.body_bytes
-        receive = decoding(scope, limited(scope, receive, limit), limit)
         is_strict = partial(self._is_strict, scope["state"].get("caller"))
         with notes.collecting(send, is_under_sim=is_under_sim(path), is_strict=is_strict) as send:
+            receive = with_decoded_body(scope, limited(scope, receive, limit), limit)
             await self._app(scope, receive, send)
 
     def _is_strict(self, caller: Caller | None) -> bool:
