@@ -84,6 +84,15 @@ def test_a_list_without_a_limit_is_checked_no_further_than_its_first_fault(one_s
     assert [cause.split()[0] for cause in said.split("; ")] == ["select[0]", "blocked[0]"]
 
 
+@pytest.mark.parametrize(
+    ("method", "path", "key"),
+    [("PUT", "/market", "periods"), ("POST", "/specific-calls", "entities")],
+)
+def test_a_long_list_of_faults_costs_one_error(one_server, method, path, key):
+    said = problem(one_server.sandbox().call(method, path, {key: [0] * 3000}), 422)
+    assert (f"{key}[0]" in said, f"{key}[1]" in said) == (True, False)
+
+
 def test_a_private_key_is_not_echoed_from_inside_a_list(one_server):
     said = problem(one_server.create({"zzz": ["-----BEGIN PRIVATE KEY----- abc"]}), 422)
     assert said == "zzz is not a known key (its value is [not shown])"

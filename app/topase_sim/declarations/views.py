@@ -23,7 +23,7 @@ def _example(entity: str, **value: object) -> ConfigDict:
 
 
 class Declaration(Shape):
-    entities: Annotated[list[EntityCode], Field(min_length=1, max_length=100_000)]
+    entities: Annotated[list[EntityCode], Field(min_length=1, max_length=100_000, fail_fast=True)]
     """It is taken for all of them, or for none."""
     first: DeliveryDay | None = Field(default=None, alias="from")
     """The first delivery day to which it applies. By default, the earliest possible."""

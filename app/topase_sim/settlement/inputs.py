@@ -76,7 +76,7 @@ class Market(Shape):
     """The balancing energy of each half-hour that is not the sandbox's."""
     scales: Scales = Scales()
     """The fixed scales of the payment to suppliers, in €/MWh."""
-    periods: Annotated[tuple[Period, ...], Field(max_length=2000)] = ()
+    periods: Annotated[tuple[Period, ...], Field(max_length=2000, fail_fast=True)] = ()
     """Other values for some half-hours. Of two that overlap, the later in the list counts."""
 
     def during(self, start: datetime, end: datetime) -> Self:

@@ -73,7 +73,7 @@ class CallRequest(Shape):
     """In place of a need."""
     price_limit: Annotated[Number, Field(ge=-MOST, le=MOST, max_digits=17)] | None = None
     """The highest upward price that RTE pays, or the lowest downward one that it takes."""
-    entities: list[_Code] | None = None
+    entities: Annotated[list[_Code], Field(fail_fast=True)] | None = None
     """The only EDAs that can meet the need, as for a congestion."""
     reason: CallReason = "balance"
 
