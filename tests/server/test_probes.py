@@ -73,6 +73,12 @@ def test_head_gives_the_length_and_is_refused_where_get_is(acme):
     assert ok(acme.client.head(f"{API}/documents/offers"), 405).headers["allow"] == "POST"
 
 
+def test_a_405_lists_every_method_of_the_path(one_server):
+    assert (
+        ok(one_server.control.put("/sim/v1/sandboxes"), 405).headers["allow"] == "GET, HEAD, POST"
+    )
+
+
 def test_head_uses_up_no_poll_and_no_fault(sandbox, acme):
     sandbox.set(pending_polls=1)
     ticket = acme.ticket(document())

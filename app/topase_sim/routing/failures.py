@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match, Route
 from starlette.types import Scope
 
 from topase_sim.errors import SimulatorError
@@ -121,6 +122,17 @@ def header_text(text: str) -> str:
     return "".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in text[:1000]).strip()
 
 
+def _allowed_methods(app: FastAPI, scope: Scope) -> str:
+    """Lists every method of the path (RFC 9110 §15.5.6). Starlette lists its first route's."""
+    methods = {
+        method
+        for route in app.router.routes
+        if isinstance(route, Route) and route.matches(scope)[0] is not Match.NONE
+        for method in route.methods or ()
+    }
+    return ", ".join(sorted(methods | {"HEAD"} if "GET" in methods else methods))
+
+
 def internal_failure(scope: Scope) -> Response:
     """To be called while the exception is being handled."""
     _log.exception("%s %r failed", scope["method"], scope["path"])
@@ -143,7 +155,10 @@ def handle_failures(app: FastAPI) -> None:
             best = await run_in_threadpool(nearest, request.method, path, routes)
             request.scope["state"][NEAREST] = str(best)
             detail += f" The nearest route is {best}."
-        return failure(request.scope, error.status_code, detail, error.headers)
+        headers = error.headers
+        if error.status_code == 405:
+            headers = {"Allow": _allowed_methods(app, request.scope)}
+        return failure(request.scope, error.status_code, detail, headers)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> Response:
