@@ -12,6 +12,7 @@ import pytest
 from tests.support.bids import document, mrid
 from tests.support.simulator import API, Sandbox, eventually, ok, rte_error, serving
 from topase_sim.sandboxes import waiting
+from topase_sim.sandboxes.dispatcher import Dispatcher
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.sandboxes.watcher import watcher
 from topase_sim.storage.database import Database, database_url
@@ -121,7 +122,7 @@ def test_it_is_woken_and_does_not_have_to_look_again_by_itself(acme, monkeypatch
 
     url = here.sandbox.server.engine.url.render_as_string(hide_password=False)
     with closing(Database(database_url(url, None))) as database:
-        assert asyncio.run(wait(Sandboxes(database, {}))) == [2]
+        assert asyncio.run(wait(Sandboxes(database, Dispatcher(())))) == [2]
 
 
 def test_the_watcher_outlives_any_error_of_the_database(postgres):
@@ -137,7 +138,7 @@ def test_the_watcher_outlives_any_error_of_the_database(postgres):
     rounds = count()
     without_tables = Database(database_url(postgres.new_database(), None))
     with closing(without_tables), pytest.raises(asyncio.CancelledError):
-        asyncio.run(watch(Sandboxes(without_tables, {})))
+        asyncio.run(watch(Sandboxes(without_tables, Dispatcher(()))))
 
 
 def test_each_gate_fires_once_though_both_schedulers_and_requests_race_for_it(replicas):

@@ -8,8 +8,6 @@ from tests.support.bids import bid, document, mrid
 from tests.support.dispatch import at
 from tests.support.pages import REGISTRY, Visitor, console, every_page, lived_in
 from tests.support.simulator import ok, serving
-from topase_sim.server.wiring import AGENDA_HANDLERS
-from topase_sim.web.console.timeline import STEPS
 
 HOUR = "/hours/2027-03-10T12:00:00Z"
 
@@ -92,7 +90,6 @@ def test_the_timeline_has_every_gate_and_marks_those_that_documents_wait_for(san
         "16:50": "Gate for 2027-03-11",
         "23:00": "Gate for 2027-03-11",
     }
-    assert STEPS.keys() == AGENDA_HANDLERS.keys()
 
 
 def test_the_script_form_gives_back_what_it_was_given(sandbox):

@@ -1,22 +1,28 @@
 """RTE's mails that call for acknowledgements, and their deadlines."""
 
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 
 from sqlalchemy import ColumnElement, Row, select, update
 
 from topase_sim.brittany import order_mail
+from topase_sim.brittany.jobs import (
+    MailOrder,
+    MissAcknowledgement,
+    MissFunctionalAcknowledgement,
+    MissTechnicalAcknowledgement,
+)
 from topase_sim.brittany.rules import FUNCTIONAL, TECHNICAL
 from topase_sim.brittany.tables import notices
 from topase_sim.brittany.views import Awaited, Notice
-from topase_sim.dispatch.recipients import ORDER_MAIL, mailed_from
+from topase_sim.dispatch.recipients import mailed_from
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.mail import boxes
 from topase_sim.mail.model import BALANCING_DESK, is_ours
 from topase_sim.market_time import paris_day
 from topase_sim.orders import service as orders
+from topase_sim.orders.domain_events import OrdersSent
 from topase_sim.orders.model import Order
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
@@ -27,6 +33,7 @@ TECHNICAL_DELAY = timedelta(minutes=10)
 
 _N = notices.c
 _CAME = {TECHNICAL: _N.technical_at, FUNCTIONAL: _N.functional_at}
+_DEADLINES = {TECHNICAL: MissTechnicalAcknowledgement, FUNCTIONAL: MissFunctionalAcknowledgement}
 
 
 def send(
@@ -43,9 +50,9 @@ def send(
         sent=sandbox.now,
         functional_due=order and order.answer_by,
     )
-    agenda.schedule(sandbox, sandbox.now + TECHNICAL_DELAY, TECHNICAL, str(number))
+    agenda.schedule(sandbox, sandbox.now + TECHNICAL_DELAY, MissTechnicalAcknowledgement(number))
     if order:
-        agenda.schedule(sandbox, order.answer_by, FUNCTIONAL, str(number))
+        agenda.schedule(sandbox, order.answer_by, MissFunctionalAcknowledgement(number))
 
 
 def search(
@@ -82,7 +89,7 @@ def acknowledge(sandbox: Sandbox, notice: Notice, kind: str, answer: str | None)
     values = {_CAME[kind].name: sandbox.now} | ({"answer": answer} if answer else {})
     own = (sandbox.owns(notices), _N.mail == notice.mail)
     sandbox.connection.execute(update(notices).where(*own), values)
-    agenda.drop(sandbox, kind, str(notice.mail))
+    agenda.drop(sandbox, _DEADLINES[kind](notice.mail))
 
 
 def _view(row: Row[*tuple[Any, ...]], now: datetime) -> Notice:
@@ -104,21 +111,22 @@ def _view(row: Row[*tuple[Any, ...]], now: datetime) -> Notice:
     )
 
 
-def _mail_an_order(sandbox: Sandbox, subject: str) -> None:
-    order, registry = orders.get(sandbox, int(subject)), registry_of(sandbox)
+def plan_order_mails(sandbox: Sandbox, sent: OrdersSent) -> None:
+    registry = registry_of(sandbox)
+    for order in sent.orders:
+        if mailed_from(registry, order):
+            agenda.schedule(sandbox, sandbox.now, MailOrder(order.id))
+
+
+def mail_order(sandbox: Sandbox, job: MailOrder) -> None:
+    order, registry = orders.get(sandbox, job.order), registry_of(sandbox)
     start, to = mailed_from(registry, order), registry.participant(order.participant)
     if start and to:
         text = "".join(order_mail.lines_of(order, start))
         send(sandbox, to, order_mail.subject_for(order.entity, paris_day(start)), text, order)
 
 
-def _miss(kind: str, sandbox: Sandbox, subject: str) -> None:
-    (notice,) = search(sandbox, _N.mail == int(subject))
+def report_missing(sandbox: Sandbox, job: MissAcknowledgement) -> None:
+    (notice,) = search(sandbox, _N.mail == job.mail)
     event = EventType.ACKNOWLEDGEMENT_MISSED
-    emit(sandbox, event, notice.participant, mail=notice.mail, kind=kind, order=notice.order)
-
-
-HANDLERS: dict[str, agenda.Handler] = {
-    ORDER_MAIL: _mail_an_order,
-    **{kind: partial(_miss, kind) for kind in _CAME},
-}
+    emit(sandbox, event, notice.participant, mail=notice.mail, kind=job.kind, order=notice.order)

@@ -5,17 +5,20 @@ from datetime import datetime, timedelta
 
 from topase_sim.dispatch import final_schedules
 from topase_sim.dispatch.curves import Transmitted, errors_in, window
+from topase_sim.dispatch.jobs import (
+    CalculateRrSchedules,
+    EndWaitForRrSchedules,
+    RefuseUnansweredRrOrders,
+)
 from topase_sim.dispatch.recipients import (
     announce,
     habit_of,
-    mail_if_eligible,
     returns_schedule,
-    settle_later,
 )
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
-from topase_sim.market_time import to_second
 from topase_sim.orders import service as orders
+from topase_sim.orders.domain_events import OrdersAccepted, OrdersSent
 from topase_sim.orders.model import FollowUp, Order, OrderState
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
@@ -23,8 +26,6 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.rr_bids.book import Book
 from topase_sim.topase.rr_bids.lifecycle import State, origins_of
-
-SILENCE, SCHEDULE_DEADLINE, CALCULATION = "rr-answers", "rr-dispatch-schedules", "rr-calculation"
 
 _EVENTS = {
     State.ORDER_ACCEPTED: EventType.ORDER_ACCEPTED,
@@ -39,12 +40,12 @@ def deliver(sandbox: Sandbox, hour: datetime, sent: Sequence[Order]) -> None:
     """A recipient answers at once, unless the registry leaves that to the user."""
     announce(sandbox, EventType.ORDER_SENT, sent)
     registry = registry_of(sandbox)
-    mail_if_eligible(sandbox, registry, sent)
+    sandbox.publish(OrdersSent(sent))
     habits = [(order, habit_of(registry, order)) for order in sent]
     _accept(sandbox, registry, hour, [order for order, habit in habits if habit == "accept"])
     _refuse(sandbox, hour, [order for order, habit in habits if habit == "refuse"])
     if any(habit not in ("accept", "refuse") for _, habit in habits):
-        agenda.schedule(sandbox, sent[0].answer_by, SILENCE, to_second(hour))
+        agenda.schedule(sandbox, sent[0].answer_by, RefuseUnansweredRrOrders(hour))
 
 
 def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
@@ -54,7 +55,8 @@ def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
         _refuse(sandbox, order.start, [order])
 
 
-def end_answers(sandbox: Sandbox, hour: datetime) -> None:
+def end_answers(sandbox: Sandbox, job: RefuseUnansweredRrOrders) -> None:
+    hour = job.hour
     silent = orders.search(sandbox, product="rr", start=hour, state=OrderState.SUBMITTED)
     orders.change(sandbox, silent, state=OrderState.REFUSED)
     _move(sandbox, hour, silent, State.ORDER_REFUSED, "no answer in time")
@@ -71,17 +73,18 @@ def transmit(sandbox: Sandbox, order: Order, schedules: Sequence[Transmitted]) -
         final_schedules.keep_transmitted(sandbox, order, schedules)
 
 
-def end_wait(sandbox: Sandbox, hour: datetime) -> None:
-    """One agenda entry stands for the earliest of an hour's deadlines."""
+def end_wait(sandbox: Sandbox, job: EndWaitForRrSchedules) -> None:
+    hour = job.hour
     waiting = orders.search(sandbox, product="rr", start=hour, dispatch_schedule=FollowUp.EXPECTED)
     deadlines = {order.id: order.dispatch_schedule_by or sandbox.now for order in waiting}
     _give_up(sandbox, hour, [order for order in waiting if deadlines[order.id] <= sandbox.now])
     if later := [deadline for deadline in deadlines.values() if deadline > sandbox.now]:
-        agenda.schedule(sandbox, min(later), SCHEDULE_DEADLINE, to_second(hour))
+        agenda.schedule(sandbox, min(later), job)
 
 
-def calculate(sandbox: Sandbox, hour: datetime) -> None:
+def calculate(sandbox: Sandbox, job: CalculateRrSchedules) -> None:
     """RTE's theoretical schedule stands in wherever no valid one came."""
+    hour = job.hour
     _give_up(
         sandbox,
         hour,
@@ -103,15 +106,15 @@ def _accept(
     orders.change(sandbox, accepted, state=OrderState.ACCEPTED, answered_at=sandbox.now)
     _move(sandbox, hour, accepted, State.ORDER_ACCEPTED, "order accepted")
     final_schedules.establish(sandbox, registry, hour, accepted)
-    settle_later(sandbox, hour)
+    sandbox.publish(OrdersAccepted(accepted))
     if declared := [order for order in accepted if returns_schedule(registry, order)]:
         wait = timedelta(minutes=settings.dispatch_schedule_minutes)
         deadline = max(min(sandbox.now + wait, calculation), sandbox.now)
         orders.change(
             sandbox, declared, dispatch_schedule=FollowUp.EXPECTED, dispatch_schedule_by=deadline
         )
-        end_wait(sandbox, hour)
-    agenda.schedule(sandbox, calculation, CALCULATION, to_second(hour))
+        end_wait(sandbox, EndWaitForRrSchedules(hour))
+    agenda.schedule(sandbox, calculation, CalculateRrSchedules(hour))
 
 
 def _refuse(sandbox: Sandbox, hour: datetime, refused: Sequence[Order]) -> None:

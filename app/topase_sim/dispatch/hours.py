@@ -6,6 +6,7 @@ from sqlalchemy import bindparam, insert, select
 
 from topase_sim.dispatch.clearing import clear
 from topase_sim.dispatch.demand import demand_for
+from topase_sim.dispatch.jobs import ClearRrBids, SendRrBids
 from topase_sim.dispatch.model import Accepted, Result, Script
 from topase_sim.dispatch.offers import Offer
 from topase_sim.dispatch.tables import rr_results, rr_scripts
@@ -13,10 +14,7 @@ from topase_sim.errors import ConflictError
 from topase_sim.market_time import to_second, to_text
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.rr_bids.service import GATE
-
-SENDING, CLEARING = "rr-sending", "rr-clearing"
-
+from topase_sim.topase.rr_bids.jobs import CloseRrGate, RrHourJob
 
 _SCRIPT, _RESULT = (
     select(column).where(
@@ -38,7 +36,8 @@ def set_script(sandbox: Sandbox, hour: datetime, script: Script) -> None:
         raise ConflictError(
             f"The hour {to_second(hour)} has been cleared: it is {to_text(sandbox.now)}."
         )
-    if CLEARING in steps and set(script.restricted) != set(script_of(sandbox, hour).restricted):
+    is_sent = ClearRrBids(hour) in steps
+    if is_sent and set(script.restricted) != set(script_of(sandbox, hour).restricted):
         raise ConflictError(
             f"The bids of {to_second(hour)} have been sent to be cleared, so `restricted` can no "
             "longer change. The rest of the script can."
@@ -77,11 +76,12 @@ def _stored_result(sandbox: Sandbox, hour: datetime) -> str | None:
     return stored
 
 
-def _steps_to_come(sandbox: Sandbox, hour: datetime) -> set[str]:
-    return agenda.waiting(sandbox, (GATE, SENDING, CLEARING), to_second(hour))
+def _steps_to_come(sandbox: Sandbox, hour: datetime) -> set[RrHourJob]:
+    steps = (CloseRrGate(hour), SendRrBids(hour), ClearRrBids(hour))
+    return {job for job in steps if agenda.is_waiting(sandbox, job)}
 
 
-def _is_past(sandbox: Sandbox, hour: datetime, steps: set[str]) -> bool:
+def _is_past(sandbox: Sandbox, hour: datetime, steps: set[RrHourJob]) -> bool:
     settings = sandbox.settings
     lead = min(settings.rr_gate_minutes, settings.rr_send_minutes, settings.rr_clearing_minutes)
     return not steps and sandbox.now >= hour - timedelta(minutes=lead)

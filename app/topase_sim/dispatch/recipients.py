@@ -5,14 +5,11 @@ from datetime import datetime
 
 from topase_sim.errors import ConflictError
 from topase_sim.gipse.model import Registry
-from topase_sim.market_time import DAY, paris_day, start_of, to_text
+from topase_sim.market_time import paris_day, to_text
 from topase_sim.orders.model import FollowUp, Order, OrderState
-from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
-
-ORDER_MAIL, ACTIVATED_DAY = "order-mail", "settlement-day"
 
 
 def mailed_from(registry: Registry, order: Order) -> datetime | None:
@@ -23,18 +20,6 @@ def mailed_from(registry: Registry, order: Order) -> datetime | None:
     entity = registry.balancing_entity(order.entity)
     start = (order.terms and order.terms.previous_end) or order.start
     return start if entity and entity.brittany and start < order.end else None
-
-
-def mail_if_eligible(sandbox: Sandbox, registry: Registry, sent: Sequence[Order]) -> None:
-    for order in sent:
-        if mailed_from(registry, order):
-            agenda.schedule(sandbox, sandbox.now, ORDER_MAIL, str(order.id))
-
-
-def settle_later(sandbox: Sandbox, start: datetime) -> None:
-    """For an accepted order. Settlement takes over when its day ends."""
-    day = paris_day(start)
-    agenda.schedule(sandbox, start_of(day + DAY), ACTIVATED_DAY, day.isoformat())
 
 
 def announce(sandbox: Sandbox, event: EventType, concerned: Sequence[Order]) -> None:

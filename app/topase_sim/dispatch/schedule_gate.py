@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
 
 from topase_sim.findings import Finding
 from topase_sim.formats.esmp import Interval, Reason
@@ -14,8 +13,9 @@ from topase_sim.orders.model import Order
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
-from topase_sim.topase.schedules import gates, rules
+from topase_sim.topase.schedules import rules
 from topase_sim.topase.schedules.book import Book
+from topase_sim.topase.schedules.jobs import ScheduleGateReached
 from topase_sim.topase.schedules.model import Curve, megawatts
 from topase_sim.topase.schedules.selection import Selection
 from topase_sim.topase.specific_bids import book as specific
@@ -23,15 +23,14 @@ from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.holdings import constraints_in
 
 
-def pass_gate(sandbox: Sandbox, subject: str) -> None:
-    day, _, number = subject.partition("/")
-    calendar, gate = specific.bidding_day(sandbox, date.fromisoformat(day)), int(number)
+def refuse_breaching_schedules(sandbox: Sandbox, reached: ScheduleGateReached) -> None:
+    day, gate = reached.day.isoformat(), reached.gate
+    calendar = specific.bidding_day(sandbox, reached.day)
     book = Book(sandbox, calendar.day)
     for agent, code, finding in list(_refusals(book, calendar, gate)):
         book.refuse(gate, agent, code, Reason(finding.rule.code or "", finding.text or ""))
         why = {"rule": finding.rule.id, "message": finding.message}
         emit(sandbox, EventType.SCHEDULE_REFUSED, agent, day=day, entity=code, **why)
-    gates.pass_gate(sandbox, subject)
 
 
 def orders_by_edp(sandbox: Sandbox, registry: Registry, period: Interval) -> dict[str, list[Order]]:

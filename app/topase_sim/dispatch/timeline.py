@@ -4,14 +4,15 @@ Each step puts the next on the agenda only if some bid is left for it. One whose
 already, because of the settings, runs at once.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from topase_sim.dispatch import answers, hours
+from topase_sim.dispatch.jobs import ClearRrBids, SendRrBids, SendRrOrders
 from topase_sim.dispatch.model import Accepted, Exclusion
 from topase_sim.dispatch.offers import offer_of
 from topase_sim.formats.esmp import Interval
-from topase_sim.market_time import HOUR, to_second
+from topase_sim.market_time import HOUR
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order, OrderState
 from topase_sim.sandboxes import agenda
@@ -19,29 +20,26 @@ from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.rr_bids.book import Book
+from topase_sim.topase.rr_bids.jobs import RrGateClosed, RrHourJob
 from topase_sim.topase.rr_bids.lifecycle import State, Status
-from topase_sim.topase.rr_bids.service import GATE, close_gate
-
-ORDERING = "rr-ordering"
 
 
-def _close(sandbox: Sandbox, hour: datetime) -> None:
-    closed = close_gate(sandbox, hour)
-    emit(sandbox, EventType.RR_HOUR_CLOSED, start=hour, bids=closed)
-    if closed:
-        _next(sandbox, hour, hours.SENDING, sandbox.settings.rr_send_minutes)
+def start_after_the_gate(sandbox: Sandbox, closed: RrGateClosed) -> None:
+    if closed.bids:
+        _schedule(sandbox, SendRrBids(closed.hour), sandbox.settings.rr_send_minutes)
 
 
-def _send(sandbox: Sandbox, hour: datetime) -> None:
+def send_bids(sandbox: Sandbox, job: SendRrBids) -> None:
+    hour = job.hour
     book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
     book.mark(State.CLOSED, Status.RESTRICTED, _reasons(script.restricted))
     sent = book.move([State.CLOSED], State.SENT, "sent to be cleared")
     emit(sandbox, EventType.RR_HOUR_SENT, start=hour, bids=sent)
-    _next(sandbox, hour, hours.CLEARING, sandbox.settings.rr_clearing_minutes)
+    _schedule(sandbox, ClearRrBids(hour), sandbox.settings.rr_clearing_minutes)
 
 
-def _clear(sandbox: Sandbox, hour: datetime) -> None:
-    book = Book(sandbox, hour)
+def clear_bids(sandbox: Sandbox, job: ClearRrBids) -> None:
+    hour, book = job.hour, Book(sandbox, job.hour)
     offers = [
         offer_of(participant, bid, restricted=state is State.CLOSED)
         for participant, state, bid in book.with_terms(State.CLOSED, State.SENT)
@@ -52,10 +50,11 @@ def _clear(sandbox: Sandbox, hour: datetime) -> None:
     left = book.move([State.SENT], State.NOT_SELECTED, "clearing")
     emit(sandbox, EventType.RR_HOUR_CLEARED, start=hour, accepted=len(accepted), not_selected=left)
     if accepted:
-        _next(sandbox, hour, ORDERING, sandbox.settings.rr_order_minutes)
+        _schedule(sandbox, SendRrOrders(hour), sandbox.settings.rr_order_minutes)
 
 
-def _order(sandbox: Sandbox, hour: datetime) -> None:
+def send_orders(sandbox: Sandbox, job: SendRrOrders) -> None:
+    hour = job.hour
     book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
     accepted = hours.accepted_in(sandbox, hour)
     reasons = {**_taken(sandbox, hour, accepted), **_reasons(script.blocked)}
@@ -100,23 +99,5 @@ def _reasons(excluded: Iterable[Exclusion]) -> dict[str, str | None]:
     return {each.mrid: each.reason for each in excluded}
 
 
-def _next(sandbox: Sandbox, hour: datetime, kind: str, minutes: int) -> None:
-    agenda.schedule(sandbox, hour - timedelta(minutes=minutes), kind, to_second(hour))
-
-
-def _for_an_hour(step: Callable[[Sandbox, datetime], None]) -> agenda.Handler:
-    return lambda sandbox, subject: step(sandbox, datetime.fromisoformat(subject))
-
-
-HANDLERS = {
-    kind: _for_an_hour(step)
-    for kind, step in {
-        GATE: _close,
-        hours.SENDING: _send,
-        hours.CLEARING: _clear,
-        ORDERING: _order,
-        answers.SILENCE: answers.end_answers,
-        answers.SCHEDULE_DEADLINE: answers.end_wait,
-        answers.CALCULATION: answers.calculate,
-    }.items()
-}
+def _schedule(sandbox: Sandbox, job: RrHourJob, minutes_before_delivery: int) -> None:
+    agenda.schedule(sandbox, job.hour - timedelta(minutes=minutes_before_delivery), job)

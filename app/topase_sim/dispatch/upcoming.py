@@ -7,22 +7,22 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from topase_sim.formats.values import LATEST
-from topase_sim.market_time import DAY, HOUR, floor_hour, paris_day, to_second
+from topase_sim.market_time import DAY, HOUR, floor_hour, paris_day
+from topase_sim.sandboxes.jobs import Job
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.rr_bids.service import GATE as RR_GATE
+from topase_sim.topase.rr_bids.jobs import CloseRrGate
 from topase_sim.topase.rr_bids.tables import rr_hours
-from topase_sim.topase.schedules.gates import GATE as SCHEDULE_GATE
+from topase_sim.topase.schedules.jobs import PassScheduleGate
 from topase_sim.topase.specific_bids.book import bidding_day
-from topase_sim.topase.specific_bids.gates import GATE as SPECIFIC_GATE
+from topase_sim.topase.specific_bids.jobs import PassSpecificGate
 
 HORIZON = DAY
 
 
 class Gate(NamedTuple):
     at: datetime
-    kind: str
-    subject: str
-    """With `kind`, the agenda entry that it has if a document waits for it."""
+    job: Job
+    """The job that the agenda has for the gate if a document waits for it."""
     delivery: datetime | date
     closed: bool = False
 
@@ -43,14 +43,13 @@ def _of_rr_bids(sandbox: Sandbox) -> Iterator[Gate]:
         sandbox.owns(rr_hours), rr_hours.c.delivery_hour.between(hours[0], hours[-1])
     )
     fixed = dict(sandbox.connection.execute(query).all())
-    return (Gate(fixed.get(hour, hour - lead), RR_GATE, to_second(hour), hour) for hour in hours)
+    return (Gate(fixed.get(hour, hour - lead), CloseRrGate(hour), hour) for hour in hours)
 
 
 def _of_days(sandbox: Sandbox) -> Iterator[Gate]:
     for day in (paris_day(sandbox.now) + n * DAY for n in range(3)):
         calendar = bidding_day(sandbox, day)
         for number, at in enumerate(calendar.schedules.gates):
-            subject = f"{day}/{number}"
-            yield Gate(at, SCHEDULE_GATE, subject, day, number in calendar.schedules.closed)
+            yield Gate(at, PassScheduleGate(day, number), day, number in calendar.schedules.closed)
             if number in calendar.labels:
-                yield Gate(at, SPECIFIC_GATE, subject, day)
+                yield Gate(at, PassSpecificGate(day, number), day)

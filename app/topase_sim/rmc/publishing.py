@@ -1,8 +1,8 @@
-"""What the agenda publishes for DSOs, and when. Each entry schedules its successor."""
+"""What the agenda publishes for DSOs, and when. Each job schedules its successor."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
@@ -20,28 +20,17 @@ from topase_sim.market_time import (
 )
 from topase_sim.orders.model import Order
 from topase_sim.rmc.books import forecasts, months, outages, published
-from topase_sim.rmc.calendar import last_day_of
 from topase_sim.rmc.controls.monthly import days_of
+from topase_sim.rmc.jobs import DECLARATIVE, FINAL, PublishDailyFiles, PublishEntityList
 from topase_sim.rmc.layouts import COUNT, POINTS
 from topase_sim.rmc.model import Sites
 from topase_sim.rmc.outgoing import LAYOUTS, NAMES, Publication
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 
-ENTITY_LIST, DAILY_FILES = "dso-entity-list", "dso-daily-files"
-DECLARATIVE, FINAL = "DECLARATIF", "FINAL"
-
-MONTHLY_FILE = "dso-settlement-file"
-"""Settlement handles it. Its subject is a flow."""
-
-_BEFORE_THE_END = {Publication.CERTIFIED_SITES.value: 10, Publication.CORRECTIONS.value: 5}
-"""Of a month, in working days (§8.4.1 and §8.3.1)."""
-_ENTRIES = (
-    *((DAILY_FILES, "D+3"), (ENTITY_LIST, DECLARATIVE), (ENTITY_LIST, FINAL)),
-    *((MONTHLY_FILE, flow) for flow in _BEFORE_THE_END),
-)
+_JOBS = (PublishDailyFiles(), PublishEntityList(DECLARATIVE), PublishEntityList(FINAL))
 _DELAY = 3 * DAY
-_LIST_HOUR, _DAILY_HOUR = 18, 11
+LIST_HOUR, _DAILY_HOUR = 18, 11
 """In Paris. The guide sets days alone, and these are its samples' hours."""
 
 Line = tuple[str, dict[str, Any]]
@@ -49,46 +38,31 @@ Line = tuple[str, dict[str, Any]]
 
 
 def plan(sandbox: Sandbox, registry: Registry) -> None:
-    """A sandbox without a DSO has none of these entries."""
-    for kind, subject in _ENTRIES:
+    """Keep RMC's publications on the agenda for as long as the sandbox has a DSO."""
+    for job in _JOBS:
         if not registry.dsos:
-            agenda.drop(sandbox, kind, subject)
-        elif not agenda.waiting(sandbox, [kind], subject):
-            plan_again(sandbox, kind, subject)
+            agenda.drop(sandbox, job)
+        elif not agenda.is_waiting(sandbox, job):
+            _schedule_next(sandbox, job)
 
 
-def plan_again(sandbox: Sandbox, kind: str, subject: str) -> None:
-    agenda.schedule(sandbox, _next(sandbox.now, subject), kind, subject)
-
-
-def time_in(month: date, flow: str) -> datetime:
-    """Of one of settlement's files."""
-    return at_paris_time(working_days_before(last_day_of(month), _BEFORE_THE_END[flow]), _LIST_HOUR)
-
-
-def _next(now: datetime, subject: str) -> datetime:
-    today = paris_day(now)
-    if subject in _BEFORE_THE_END:
-        return next(
-            at for month in (today, next_month(today)) if (at := time_in(month, subject)) > now
-        )
-    if subject == DECLARATIVE:
-        ends = (next_month(today), next_month(next_month(today)))
-        days = [working_days_before(month - DAY, 7) for month in ends]
-    elif subject == FINAL:
-        days = [
-            working_days_after(month - DAY, 1)
-            for month in (today.replace(day=1), next_month(today))
-        ]
+def _schedule_next(sandbox: Sandbox, job: PublishDailyFiles | PublishEntityList) -> None:
+    today = paris_day(sandbox.now)
+    if isinstance(job, PublishDailyFiles):
+        days, hour = [today, today + DAY], _DAILY_HOUR
+    elif job.status == DECLARATIVE:
+        firsts = (next_month(today), next_month(next_month(today)))
+        days, hour = [working_days_before(month - DAY, 7) for month in firsts], LIST_HOUR
     else:
-        days = [today, today + DAY]
-    hour = _LIST_HOUR if subject in (DECLARATIVE, FINAL) else _DAILY_HOUR
-    return next(instant for day in days if (instant := at_paris_time(day, hour)) > now)
+        firsts = (today.replace(day=1), next_month(today))
+        days, hour = [working_days_after(month - DAY, 1) for month in firsts], LIST_HOUR
+    instants = (at_paris_time(day, hour) for day in days)
+    agenda.schedule(sandbox, next(each for each in instants if each > sandbox.now), job)
 
 
-def _list_entities(sandbox: Sandbox, status: str) -> None:
+def publish_entity_list(sandbox: Sandbox, job: PublishEntityList) -> None:
     """§8.1"""
-    today, registry = paris_day(sandbox.now), registry_of(sandbox)
+    today, registry, status = paris_day(sandbox.now), registry_of(sandbox), job.status
     month = next_month(today) if status == DECLARATIVE else today.replace(day=1)
     days = days_of(month)
     on_a_dsos_network = {site.entity for site in registry.sites if site.dso}
@@ -104,7 +78,7 @@ def _list_entities(sandbox: Sandbox, status: str) -> None:
     ]
     for dso in registry.dsos:
         publish(sandbox, Publication.ENTITIES, dso, month, lines, status)
-    plan_again(sandbox, ENTITY_LIST, status)
+    _schedule_next(sandbox, job)
 
 
 def _method(eda: BalancingEntity, month: date, status: str) -> str | None:
@@ -113,7 +87,7 @@ def _method(eda: BalancingEntity, month: date, status: str) -> str | None:
     return (eda.control_method if status == DECLARATIVE else None) or eda.method_on(month)
 
 
-def _publish_a_day(sandbox: Sandbox, subject: str) -> None:
+def publish_daily_files(sandbox: Sandbox, job: PublishDailyFiles) -> None:
     day, registry = paris_day(sandbox.now) - _DELAY, registry_of(sandbox)
     orders, out = forecasts.activations_on(sandbox, day), outages.sites_out_on(sandbox, day)
     if orders or out:
@@ -130,7 +104,7 @@ def _publish_a_day(sandbox: Sandbox, subject: str) -> None:
                 by_dso[key].append(line)
             for dso in (each for each in registry.dsos if each.key in by_dso):
                 publish(sandbox, flow, dso, day, by_dso[dso.key])
-    plan_again(sandbox, DAILY_FILES, subject)
+    _schedule_next(sandbox, job)
 
 
 def _remote(registry: Registry, day: date, method: str) -> list[BalancingEntity]:
@@ -236,6 +210,3 @@ def publish(
     }
     name = NAMES[flow].format(period=period, status=status, eic=dso.eic, now=now)
     published.add(sandbox, dso.key, flow, name, write(LAYOUTS[flow], header, lines))
-
-
-HANDLERS = {ENTITY_LIST: _list_entities, DAILY_FILES: _publish_a_day}

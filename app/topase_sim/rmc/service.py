@@ -17,6 +17,7 @@ from topase_sim.rmc import archives, names, publishing, receipts, rules
 from topase_sim.rmc.archives import BadArchiveError, Place
 from topase_sim.rmc.books import applications, curves, forecasts, months, outages, parts
 from topase_sim.rmc.controls.judge import judge, refusal
+from topase_sim.rmc.jobs import MeteringFileReceived
 from topase_sim.rmc.kinds import CURVES, FORECASTS, MONTHLY, OUTAGES, Flow, Kind, bare, meant
 from topase_sim.rmc.model import Findings, Reading, Situation, Verdict
 from topase_sim.rmc.read import misdirected, read
@@ -172,6 +173,7 @@ class Delivery:
             elif reading.name:
                 reading.findings.add(_supersede_parts(sandbox, arrival.sender.key, file.name))
             publishing.plan(sandbox, registry_of(sandbox))  # for one that an earlier version made
+            sandbox.publish(MeteringFileReceived())
             number = exchanges.next_id(sandbox)
             return receipts.record(arrival, number, filed, *_judged(arrival, number, reading))
 

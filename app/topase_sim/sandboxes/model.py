@@ -1,5 +1,6 @@
 """A sandbox as one transaction sees it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
@@ -21,6 +22,7 @@ from sqlalchemy import (
 )
 
 from topase_sim.sandboxes.clock import Clock
+from topase_sim.sandboxes.jobs import DomainEvent
 from topase_sim.sandboxes.settings import Settings
 
 
@@ -50,6 +52,8 @@ class Sandbox:
     """How many transactions may have changed it, so that a page can tell when to look again."""
     has_relay: bool = False
     """The server that holds it passes its mail on."""
+    run_subscribers: Callable[["Sandbox", DomainEvent], None] | None = None
+    """The dispatcher's `publish`, while the transaction holds the sandbox's lock."""
     news: list[tuple[object, ...]] = field(default_factory=list)
     """The events of this transaction, until they are stored."""
 
@@ -57,6 +61,12 @@ class Sandbox:
     def is_up_to_date(self) -> bool:
         """Nothing is due on its agenda."""
         return self.next_due is None or self.next_due > self.now
+
+    def publish(self, event: DomainEvent) -> None:
+        """Run the event's subscribers at once, within this transaction."""
+        if self.run_subscribers is None:
+            raise RuntimeError("Only a transaction that holds the sandbox's lock may publish.")
+        self.run_subscribers(self, event)
 
     def owns(self, table: Table) -> ColumnElement[bool]:
         """The condition that keeps a query within this sandbox."""

@@ -1,7 +1,7 @@
 """The way into a sandbox: its lock, its time, and whatever fell due since the last visit."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
@@ -31,6 +31,7 @@ from topase_sim.findings import shown
 from topase_sim.market_time import epoch_ms, to_text
 from topase_sim.sandboxes import agenda, events
 from topase_sim.sandboxes.clock import Clock, wall_now
+from topase_sim.sandboxes.dispatcher import Dispatcher
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.settings import Settings
 from topase_sim.sandboxes.tables import sandboxes
@@ -62,18 +63,18 @@ class UnknownSandboxError(NotFoundError):
 
 class Sandboxes:
     def __init__(
-        self, database: Database, handlers: Mapping[str, agenda.Handler], *, has_relay: bool = False
+        self, database: Database, dispatcher: Dispatcher, *, has_relay: bool = False
     ) -> None:
         self.database = database
         self.waiting = WaitingRoom()
-        self._handlers, self._has_relay = handlers, has_relay
+        self.dispatcher, self._has_relay = dispatcher, has_relay
 
     @contextmanager
     def locked(self, ref: SandboxRef) -> Iterator[Sandbox]:
         """Its lock alone, for work that does not depend on its time. Nothing due is run."""
         with self.database.writing() as connection:
             sandbox = load(connection, ref, lock=True)
-            sandbox.has_relay = self._has_relay
+            sandbox.run_subscribers, sandbox.has_relay = self.dispatcher.publish, self._has_relay
             yield sandbox
 
     @contextmanager
@@ -101,7 +102,7 @@ class Sandboxes:
 
     def catch_up(self, sandbox: Sandbox) -> None:
         """Runs what is due, such as what this very transaction has scheduled for now."""
-        agenda.run_until(sandbox, sandbox.now, self._handlers)
+        agenda.run_until(sandbox, sandbox.now, self.dispatcher)
 
     def advance(self, sandbox: Sandbox, to: datetime) -> None:
         if to < sandbox.now:
@@ -109,7 +110,7 @@ class Sandboxes:
                 f"The clock shows {to_text(sandbox.now)} and cannot go back to {to_text(to)}. "
                 f"POST /sim/v1/sandboxes/{sandbox.id}/reset puts it back to its start."
             )
-        agenda.run_until(sandbox, to, self._handlers)
+        agenda.run_until(sandbox, to, self.dispatcher)
         sandbox.clock = Clock(to, sandbox.wall, sandbox.clock.speed)
 
     async def need_attention(self) -> bool:

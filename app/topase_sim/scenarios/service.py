@@ -29,6 +29,7 @@ from topase_sim.sandboxes.tables import sandboxes as sandbox_rows
 from topase_sim.scenarios.model import Scenario
 from topase_sim.scenarios.presets import PRESETS, PresetName
 from topase_sim.scenarios.read import read_scenario
+from topase_sim.settlement import dso_files
 from topase_sim.settlement.outside import set_market
 
 DEFAULT_SANDBOX = "default"
@@ -97,6 +98,7 @@ def replace_registry(sandbox: Sandbox, registry: Registry) -> None:
     _register_own_certificates(sandbox, registry_of(sandbox), registry)
     store_registry(sandbox, registry)
     publishing.plan(sandbox, registry)
+    dso_files.plan(sandbox, registry)
     link_tests.plan(sandbox, registry)
 
 
@@ -168,6 +170,7 @@ def _play(sandbox: Sandbox, scenario: Scenario, registry: Registry) -> None:
     store_registry(sandbox, registry)
     if registry.dsos:
         publishing.plan(sandbox, registry)
+        dso_files.plan(sandbox, registry)
     link_tests.plan(sandbox, registry)
     if "market" in scenario.model_fields_set:
         set_market(sandbox, scenario.market)

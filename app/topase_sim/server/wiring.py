@@ -9,13 +9,14 @@ from fastapi import APIRouter, FastAPI
 from fastapi.routing import APIRoute
 
 from topase_sim import __version__
-from topase_sim.brittany import acknowledgements, link_tests, notices, perimeters, programmes
+from topase_sim.brittany import acknowledgements, perimeters, programmes
+from topase_sim.brittany import handlers as brittany_handlers
 from topase_sim.brittany import routes as brittany
 from topase_sim.brittany.names import PROGRAMME_PREFIX
 from topase_sim.callers import routes as callers
 from topase_sim.catalogue import routes as catalogue
 from topase_sim.declarations import routes as declarations
-from topase_sim.dispatch import gates, timeline
+from topase_sim.dispatch import handlers as dispatch_handlers
 from topase_sim.dispatch import routes as dispatch
 from topase_sim.dispatch.specific import routes as calls
 from topase_sim.exchanges import routes as exchanges
@@ -29,12 +30,14 @@ from topase_sim.orders import routes as orders
 from topase_sim.pki import routes as pki
 from topase_sim.pki.service import Authorities
 from topase_sim.readiness import routes as readiness
-from topase_sim.rmc import publishing, register_routes
+from topase_sim.rmc import handlers as rmc_handlers
+from topase_sim.rmc import register_routes
 from topase_sim.rmc import routes as rmc
 from topase_sim.rmc.by_mail import service as by_mail
 from topase_sim.routing.failures import PROBLEMS, handle_failures
 from topase_sim.routing.table import RouteTable
 from topase_sim.sandboxes import routes as clock
+from topase_sim.sandboxes.dispatcher import Dispatcher
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.scenarios import routes as scenarios
 from topase_sim.server import health, metrics
@@ -42,9 +45,10 @@ from topase_sim.server.doors import ControlDoor, ParticipantDoor
 from topase_sim.server.guards import ControlGuard
 from topase_sim.server.kinds import CATALOGUE
 from topase_sim.server.proxies import Proxies
+from topase_sim.settlement import handlers as settlement_handlers
 from topase_sim.settlement import routes as settlement
-from topase_sim.settlement import timeline as settling
 from topase_sim.storage.database import Database
+from topase_sim.topase import handlers as topase_handlers
 from topase_sim.topase.rr_bids import routes as rr_bids
 from topase_sim.topase.schedules import routes as schedules
 from topase_sim.topase.specific_bids import routes as specific_bids
@@ -53,14 +57,15 @@ from topase_sim.web import assets, console, gipse, sign_in, swagger
 from topase_sim.web import rmc as rmc_pages
 from topase_sim.web import topase as topase_pages
 
-AGENDA_HANDLERS = {
-    **timeline.HANDLERS,
-    **gates.HANDLERS,
-    **publishing.HANDLERS,
-    **notices.HANDLERS,
-    **link_tests.HANDLERS,
-    **settling.HANDLERS,
-}
+DISPATCHER = Dispatcher(
+    (
+        *topase_handlers.HANDLERS,
+        *dispatch_handlers.HANDLERS,
+        *rmc_handlers.HANDLERS,
+        *brittany_handlers.HANDLERS,
+        *settlement_handlers.HANDLERS,
+    )
+)
 GUESTS = {PROGRAMME_PREFIX: programmes.take}
 MAIL_READERS = (acknowledgements.READER, perimeters.READER, by_mail.READER)
 
@@ -142,7 +147,7 @@ def wire(
     proxies: Proxies | None,
     reach: Reach,
 ) -> Simulator:
-    sandboxes = Sandboxes(database, AGENDA_HANDLERS, has_relay=reach.has_relay)
+    sandboxes = Sandboxes(database, DISPATCHER, has_relay=reach.has_relay)
     writer = JournalWriter(sandboxes)
     participant_app = _application(PARTICIPANT_ROUTES, {})
     control_app = _application(CONTROL_ROUTES, PROBLEMS)

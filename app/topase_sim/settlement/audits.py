@@ -21,6 +21,7 @@ from topase_sim.settlement.certification import described, plan_an_audit, tell
 from topase_sim.settlement.formulas import criteria
 from topase_sim.settlement.gathering.accuracy import errors_of, gaps_of
 from topase_sim.settlement.gathering.sites import Site, sites_in
+from topase_sim.settlement.jobs import AuditCertifications
 from topase_sim.settlement.views import Certification
 
 _AUDITED_MONTHS, _FAILURES = 11, 3
@@ -28,7 +29,7 @@ _AUDITED_MONTHS, _FAILURES = 11, 3
 Perimeters = Mapping[str, Sequence[Site]]
 
 
-def audit(sandbox: Sandbox, _: str) -> None:
+def audit(sandbox: Sandbox, _: AuditCertifications) -> None:
     """Of the months M-2 to M-12, each once it has data."""
     today, registry = paris_day(sandbox.now), registry_of(sandbox)
     standing = {

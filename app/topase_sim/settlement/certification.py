@@ -15,6 +15,7 @@ from topase_sim.market_time import (
 )
 from topase_sim.rmc.books import applications
 from topase_sim.rmc.calendar import last_day_of
+from topase_sim.rmc.jobs import ApplicationsStored
 from topase_sim.rmc.views import Application
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
@@ -25,16 +26,20 @@ from topase_sim.settlement.calendar import same_day_later
 from topase_sim.settlement.formulas import criteria
 from topase_sim.settlement.gathering.accuracy import errors_of, gaps_of
 from topase_sim.settlement.gathering.sites import sites_in
+from topase_sim.settlement.jobs import AuditCertifications, DecideApplications
 from topase_sim.settlement.letters import write_to
 from topase_sim.settlement.views import Certification, Errors
 
-AUDIT = "certification-audit"
-
 _FORECAST_DAYS, _HISTORY_DAYS = 20, 90
-_WAIT_MONTHS, _AUDIT_HOUR = 6, 9
+_WAIT_MONTHS, _AUDIT_HOUR, _DECISION_HOUR = 6, 9, 18
 
 
-def decide(sandbox: Sandbox, _: str) -> None:
+def plan_decisions(sandbox: Sandbox, stored: ApplicationsStored) -> None:
+    for day in stored.decided_on:
+        agenda.schedule(sandbox, at_paris_time(day, _DECISION_HOUR), DecideApplications(day))
+
+
+def decide(sandbox: Sandbox, _: DecideApplications) -> None:
     """Every application whose day has come."""
     today, known, earlier = paris_day(sandbox.now), certificates.search(sandbox), defaultdict(list)
     for each in known.values():
@@ -169,7 +174,9 @@ def plan_an_audit(sandbox: Sandbox) -> None:
     today = paris_day(sandbox.now)
     days = (working_days_before(last_day_of(month), 10) for month in (today, next_month(today)))
     times = (at_paris_time(day, _AUDIT_HOUR) for day in days)
-    agenda.schedule(sandbox, next(each for each in times if each > sandbox.now), AUDIT, "monthly")
+    agenda.schedule(
+        sandbox, next(each for each in times if each > sandbox.now), AuditCertifications()
+    )
 
 
 def tell(sandbox: Sandbox, subject: str, news: Iterable[tuple[Certification, str]]) -> None:

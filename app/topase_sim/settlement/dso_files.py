@@ -3,39 +3,84 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from topase_sim.gipse.model import EXTERNAL_CODE, Registry
 from topase_sim.gipse.service import registry_of
-from topase_sim.market_time import DAY, paris_day, previous_month
+from topase_sim.market_time import (
+    DAY,
+    at_paris_time,
+    next_month,
+    paris_day,
+    previous_month,
+    working_days_before,
+)
 from topase_sim.rmc import publishing
+from topase_sim.rmc.calendar import last_day_of
+from topase_sim.rmc.jobs import MeteringFileReceived
 from topase_sim.rmc.layouts import COUNT, POINTS
 from topase_sim.rmc.outgoing import HALF_HOURS, Publication
+from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement import certificates, statements
 from topase_sim.settlement.calendar import months_later
 from topase_sim.settlement.gathering.sites import sites_in
+from topase_sim.settlement.jobs import PublishSettlementFile
 from topase_sim.settlement.ticks import PER_HALF_HOUR, step_of, steps_in
 from topase_sim.settlement.views import Certification
 
 Line = dict[str, Any]
 
 _KW_PER_MWH = 2000
+_DAYS_BEFORE_THE_END = {Publication.CERTIFIED_SITES.value: 10, Publication.CORRECTIONS.value: 5}
+"""The working days from each file to the end of its month (§8.4.1 and §8.3.1)."""
 
 
-def publish_corrections(sandbox: Sandbox, subject: str) -> None:
+def plan(sandbox: Sandbox, registry: Registry) -> None:
+    """Keep the monthly files on the agenda for as long as the sandbox has a DSO."""
+    for job in map(PublishSettlementFile, _DAYS_BEFORE_THE_END):
+        if not registry.dsos:
+            agenda.drop(sandbox, job)
+        elif not agenda.is_waiting(sandbox, job):
+            _schedule_next(sandbox, job)
+
+
+def plan_if_missing(sandbox: Sandbox, _: MeteringFileReceived) -> None:
+    """A sandbox that an earlier version made has DSOs and none of these jobs."""
+    plan(sandbox, registry_of(sandbox))
+
+
+def publish(sandbox: Sandbox, job: PublishSettlementFile) -> None:
+    if job.flow == Publication.CORRECTIONS:
+        _publish_corrections(sandbox)
+    else:
+        _publish_certified_sites(sandbox)
+    _schedule_next(sandbox, job)
+
+
+def _schedule_next(sandbox: Sandbox, job: PublishSettlementFile) -> None:
+    today = paris_day(sandbox.now)
+    instants = (_time_in(month, job.flow) for month in (today, next_month(today)))
+    agenda.schedule(sandbox, next(each for each in instants if each > sandbox.now), job)
+
+
+def _time_in(month: date, flow: str) -> datetime:
+    day = working_days_before(last_day_of(month), _DAYS_BEFORE_THE_END[flow])
+    return at_paris_time(day, publishing.LIST_HOUR)
+
+
+def _publish_corrections(sandbox: Sandbox) -> None:
     month = previous_month(paris_day(sandbox.now))
     lines = corrections_in(sandbox, month)
     for dso in registry_of(sandbox).dsos:
         publishing.publish(sandbox, Publication.CORRECTIONS, dso, month, lines.get(dso.key, ()))
-    publishing.plan_again(sandbox, publishing.MONTHLY_FILE, subject)
 
 
 def republish_corrections(sandbox: Sandbox, month: date, before: dict[str, list[Line]]) -> None:
     """For twelve months, to the DSOs for which a revision has changed something."""
-    published = publishing.time_in(months_later(month, 1), Publication.CORRECTIONS)
+    published = _time_in(months_later(month, 1), Publication.CORRECTIONS)
     if published <= sandbox.now and paris_day(sandbox.now) < months_later(month, 13):
         lines = corrections_in(sandbox, month)
         for dso in registry_of(sandbox).dsos:
@@ -63,7 +108,7 @@ def corrections_in(sandbox: Sandbox, month: date) -> dict[str, list[Line]]:
     return lines
 
 
-def publish_certified_sites(sandbox: Sandbox, subject: str) -> None:
+def _publish_certified_sites(sandbox: Sandbox) -> None:
     registry, month, lines = (
         registry_of(sandbox),
         paris_day(sandbox.now).replace(day=1),
@@ -87,7 +132,6 @@ def publish_certified_sites(sandbox: Sandbox, subject: str) -> None:
     for dso in registry.dsos:
         in_order = sorted(lines[dso.eic], key=lambda line: str(line["CODE_EXT_SITE"]))
         publishing.publish(sandbox, Publication.CERTIFIED_SITES, dso, month, in_order)
-    publishing.plan_again(sandbox, publishing.MONTHLY_FILE, subject)
 
 
 def _certified(sandbox: Sandbox, registry: Registry, month: date) -> Iterator[Certification]:
@@ -120,8 +164,3 @@ def _certified(sandbox: Sandbox, registry: Registry, month: date) -> Iterator[Ce
                     | {"dso_eic": dso.eic, "capacity_kw": int(site.least_kw or site.up_kw)}
                     | {"decided": eda.valid.first or month, "outcome": "certified", "cause": ""}
                 )
-
-
-def publish(sandbox: Sandbox, subject: str) -> None:
-    is_of_corrections = subject == Publication.CORRECTIONS
-    (publish_corrections if is_of_corrections else publish_certified_sites)(sandbox, subject)

@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from sqlalchemy import select
 
-from topase_sim.dispatch.recipients import settle_later
 from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import (
     DAY,
@@ -27,11 +26,10 @@ from topase_sim.settlement.formulas.articles import ZERO
 from topase_sim.settlement.gathering.days import gathered
 from topase_sim.settlement.gathering.sites import Site, sites_in, unlisted
 from topase_sim.settlement.inputs import Market
+from topase_sim.settlement.jobs import EndActivatedDay, MailSupplierPayment
 from topase_sim.settlement.letters import euros, write_to
 from topase_sim.settlement.tables import estimates
 from topase_sim.settlement.ticks import PER_HALF_HOUR, instant_of, steps_in
-
-DAILY_MAIL = "supplier-payment"
 
 _DELAY, _HOUR = 3, 9
 
@@ -45,7 +43,7 @@ def estimate(sandbox: Sandbox, day: date) -> None:
         _keep(sandbox, day - DAY, _of_consumption(sandbox, day - DAY))
     _keep(sandbox, day, every)
     if any(steps[-1] in facts.theoretical_kw for facts in every):
-        settle_later(sandbox, start_of(day + DAY))
+        agenda.schedule(sandbox, start_of(day + 2 * DAY), EndActivatedDay(day + DAY))
 
 
 def _of_consumption(sandbox: Sandbox, day: date) -> list[Facts]:
@@ -65,10 +63,8 @@ def _keep(sandbox: Sandbox, day: date, every: Sequence[Facts]) -> None:
     for key, amount in owed.items():
         if amount:
             sandbox.put(estimates, participant=key, day=day, cents=int(amount * 100))
-            if not agenda.waiting(sandbox, [DAILY_MAIL], key):
-                agenda.schedule(
-                    sandbox, at_paris_time(working_days_after(day, _DELAY), _HOUR), DAILY_MAIL, key
-                )
+            if not agenda.is_waiting(sandbox, job := MailSupplierPayment(key)):
+                agenda.schedule(sandbox, at_paris_time(working_days_after(day, _DELAY), _HOUR), job)
 
 
 def _estimated(facts: Facts, sites: Sequence[Site], market: Market) -> Iterator[Decimal]:
@@ -86,8 +82,9 @@ def _estimated(facts: Facts, sites: Sequence[Site], market: Market) -> Iterator[
             yield amounts.estimated_payment(mwh, getattr(scales, scale), kw_on_it, every)
 
 
-def send_the_daily_mail(sandbox: Sandbox, key: str) -> None:
+def send_the_daily_mail(sandbox: Sandbox, job: MailSupplierPayment) -> None:
     """Each working day, for as long as a month has an estimate and no invoice."""
+    key = job.participant
     today, bsp = paris_day(sandbox.now), registry_of(sandbox).participant(key)
     query = select(*estimates.c["day", "cents"]).filter_by(sandbox_key=sandbox.key, participant=key)
     recent = sandbox.connection.execute(query.where(estimates.c.day >= months_later(today, -1)))
@@ -109,4 +106,4 @@ def send_the_daily_mail(sandbox: Sandbox, key: str) -> None:
             f"Payment to suppliers: {today}",
             [*lines, f"Total: {euros(sum(owed.values()))}"],
         )
-    agenda.schedule(sandbox, at_paris_time(working_days_after(today, 1), _HOUR), DAILY_MAIL, key)
+    agenda.schedule(sandbox, at_paris_time(working_days_after(today, 1), _HOUR), job)

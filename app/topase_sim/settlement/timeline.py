@@ -5,18 +5,15 @@ from datetime import date
 
 from sqlalchemy import select
 
-from topase_sim.dispatch.recipients import ACTIVATED_DAY
 from topase_sim.gipse.service import registry_of
-from topase_sim.market_time import DAY, next_month
-from topase_sim.rmc import publishing
-from topase_sim.rmc.books.applications import DECISION
-from topase_sim.rmc.books.curves import LATE_CURVES
+from topase_sim.market_time import DAY, next_month, paris_day, start_of
+from topase_sim.orders import service as orders
+from topase_sim.orders.domain_events import OrdersAccepted
 from topase_sim.rmc.calendar import WEEK, last_day_of
+from topase_sim.rmc.jobs import LoadCurvesStored
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement import (
-    audits,
-    certification,
     dso_files,
     invoicing,
     outside,
@@ -27,24 +24,28 @@ from topase_sim.settlement import (
 from topase_sim.settlement.calendar import control_time
 from topase_sim.settlement.gathering.histories import LOOK_BACK
 from topase_sim.settlement.inputs import Delivery
+from topase_sim.settlement.jobs import ControlMonth, EndActivatedDay, ReviseForLateCurves
 from topase_sim.settlement.tables import statements as table
 
-CONTROL = "settlement-control"
+
+def await_the_end_of_their_day(sandbox: Sandbox, accepted: OrdersAccepted) -> None:
+    for day in sorted({paris_day(order.start) for order in accepted.orders}):
+        agenda.schedule(sandbox, start_of(day + DAY), EndActivatedDay(day))
 
 
-def _end_a_day(sandbox: Sandbox, subject: str) -> None:
-    day = date.fromisoformat(subject)
+def end_activated_day(sandbox: Sandbox, job: EndActivatedDay) -> None:
+    day = job.day
     for month in {(day + n * DAY).replace(day=1) for n in (-1, 0, 1)}:  # for its ramps
         _plan(sandbox, month)
     payments.estimate(sandbox, day)
 
 
 def _plan(sandbox: Sandbox, month: date) -> None:
-    agenda.schedule(sandbox, control_time(month), CONTROL, f"{month:%Y-%m}")
+    agenda.schedule(sandbox, control_time(month), ControlMonth(month))
 
 
-def _control(sandbox: Sandbox, subject: str) -> None:
-    month = date.fromisoformat(f"{subject}-01")
+def control_month(sandbox: Sandbox, job: ControlMonth) -> None:
+    month = job.month
     statements.issue(sandbox, month, last_day_of(month))
     invoicing.invoice(sandbox, month)
     if qualification.monitor(sandbox, month):
@@ -74,19 +75,14 @@ def supply(sandbox: Sandbox, deliveries: Iterable[Delivery]) -> list[Delivery]:
     return kept
 
 
-def _take_late_curves(sandbox: Sandbox, subject: str) -> None:
+def plan_revision_if_late(sandbox: Sandbox, stored: LoadCurvesStored) -> None:
+    """Curves of an earlier month may change statements that have been controlled."""
+    if stored.first_day < paris_day(sandbox.now).replace(day=1) and orders.exist(sandbox):
+        agenda.schedule(sandbox, sandbox.now, ReviseForLateCurves(stored.first_day))
+
+
+def revise_for_late_curves(sandbox: Sandbox, job: ReviseForLateCurves) -> None:
     """A rectangle may come from the day before, and a history from far earlier."""
-    first, edas = date.fromisoformat(subject), registry_of(sandbox).balancing_entities
+    first, edas = job.first_day, registry_of(sandbox).balancing_entities
     looks_back = any(eda.control_method == "history" for eda in edas)
     revise(sandbox, first, first + (LOOK_BACK if looks_back else 2 * WEEK))
-
-
-HANDLERS: dict[str, agenda.Handler] = {
-    ACTIVATED_DAY: _end_a_day,
-    CONTROL: _control,
-    LATE_CURVES: _take_late_curves,
-    payments.DAILY_MAIL: payments.send_the_daily_mail,
-    DECISION: certification.decide,
-    certification.AUDIT: audits.audit,
-    publishing.MONTHLY_FILE: dso_files.publish,
-}

@@ -4,25 +4,27 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from topase_sim.dispatch.curves import Transmitted
+from topase_sim.dispatch.jobs import (
+    EndWaitForSpecificSchedule,
+    RefuseUnansweredSpecificOrder,
+    RunCallRound,
+    UndoReversedOrders,
+)
 from topase_sim.dispatch.recipients import (
     announce,
     habit_of,
-    mail_if_eligible,
     mailed_from,
     returns_schedule,
-    settle_later,
 )
 from topase_sim.dispatch.specific import book, schedules
 from topase_sim.gipse.model import Registry
 from topase_sim.gipse.service import registry_of
 from topase_sim.orders import service as orders
+from topase_sim.orders.domain_events import OrdersAccepted, OrdersSent
 from topase_sim.orders.model import FollowUp, Order, OrderState
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
-
-ROUND, SILENCE, SCHEDULE_DEADLINE = "specific-call", "specific-answer", "specific-dispatch-schedule"
-UNDOING = "specific-reversal"
 
 
 def deadline(sandbox: Sandbox) -> datetime:
@@ -36,19 +38,19 @@ def send(sandbox: Sandbox, sent: Sequence[Order]) -> None:
         answer_by = mailed_from(registry, each) or each.answer_by  # Brittany guide §V.2
         order = each.model_copy(update={"answer_by": answer_by})
         orders.record(sandbox, [order])
-        mail_if_eligible(sandbox, registry, [order])
+        sandbox.publish(OrdersSent([order]))
         announce(sandbox, EventType.ORDER_SENT, [order])
         if (habit := habit_of(registry, order)) in ("accept", "refuse"):
             _settle(sandbox, registry, order, accept=habit == "accept")
         else:
-            agenda.schedule(sandbox, order.answer_by, SILENCE, str(order.id))
+            agenda.schedule(sandbox, order.answer_by, RefuseUnansweredSpecificOrder(order.id))
 
 
 def answer(sandbox: Sandbox, order: Order, *, accept: bool) -> None:
-    agenda.drop(sandbox, SILENCE, str(order.id))
+    agenda.drop(sandbox, RefuseUnansweredSpecificOrder(order.id))
     _settle(sandbox, registry_of(sandbox), order, accept=accept)
     if accept and order.terms:
-        agenda.schedule(sandbox, sandbox.now, UNDOING, str(order.terms.call))
+        agenda.schedule(sandbox, sandbox.now, UndoReversedOrders(order.terms.call))
 
 
 def _settle(sandbox: Sandbox, registry: Registry, order: Order, *, accept: bool) -> None:
@@ -58,7 +60,7 @@ def _settle(sandbox: Sandbox, registry: Registry, order: Order, *, accept: bool)
     if order.amends:
         orders.change(sandbox, [orders.get(sandbox, order.amends)], active_until=order.end)
     announce(sandbox, EventType.ORDER_ACCEPTED, [order])
-    settle_later(sandbox, order.start)
+    sandbox.publish(OrdersAccepted([order]))
     is_expected = returns_schedule(registry, order)
     schedules.establish(sandbox, registry, order, stands_in=not is_expected)
     if is_expected:
@@ -66,16 +68,16 @@ def _settle(sandbox: Sandbox, registry: Registry, order: Order, *, accept: bool)
         orders.change(
             sandbox, [order], dispatch_schedule=FollowUp.EXPECTED, dispatch_schedule_by=due
         )
-        agenda.schedule(sandbox, due, SCHEDULE_DEADLINE, str(order.id))
+        agenda.schedule(sandbox, due, EndWaitForSpecificSchedule(order.id))
     return None
 
 
-def end_silence(sandbox: Sandbox, subject: str) -> None:
-    _refuse(sandbox, orders.get(sandbox, int(subject)), None)
+def end_silence(sandbox: Sandbox, job: RefuseUnansweredSpecificOrder) -> None:
+    _refuse(sandbox, orders.get(sandbox, job.order), None)
 
 
 def transmit(sandbox: Sandbox, order: Order, transmitted: Sequence[Transmitted]) -> None:
-    agenda.drop(sandbox, SCHEDULE_DEADLINE, str(order.id))
+    agenda.drop(sandbox, EndWaitForSpecificSchedule(order.id))
     errors = schedules.receive(sandbox, registry_of(sandbox), order, transmitted)
     outcome = FollowUp.REFUSED if errors else FollowUp.RECEIVED
     orders.change(sandbox, [order], dispatch_schedule=outcome, dispatch_schedule_errors=errors)
@@ -83,8 +85,8 @@ def transmit(sandbox: Sandbox, order: Order, transmitted: Sequence[Transmitted])
     announce(sandbox, event, [order])
 
 
-def end_wait(sandbox: Sandbox, subject: str) -> None:
-    order = orders.get(sandbox, int(subject))
+def end_wait(sandbox: Sandbox, job: EndWaitForSpecificSchedule) -> None:
+    order = orders.get(sandbox, job.order)
     orders.change(sandbox, [order], dispatch_schedule=FollowUp.NOT_RECEIVED)
     schedules.stand_in(sandbox, order)
     announce(sandbox, EventType.DISPATCH_SCHEDULE_MISSED, [order])
@@ -101,5 +103,5 @@ def _refuse(sandbox: Sandbox, order: Order, answered_at: datetime | None) -> Non
         eve = book.get(sandbox, order.terms.call).continues
         if eve and sandbox.now < order.start and book.get(sandbox, eve).unmet:
             # A bid that needs both days for its minimum duration may fit now.
-            agenda.schedule(sandbox, sandbox.now, ROUND, str(eve))
-        agenda.schedule(sandbox, sandbox.now, ROUND, str(order.terms.call))
+            agenda.schedule(sandbox, sandbox.now, RunCallRound(eve))
+        agenda.schedule(sandbox, sandbox.now, RunCallRound(order.terms.call))

@@ -5,6 +5,7 @@ from datetime import timedelta
 from decimal import Decimal
 from itertools import groupby
 
+from topase_sim.dispatch.jobs import RunCallRound
 from topase_sim.dispatch.specific import answers, book, midnight, reversals
 from topase_sim.dispatch.specific.market import EXCEPTIONAL, offers_of
 from topase_sim.dispatch.specific.merit import Plan, plan
@@ -44,12 +45,12 @@ def open_call(sandbox: Sandbox, request: CallRequest) -> int:
         if part.is_for_the_balance:
             reversals.reverse(sandbox, part)
         book.save(sandbox, part)
-        agenda.schedule(sandbox, sandbox.now, answers.ROUND, str(part.id))
+        agenda.schedule(sandbox, sandbox.now, RunCallRound(part.id))
     return call.id
 
 
-def run_round(sandbox: Sandbox, subject: str) -> None:
-    call = book.get(sandbox, int(subject))
+def run_round(sandbox: Sandbox, job: RunCallRound) -> None:
+    call = book.get(sandbox, job.call)
     calendar = bidding_day(sandbox, paris_day(call.start))
     earlier = orders.by_ids(sandbox, call.orders)
     planned = _plan(sandbox, calendar, call, earlier)
@@ -77,11 +78,11 @@ def run_round(sandbox: Sandbox, subject: str) -> None:
         changes["not_called"] = [_without_a_bid(sandbox, call.bid)]
     book.save(sandbox, call.model_copy(update=changes))
     if next_round:
-        agenda.schedule(sandbox, next_round, answers.ROUND, subject)
+        agenda.schedule(sandbox, next_round, job)
     answers.send(sandbox, sent)
     if call.continued_by and any(order.end == call.end for order in sent):
-        agenda.schedule(sandbox, sandbox.now, answers.ROUND, str(call.continued_by))
-    if not next_round and not agenda.waiting(sandbox, [answers.ROUND], subject):
+        agenda.schedule(sandbox, sandbox.now, RunCallRound(call.continued_by))
+    if not next_round and not agenda.is_waiting(sandbox, job):
         emit(sandbox, EventType.SPECIFIC_CALL_ENDED, call=call.id, orders=changes["orders"])
 
 

@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from topase_sim.dispatch.specific import amendments, answers, book
+from topase_sim.dispatch.jobs import RunCallRound, UndoReversedOrders
+from topase_sim.dispatch.specific import amendments, book
 from topase_sim.dispatch.specific.model import Call, Reversal
 from topase_sim.dispatch.specific.tables import specific_calls
 from topase_sim.errors import ConflictError
@@ -19,12 +20,12 @@ def reverse(sandbox: Sandbox, call: Call) -> None:
         if other.is_for_the_balance and other.direction != call.direction and start < end:
             periods = [*other.reversed, Reversal(call=call.id, start=start, end=end)]
             book.save(sandbox, other.model_copy(update={"reversed": periods}))
-            agenda.schedule(sandbox, sandbox.now, answers.UNDOING, str(other.id))
+            agenda.schedule(sandbox, sandbox.now, UndoReversedOrders(other.id))
 
 
-def undo(sandbox: Sandbox, subject: str) -> None:
+def undo(sandbox: Sandbox, job: UndoReversedOrders) -> None:
     """It runs after each answer too: an order can be amended only once it is accepted."""
-    call = book.get(sandbox, int(subject))
+    call = book.get(sandbox, job.call)
     if not call.reversed:
         return
     undone = list(call.undone)
@@ -36,4 +37,4 @@ def undo(sandbox: Sandbox, subject: str) -> None:
                 undone.append(order.id)
     book.save(sandbox, call.model_copy(update={"undone": undone}))
     for each in (*(period.call for period in call.reversed), call.id):
-        agenda.schedule(sandbox, sandbox.now, answers.ROUND, str(each))
+        agenda.schedule(sandbox, sandbox.now, RunCallRound(each))

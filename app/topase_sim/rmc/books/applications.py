@@ -2,17 +2,13 @@
 
 from sqlalchemy import select
 
-from topase_sim.market_time import at_paris_time
+from topase_sim.rmc.jobs import ApplicationsStored
 from topase_sim.rmc.model import Situation, Verdict
 from topase_sim.rmc.tables import applications
 from topase_sim.rmc.views import Application
-from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
 
-DECISION = "certification-decision"
-
-_DECISION_HOUR = 18
 _FIELDS = {
     "method": "METHODE",
     "site": "CODE_SITE_TLRV",
@@ -37,8 +33,7 @@ def store(sandbox: Sandbox, exchange: int, situation: Situation, verdict: Verdic
     rows = ((line, application.model_dump_json()) for line, application in made.items())
     shared = {"sandbox_key": sandbox.key, "exchange": exchange, "participant": who}
     insert_many(sandbox.connection, applications, shared, ("line", "application"), rows)
-    for day in sorted({application.decided_on for application in made.values()}):
-        agenda.schedule(sandbox, at_paris_time(day, _DECISION_HOUR), DECISION, day.isoformat())
+    sandbox.publish(ApplicationsStored(sorted({each.decided_on for each in made.values()})))
     return f"Applications kept: {len(verdict.kept)}."
 
 

@@ -6,22 +6,17 @@ from decimal import Decimal
 from sqlalchemy import ColumnElement, delete, select
 
 from topase_sim.gipse.model import Registry
-from topase_sim.market_time import paris_day
-from topase_sim.orders import service as orders
 from topase_sim.rmc.calendar import week_of
 from topase_sim.rmc.controls.gaps import FILLED
+from topase_sim.rmc.jobs import LoadCurvesStored
 from topase_sim.rmc.kinds import WEEKLY_CURVES
 from topase_sim.rmc.layouts import POINTS
 from topase_sim.rmc.model import REPLACES, Situation, Verdict
 from topase_sim.rmc.tables import load_curves
 from topase_sim.rmc.views import LoadCurve
-from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
 from topase_sim.storage.columns import as_json
-
-LATE_CURVES = "settlement-revision"
-"""On the agenda, for curves of a month that may have been settled."""
 
 _COLUMNS = ("day", "entity", "site", "dso_eic", "exchange", "filled", "points")
 
@@ -67,8 +62,7 @@ def store(sandbox: Sandbox, exchange: int, situation: Situation, verdict: Verdic
     had_some = sandbox.connection.execute(delete(load_curves).where(*replaced)).rowcount
     shared = {"sandbox_key": sandbox.key, "kind": name.kind.value, "holder": holder.key}
     insert_many(sandbox.connection, load_curves, shared, _COLUMNS, rows)
-    if name.period < paris_day(sandbox.now).replace(day=1) and orders.exist(sandbox):
-        agenda.schedule(sandbox, sandbox.now, LATE_CURVES, name.period.isoformat())
+    sandbox.publish(LoadCurvesStored(name.period))
     rejected = f" Rejected: {len(verdict.rejected)}." if verdict.rejected else ""
     return f"Curves kept: {len(verdict.kept)}.{rejected}{REPLACES * bool(had_some)}"
 

@@ -12,11 +12,14 @@ from topase_sim.formats.esmp import RESOURCE_PROVIDER
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.gipse.sites import capacities_on
-from topase_sim.market_time import bounded, paris_day, to_second
+from topase_sim.market_time import bounded, paris_day
 from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
+from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.rr_bids import rules
 from topase_sim.topase.rr_bids.book import Book
+from topase_sim.topase.rr_bids.jobs import CloseRrGate, RrGateClosed
 from topase_sim.topase.rr_bids.judge import Judgement, judge
 from topase_sim.topase.rr_bids.lifecycle import REVISABLE, State
 from topase_sim.topase.rr_bids.model import KIND, BidDocument, Situation
@@ -24,8 +27,6 @@ from topase_sim.topase.rr_bids.read import read
 from topase_sim.topase.rr_bids.tables import rr_bids, rr_hours, rr_revisions
 from topase_sim.topase.submissions.filing import Arrival, Assessment, Intake
 from topase_sim.topase.submissions.model import API_PATH, Identity
-
-GATE = "rr-gate"
 
 
 def _of_the_hour(table: Table) -> ColumnElement[bool]:
@@ -68,9 +69,10 @@ INTAKE = Intake(
 )
 
 
-def close_gate(sandbox: Sandbox, hour: datetime) -> int:
-    """How many bids it closes."""
-    return Book(sandbox, hour).move([State.APPROVED], State.CLOSED, "gate closure")
+def close_gate(sandbox: Sandbox, job: CloseRrGate) -> None:
+    closed = Book(sandbox, job.hour).move([State.APPROVED], State.CLOSED, "gate closure")
+    emit(sandbox, EventType.RR_HOUR_CLOSED, start=job.hour, bids=closed)
+    sandbox.publish(RrGateClosed(job.hour, closed))
 
 
 def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situation:
@@ -111,4 +113,4 @@ def _fix_gate(sandbox: Sandbox, hour: datetime, gate: datetime) -> None:
     if _fixed_gate(sandbox, hour) is None:
         sandbox.add(rr_hours, delivery_hour=hour, gate=gate)
         if gate > sandbox.now:
-            agenda.schedule(sandbox, gate, GATE, to_second(hour))
+            agenda.schedule(sandbox, gate, CloseRrGate(hour))

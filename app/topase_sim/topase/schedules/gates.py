@@ -13,10 +13,9 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.schedules.book import Book
 from topase_sim.topase.schedules.calendar import FIRST_INTRADAY, SchedulingDay
+from topase_sim.topase.schedules.jobs import GateMoved, PassScheduleGate, ScheduleGateReached
 from topase_sim.topase.schedules.lifecycle import Event
 from topase_sim.topase.schedules.tables import scheduling_days
-
-GATE = "schedule-gate"
 
 
 def calendar_of(sandbox: Sandbox, day: date) -> SchedulingDay:
@@ -29,13 +28,13 @@ def calendar_of(sandbox: Sandbox, day: date) -> SchedulingDay:
 
 def await_gate(sandbox: Sandbox, calendar: SchedulingDay, gate: int) -> None:
     """Only a gate with a valid schedule enters the agenda: at the others nothing happens."""
-    agenda.schedule(sandbox, calendar.gates[gate], GATE, f"{calendar.day}/{gate}")
+    agenda.schedule(sandbox, calendar.gates[gate], PassScheduleGate(calendar.day, gate))
 
 
-def pass_gate(sandbox: Sandbox, subject: str) -> None:
-    day, _, gate = subject.partition("/")
-    closed = Book(sandbox, date.fromisoformat(day)).move(Event.GATE_PASSES, int(gate))
-    emit(sandbox, EventType.SCHEDULE_GATE_PASSED, day=day, schedules=closed)
+def pass_gate(sandbox: Sandbox, job: PassScheduleGate) -> None:
+    sandbox.publish(ScheduleGateReached(job.day, job.gate))
+    closed = Book(sandbox, job.day).move(Event.GATE_PASSES, job.gate)
+    emit(sandbox, EventType.SCHEDULE_GATE_PASSED, day=job.day.isoformat(), schedules=closed)
 
 
 def set_closed(sandbox: Sandbox, day: date, instant: datetime, *, closed: bool) -> SchedulingDay:
@@ -69,7 +68,9 @@ def set_market_results(sandbox: Sandbox, day: date, published: time | None) -> S
                 f"{to_text(after.gates[gate])}: it is already {to_text(sandbox.now)}."
             )
     for gate in moved:
-        agenda.move(sandbox, f"{day}/{gate}", after.gates[gate])
+        if agenda.is_waiting(sandbox, job := PassScheduleGate(day, gate)):
+            agenda.schedule(sandbox, after.gates[gate], job)
+        sandbox.publish(GateMoved(day, gate, after.gates[gate]))
     return _save(sandbox, after)
 
 

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from typing import NamedTuple
 
 from topase_sim.exchanges import service as exchanges
@@ -11,19 +10,20 @@ from topase_sim.exchanges.model import FindingView, Outcome
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import paris_day
+from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
+from topase_sim.topase.schedules.jobs import GateMoved
 from topase_sim.topase.specific_bids import messages
 from topase_sim.topase.specific_bids.book import Book, StoredFile, bidding_day
 from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.gate_controls import Decision
 from topase_sim.topase.specific_bids.holdings import gate_of
+from topase_sim.topase.specific_bids.jobs import PassSpecificGate
 from topase_sim.topase.specific_bids.messages import Message
 from topase_sim.topase.specific_bids.model import MAX_FINDINGS, Action, Kind, State
 from topase_sim.topase.specific_bids.terms import Declared
-
-GATE = "specific-gate"
 
 _NOUNS = {Action.SUBMIT: "new", Action.MODIFY: "modified", Action.WITHDRAW: "withdrawn"}
 _RANKS = {Kind.NOT_OFFERED: -1, Kind.EXPLICIT: 1}
@@ -37,9 +37,14 @@ class _Decided(NamedTuple):
     decision: Decision
 
 
-def pass_gate(sandbox: Sandbox, subject: str) -> None:
-    day, _, number = subject.partition("/")
-    calendar, gate = bidding_day(sandbox, date.fromisoformat(day)), int(number)
+def follow_gate(sandbox: Sandbox, moved: GateMoved) -> None:
+    """Specific bids have the gates of schedules, so the files that wait for one move with it."""
+    if agenda.is_waiting(sandbox, job := PassSpecificGate(moved.day, moved.gate)):
+        agenda.schedule(sandbox, moved.to, job)
+
+
+def pass_gate(sandbox: Sandbox, job: PassSpecificGate) -> None:
+    calendar, gate = bidding_day(sandbox, job.day), job.gate
     book = Book(sandbox, calendar.day)
     waiting = book.files(gate=gate, state=State.PENDING)
     for key in dict.fromkeys(each.participant for each in waiting):
@@ -53,7 +58,7 @@ def pass_gate(sandbox: Sandbox, subject: str) -> None:
             _record(book, file, decided[file.id])
         counts = Counter(bool(e.decision.rejection) for each in decided.values() for e in each)
         tally = {"acknowledged": counts[False], "rejected": counts[True]}
-        emit(sandbox, EventType.SPECIFIC_GATE_PASSED, key, day=day, **tally)
+        emit(sandbox, EventType.SPECIFIC_GATE_PASSED, key, day=job.day.isoformat(), **tally)
 
 
 def _decide(

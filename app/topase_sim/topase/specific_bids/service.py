@@ -20,8 +20,8 @@ from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.specific_bids import messages, names, rules
 from topase_sim.topase.specific_bids.book import Book, StoredFile, bidding_day
-from topase_sim.topase.specific_bids.gates import GATE
 from topase_sim.topase.specific_bids.holdings import standing_in
+from topase_sim.topase.specific_bids.jobs import PassSpecificGate
 from topase_sim.topase.specific_bids.judge import addressed, foreign, judge
 from topase_sim.topase.specific_bids.layouts import LAYOUTS
 from topase_sim.topase.specific_bids.messages import Message
@@ -159,7 +159,7 @@ def _store(sandbox: Sandbox, number: int, name: str, situation: Situation, verdi
             number, situation.sender.key, kind, gate, name, sandbox.now, State.PENDING
         )
         book.add(stored, verdict.kept)
-        agenda.schedule(sandbox, at, GATE, f"{day}/{gate}")
+        agenda.schedule(sandbox, at, PassSpecificGate(day, gate))
     unit = "Blocks" if len(LAYOUTS[kind].body) > 1 else "Lines"
     return (
         f"{unit} kept for the gate of {in_paris(at)}: {len(verdict.kept)}. "

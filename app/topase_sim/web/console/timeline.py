@@ -6,66 +6,26 @@ from datetime import datetime
 
 from fastapi import Response
 
-from topase_sim.brittany import link_tests
-from topase_sim.brittany.rules import FUNCTIONAL, TECHNICAL
-from topase_sim.dispatch import answers, hours, timeline
-from topase_sim.dispatch.recipients import ACTIVATED_DAY, ORDER_MAIL
-from topase_sim.dispatch.specific import answers as specific
 from topase_sim.dispatch.upcoming import Gate, gates_ahead
 from topase_sim.formats.values import LATEST
-from topase_sim.rmc import publishing
-from topase_sim.rmc.books.applications import DECISION
-from topase_sim.rmc.books.curves import LATE_CURVES
-from topase_sim.rmc.outgoing import Publication
 from topase_sim.sandboxes import agenda
+from topase_sim.sandboxes.dispatcher import Dispatcher
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.routes import Advance, SpeedChange, advance_clock, set_clock_speed
 from topase_sim.sandboxes.tables import events
-from topase_sim.settlement import certification, payments
-from topase_sim.settlement import timeline as settling
-from topase_sim.topase.rr_bids.service import GATE as RR_GATE
-from topase_sim.topase.schedules.gates import GATE as SCHEDULE_GATE
-from topase_sim.topase.specific_bids.gates import GATE as SPECIFIC_GATE
+from topase_sim.topase.rr_bids.jobs import CloseRrGate, RrHourJob
+from topase_sim.topase.schedules.jobs import PassScheduleGate
+from topase_sim.topase.specific_bids.jobs import PassSpecificGate
 from topase_sim.web.console.site import Console, router
 from topase_sim.web.forms import filled, paris_instant, validated
 
 control = router()
 
 _ENTRIES = 200
-GATES = {RR_GATE: "RR bids", SCHEDULE_GATE: "Schedules", SPECIFIC_GATE: "Specific bids"}
-STEPS = {
-    RR_GATE: "The gate closes the bids",
-    hours.SENDING: "Bids are sent to be cleared",
-    hours.CLEARING: "Bids are cleared",
-    timeline.ORDERING: "Orders are sent",
-    answers.SILENCE: "Silence refuses the orders",
-    answers.SCHEDULE_DEADLINE: "Final dispatch schedules are due",
-    answers.CALCULATION: "Theoretical schedules stand in",
-    SCHEDULE_GATE: "A gate takes the schedules",
-    SPECIFIC_GATE: "A gate judges specific bids",
-    specific.ROUND: "Specific bids are called",
-    specific.UNDOING: "Specific orders are reviewed",
-    specific.SILENCE: "Silence refuses a specific order",
-    specific.SCHEDULE_DEADLINE: "A specific order's final dispatch schedule is due",
-    publishing.DAILY_FILES: "DSOs get any orders, forecasts and outages of three days before",
-    publishing.ENTITY_LIST: "DSOs get the {} list of EDAs",
-    link_tests.LINK_TEST: "A BSP gets TEST LIAISON",
-    publishing.MONTHLY_FILE: "DSOs get {}",
-    ACTIVATED_DAY: "A day with activations ends",
-    settling.CONTROL: "A month is controlled and invoiced",
-    LATE_CURVES: "Statements are revised",
-    payments.DAILY_MAIL: "A BSP is told what it owes suppliers",
-    DECISION: "Applications for certification are decided",
-    certification.AUDIT: "Certified methods are audited",
-    ORDER_MAIL: "An order goes out by mail",
-    TECHNICAL: "A technical acknowledgement is due",
-    FUNCTIONAL: "A functional acknowledgement is due",
-}
-_SUBJECTS = {
-    publishing.DECLARATIVE: "declarative",
-    publishing.FINAL: "final",
-    Publication.CORRECTIONS: "the volumes of sites under the corrected model",
-    Publication.CERTIFIED_SITES: "the list of certified sites",
+GATES = {
+    CloseRrGate.kind: "RR bids",
+    PassScheduleGate.kind: "Schedules",
+    PassSpecificGate.kind: "Specific bids",
 }
 
 
@@ -77,25 +37,23 @@ class _Moment:
     """Each with its RR hour, if it has one."""
 
 
-def _moments(sandbox: Sandbox) -> list[tuple[datetime, _Moment]]:
+def _moments(sandbox: Sandbox, dispatcher: Dispatcher) -> list[tuple[datetime, _Moment]]:
     entries = sandbox.connection.execute(agenda.pending(sandbox).limit(_ENTRIES))
-    pending = {(entry.kind, entry.subject): entry.due for entry in entries}
+    pending = {dispatcher.job(entry.kind, entry.subject): entry.due for entry in entries}
     moments: dict[datetime, _Moment] = defaultdict(_Moment)
     for gate in gates_ahead(sandbox):
-        moments[gate.at].gates.append(
-            (gate, pending.pop((gate.kind, gate.subject), None) is not None)
-        )
-    for (kind, subject), due in pending.items():
-        hour = datetime.fromisoformat(subject) if kind in timeline.HANDLERS else None
-        moments[due].steps.append((STEPS[kind].format(_SUBJECTS.get(subject)), hour))
+        moments[gate.at].gates.append((gate, pending.pop(gate.job, None) is not None))
+    for job, due in pending.items():
+        moments[due].steps.append((job.title, job.hour if isinstance(job, RrHourJob) else None))
     return sorted(moments.items())
 
 
 @control.get("/timeline")
 def show_timeline(screen: Console) -> Response:
     with screen.reading() as sandbox:
+        moments = _moments(sandbox, screen.sandboxes.dispatcher)
         return screen.render(
-            "console/timeline.html", sandbox, moments=_moments(sandbox), kinds=GATES, rr=RR_GATE
+            "console/timeline.html", sandbox, moments=moments, kinds=GATES, rr=CloseRrGate.kind
         )
 
 
