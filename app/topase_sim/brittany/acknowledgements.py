@@ -6,7 +6,7 @@ from topase_sim.brittany import notices, rules
 from topase_sim.brittany.controls import replies
 from topase_sim.brittany.controls.replies import Reply
 from topase_sim.brittany.views import Notice
-from topase_sim.dispatch.products import FOLLOW_UP
+from topase_sim.dispatch.products import process_of
 from topase_sim.findings import Finding, errors, shown
 from topase_sim.gipse.model import Participant
 from topase_sim.mail.model import Letter, is_ours
@@ -79,7 +79,7 @@ def _answer(sandbox: Sandbox, notice: Notice, reply: Reply) -> str:
     if reply.answer and notice.order:
         order, accept = orders.get(sandbox, notice.order), reply.answer == "OK"
         if order.state is OrderState.SUBMITTED:
-            FOLLOW_UP[order.product].answer(sandbox, order, accept=accept)
+            process_of(order).answer(sandbox, order, accept=accept)
             return f"It {'accepts' if accept else 'refuses'} order {order.id}."
     return f"It acknowledges mail {notice.mail}."
 

@@ -9,6 +9,7 @@ from zlib import crc32
 from topase_sim.mail.model import as_one_line
 from topase_sim.market_time import PARIS, paris_day
 from topase_sim.orders.model import Order
+from topase_sim.orders.products import product_of
 from topase_sim.topase.specific_bids.calendar import SEGMENTS
 
 TEST_SUBJECT, TEST_TEXT = "TEST LIAISON", "Test\n"
@@ -45,7 +46,7 @@ def _bid_number(order: Order, at: datetime) -> int:
     """RTE's own number for a bid, which no file shows. Ours has the sample's seven digits."""
     shown = at.astimezone(PARIS)
     segment = next(n for n, (_, end) in enumerate(SEGMENTS) if shown.hour * 60 < end)
-    bid = order.bid if order.product == "rr" else order.direction
+    bid = order.bid if product_of(order).is_standard else order.direction
     return (
         1_000_000 + crc32(f"{paris_day(at)} {order.entity} {bid}".encode()) % 900_000 * 10 + segment
     )

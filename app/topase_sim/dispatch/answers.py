@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from topase_sim.dispatch import final_schedules
-from topase_sim.dispatch.curves import Transmitted, errors_in, window
+from topase_sim.dispatch.curves import Transmitted, errors_in
 from topase_sim.dispatch.jobs import (
     CalculateRrSchedules,
     EndWaitForRrSchedules,
@@ -20,6 +20,7 @@ from topase_sim.gipse.service import registry_of
 from topase_sim.orders import service as orders
 from topase_sim.orders.domain_events import OrdersAccepted, OrdersSent
 from topase_sim.orders.model import FollowUp, Order, OrderState
+from topase_sim.orders.products import RR
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
@@ -64,7 +65,8 @@ def end_answers(sandbox: Sandbox, job: RefuseUnansweredRrOrders) -> None:
 
 def transmit(sandbox: Sandbox, order: Order, schedules: Sequence[Transmitted]) -> None:
     """All of the EDA's schedules are taken, or none."""
-    errors = errors_in(schedules, final_schedules.entities_of(sandbox, order), window(order.start))
+    entities = final_schedules.entities_of(sandbox, order)
+    errors = errors_in(schedules, entities, RR.schedule_window(order))
     outcome = FollowUp.REFUSED if errors else FollowUp.RECEIVED
     orders.change(sandbox, [order], dispatch_schedule=outcome, dispatch_schedule_errors=errors)
     state = State.PM_REFUSED if errors else State.PM_RECEIVED

@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
-from fractions import Fraction
 from typing import Annotated
 
 from pydantic import Field
@@ -13,13 +12,9 @@ from topase_sim.findings import shown
 from topase_sim.formats.esmp import Interval
 from topase_sim.formats.values import Instant, Line, Number, Shape
 from topase_sim.market_time import to_text
-from topase_sim.orders.model import Order, Power
 from topase_sim.topase.schedules.curves import STEP, steps_in
 
-STEPS = 19
-
 _MAX_ERRORS = 20
-_MINUTE = timedelta(minutes=1)
 
 Kilowatts = dict[str, list[int]]
 """The power of each entity, at 5 minutes."""
@@ -36,52 +31,6 @@ class Transmitted(Shape):
     start: Instant
     mw: Annotated[list[_Megawatts], Field(fail_fast=True)]
     """The mean active power in each 5 minutes from `start`."""
-
-
-def window(hour: datetime) -> Interval:
-    """That of an RR hour: from H-30 to H+65."""
-    start = hour - timedelta(minutes=30)
-    return Interval(start, start + STEPS * STEP)
-
-
-def activation(accepted: Iterable[Power], span: Interval) -> list[int]:
-    """What these RR orders add to the forecast, in kW.
-
-    The power ramps over the ten minutes centred on each quarter's edge. So the step before an edge
-    has on average a quarter of the change, and the step after it three quarters.
-    """
-    total, start = [0] * steps_in(span, 5), span.start
-    for order in accepted:
-        sign, first = (1 if order.direction == "up" else -1), (order.start - start) // STEP
-        for quarter, mw in enumerate(order.mw):
-            fourth = sign * int(mw * 250)
-            for step, share in enumerate((1, 3, 4, 3, 1), first + 3 * quarter - 1):
-                if 0 <= step < len(total):
-                    total[step] += share * fourth
-    return total
-
-
-def specific_activation(accepted: Iterable[Order], span: Interval) -> list[int]:
-    """Likewise. With a gradient, the power ramps before the start and after the end."""
-    total = [0] * steps_in(span, 5)
-    for order in (each for each in accepted if each.until > each.start):
-        kilowatts = int(order.mw[0] * 1000) * (1 if order.direction == "up" else -1)
-        ramp = (order.terms and order.terms.ramp_minutes) or 0
-        back = (order.terms and order.terms.return_minutes) or 0
-        start, end = ((each - span.start) // _MINUTE for each in (order.start, order.until))
-        for step in range(max((start - ramp) // 5, 0), min(-(-(end + back) // 5), len(total))):
-            if start <= 5 * step <= end - 5:
-                total[step] += kilowatts
-                continue
-            # For each of its minutes, how many half-minutes its middle is outside the activation.
-            minutes = ramp if 5 * step < start else back
-            outside = (
-                max(2 * (start - n) - 1, 2 * (n - end) + 1, 0)
-                for n in range(5 * step, 5 * step + 5)
-            )
-            shares = (1 - Fraction(min(each, 2 * minutes), 2 * minutes or 1) for each in outside)
-            total[step] += round(kilowatts * sum(shares, Fraction(0)) / 5)
-    return total
 
 
 def theoretical(forecasts: Mapping[str, Sequence[int]], added: Sequence[int]) -> Kilowatts:

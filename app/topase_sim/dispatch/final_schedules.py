@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Row, bindparam, select, update
 
@@ -15,6 +15,7 @@ from topase_sim.gipse.model import Registry
 from topase_sim.market_time import HOUR
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import FollowUp, Order, OrderState
+from topase_sim.orders.products import rr, specific
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
 from topase_sim.storage.columns import as_json
@@ -37,6 +38,15 @@ class FinalSchedules(Shape):
     """Why it did not."""
 
 
+class Departure(NamedTuple):
+    """How a transmitted schedule differs from RTE's theoretical one."""
+
+    kw: Sequence[int] = ()
+    """The difference in each step of the window. It is empty if RTE's schedule stands."""
+    is_approved: bool = False
+    """The transmitted schedule replaces the theoretical one too (Rules §3.2.4.4)."""
+
+
 def establish(
     sandbox: Sandbox, registry: Registry, hour: datetime, just_accepted: Sequence[Order]
 ) -> None:
@@ -47,10 +57,10 @@ def establish(
     # The window opens in the hour before.
     for power in orders.accepted_power(sandbox, (hour - HOUR, hour), only):
         accepted[power.participant, power.entity].append(power)
-    span, specific = curves.window(hour), defaultdict(list)
+    span, called = rr.window(hour), defaultdict(list)
     for order in orders.activations(sandbox, span, "specific"):
         if order.state is OrderState.ACCEPTED:
-            specific[order.participant, order.entity].append(order)
+            called[order.participant, order.entity].append(order)
     edas = {holding: registry.balancing_entity(holding[1]) for holding in holdings}
     parts = {holding: eda.scheduling_entities if eda else () for holding, eda in edas.items()}
     codes = {code for each in parts.values() for code in each}
@@ -58,11 +68,11 @@ def establish(
     schedules = {
         holding: curves.theoretical(
             # Sites outside any EDP have no forecast: their schedule is the change alone.
-            {code: forecasts[code] for code in edps} or {holding[1]: [0] * curves.STEPS},
+            {code: forecasts[code] for code in edps} or {holding[1]: [0] * rr.WINDOW_STEPS},
             summed(
                 [
-                    curves.activation(accepted[holding], span),
-                    curves.specific_activation(specific[holding], span),
+                    rr.ramped_power(accepted[holding], span),
+                    specific.ramped_power(called[holding], span),
                 ]
             ),
         )
@@ -100,7 +110,7 @@ def keep_transmitted(sandbox: Sandbox, order: Order, schedules: Sequence[Transmi
     )
     complete = all(each.dispatch_schedule is FollowUp.RECEIVED for each in siblings)
     values = {
-        "transmitted": curves.in_kilowatts(schedules, curves.window(order.start)),
+        "transmitted": curves.in_kilowatts(schedules, rr.window(order.start)),
         "actual": "transmitted" if complete else None,
     }
     _update(sandbox, order.start, {(order.participant, order.entity): values})
@@ -112,12 +122,23 @@ def settle(sandbox: Sandbox, hour: datetime) -> None:
 
 
 def schedules_of(sandbox: Sandbox, order: Order) -> FinalSchedules:
-    row, start = _row(sandbox, order), curves.window(order.start).start
+    row, start = _row(sandbox, order), rr.window(order.start).start
     return FinalSchedules(
         theoretical=curves.in_megawatts(row.theoretical, start),
         actual=row.actual and curves.in_megawatts(getattr(row, row.actual), start),
         actual_is=row.actual,
     )
+
+
+def departure_of(sandbox: Sandbox, order: Order) -> Departure:
+    return departure_in(_row(sandbox, order), is_approved=False)
+
+
+def departure_in(row: Row[*tuple[Any, ...]], *, is_approved: bool) -> Departure:
+    if row.actual != "transmitted":
+        return Departure()
+    pairs = zip(summed(row.transmitted.values()), summed(row.theoretical.values()), strict=True)
+    return Departure([given - own for given, own in pairs], is_approved)
 
 
 def _of_hour(sandbox: Sandbox, hour: datetime) -> ColumnElement[bool]:

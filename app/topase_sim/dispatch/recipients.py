@@ -7,6 +7,7 @@ from topase_sim.errors import ConflictError
 from topase_sim.gipse.model import Registry
 from topase_sim.market_time import paris_day, to_text
 from topase_sim.orders.model import FollowUp, Order, OrderState
+from topase_sim.orders.products import product_of
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
@@ -34,8 +35,8 @@ def habit_of(registry: Registry, order: Order) -> str:
 
 def returns_schedule(registry: Registry, order: Order) -> bool:
     entity = registry.balancing_entity(order.entity)
-    day, specific = paris_day(order.start), order.product == "specific"
-    return entity is not None and entity.returns_schedule(day, specific=specific)
+    day = paris_day(order.start)
+    return entity is not None and product_of(order).expects_a_schedule(entity, day)
 
 
 def require_unanswered(sandbox: Sandbox, order: Order) -> None:

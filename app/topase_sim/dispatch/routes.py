@@ -4,12 +4,11 @@ from typing import Annotated
 from fastapi import Path
 from pydantic import AfterValidator, FailFast, StrictBool
 
-from topase_sim.dispatch import final_schedules, hours, recipients
+from topase_sim.dispatch import hours, recipients
 from topase_sim.dispatch.curves import Transmitted
 from topase_sim.dispatch.final_schedules import FinalSchedules
 from topase_sim.dispatch.model import Script, ScriptedHour
-from topase_sim.dispatch.products import FOLLOW_UP
-from topase_sim.dispatch.specific import schedules as specific_schedules
+from topase_sim.dispatch.products import process_of
 from topase_sim.errors import NotFoundError
 from topase_sim.formats.values import Instant, Shape
 from topase_sim.market_time import floor_hour
@@ -72,7 +71,7 @@ def answer_order(
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         order = orders.held_by(sandbox, caller.participant, order_id)
         recipients.require_unanswered(sandbox, order)
-        FOLLOW_UP[order.product].answer(sandbox, order, accept=answer.accept)
+        process_of(order).answer(sandbox, order, accept=answer.accept)
         sandboxes.catch_up(sandbox)
         return orders.held_by(sandbox, caller.participant, order_id)
 
@@ -89,7 +88,7 @@ def transmit_dispatch_schedule(
     with sandboxes.writing(caller.sandbox_key) as sandbox:
         order = orders.held_by(sandbox, caller.participant, order_id)
         recipients.require_schedule_expected(sandbox, order)
-        FOLLOW_UP[order.product].transmit(sandbox, order, transmission.schedules)
+        process_of(order).transmit(sandbox, order, transmission.schedules)
         return orders.held_by(sandbox, caller.participant, order_id)
 
 
@@ -104,6 +103,4 @@ def read_dispatch_schedule(
             raise NotFoundError(
                 f"Order {order.id} is {order.state}, so it has no dispatch schedule."
             )
-        kept = final_schedules if order.product == "rr" else specific_schedules
-        found: FinalSchedules = kept.schedules_of(sandbox, order)
-        return found
+        return process_of(order).schedules_of(sandbox, order)

@@ -10,6 +10,7 @@ from topase_sim.formats.esmp import Interval
 from topase_sim.gipse.model import Participant
 from topase_sim.market_time import paris_day, start_of, to_text
 from topase_sim.orders.model import Order, OrderState, Power
+from topase_sim.orders.products import RR
 from topase_sim.orders.tables import orders
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import batches, insert_many
@@ -49,7 +50,7 @@ def accepted_power(sandbox: Sandbox, starts: Sequence[datetime], entity: str | N
         sandbox.owns(orders),
         orders.c.start.in_(starts),
         orders.c.state == OrderState.ACCEPTED,
-        orders.c.product == "rr",
+        orders.c.product == RR.name,
     )
     rows = sandbox.connection.execute(query.where(orders.c.entity == entity) if entity else query)
     return [

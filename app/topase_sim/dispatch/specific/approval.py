@@ -3,26 +3,17 @@
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
-from topase_sim.formats.esmp import Interval
 from topase_sim.market_time import to_minute
 from topase_sim.orders.model import Order
+from topase_sim.orders.products import SPECIFIC
 from topase_sim.topase.schedules.curves import STEP
 from topase_sim.topase.schedules.model import megawatts
-
-
-def window(order: Order) -> Interval:
-    """What a schedule must cover: ten minutes more than the lead time, on either side."""
-    terms = order.terms
-    minutes = max(terms.lead_minutes, terms.return_minutes or 0) if terms else 0
-    margin = (-(-minutes // 5) + 2) * STEP
-    end = max(order.end, (terms and terms.previous_end) or order.end)
-    return Interval(order.start - margin, end + margin)
 
 
 def objections(order: Order, total: Sequence[int], without: Sequence[int]) -> list[str]:
     """The first breach of each condition. Powers are the EDA's, in kW over the window."""
     found: dict[str, str] = {}
-    start = window(order).start
+    start = SPECIFIC.schedule_window(order).start
     for step, (kilowatts, base) in enumerate(zip(total, without, strict=True)):
         for expected in _unmet(order, start + step * STEP - order.start, kilowatts, base):
             found.setdefault(

@@ -15,6 +15,7 @@ from topase_sim.dispatch.specific.model import Cause
 from topase_sim.gipse.model import BalancingEntity
 from topase_sim.market_time import in_paris
 from topase_sim.orders.model import FormerPrice, Order
+from topase_sim.orders.products import product_of
 from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.model import Bid
 from topase_sim.topase.specific_bids.terms import SMALLEST, Terms
@@ -89,7 +90,8 @@ class Offer:
         if order.direction != self.terms.direction:
             self._opposed.update(step for step, kilowatts in powers.items() if kilowatts)
         else:
-            self._add(powers, steps if order.product == "specific" else None)
+            # Only an order on a specific bid counts as one of its activations.
+            self._add(powers, None if product_of(order).is_standard else steps)
 
     def commit(self, take: Take) -> None:
         self._add(dict.fromkeys(take.steps, take.mw * 1000), take.steps)

@@ -7,20 +7,21 @@ from sqlalchemy import Row, insert, select, update
 
 from topase_sim.dispatch import curves
 from topase_sim.dispatch.curves import Transmitted
-from topase_sim.dispatch.final_schedules import FinalSchedules
-from topase_sim.dispatch.specific.approval import objections, window
+from topase_sim.dispatch.final_schedules import Departure, FinalSchedules, departure_in
+from topase_sim.dispatch.specific.approval import objections
 from topase_sim.dispatch.specific.tables import order_schedules
 from topase_sim.gipse.model import Registry
 from topase_sim.market_time import HOUR, floor_hour
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order, OrderState
+from topase_sim.orders.products import SPECIFIC, rr, specific
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules.selection import selected_power
 from topase_sim.topase.specific_bids.holdings import summed
 
 
 def establish(sandbox: Sandbox, registry: Registry, order: Order, *, stands_in: bool) -> None:
-    span, eda = window(order), registry.balancing_entity(order.entity)
+    span, eda = SPECIFIC.schedule_window(order), registry.balancing_entity(order.entity)
     first = floor_hour(span.start) - HOUR
     hours = [first + n * HOUR for n in range((span.end - first) // HOUR + 2)]
     others = [
@@ -28,11 +29,11 @@ def establish(sandbox: Sandbox, registry: Registry, order: Order, *, stands_in: 
         for each in orders.activations(sandbox, span, "specific", order.entity)
         if each.state is OrderState.ACCEPTED and each.id != (order.amends or order.id)
     ]
-    rr = curves.activation(orders.accepted_power(sandbox, hours, order.entity), span)
-    background = summed([rr, curves.specific_activation(others, span)])
+    by_rr = rr.ramped_power(orders.accepted_power(sandbox, hours, order.entity), span)
+    background = summed([by_rr, specific.ramped_power(others, span)])
     forecasts = selected_power(sandbox, registry, eda.scheduling_entities if eda else (), span)
-    forecasts = forecasts or {order.entity: [0] * len(rr)}
-    added = summed([background, curves.specific_activation([order], span)])
+    forecasts = forecasts or {order.entity: [0] * len(by_rr)}
+    added = summed([background, specific.ramped_power([order], span)])
     row = {
         "sandbox_key": sandbox.key,
         "order_id": order.id,
@@ -47,7 +48,7 @@ def receive(
     sandbox: Sandbox, registry: Registry, order: Order, schedules: Sequence[Transmitted]
 ) -> list[str]:
     """Gives what makes them invalid."""
-    row, span = _row(sandbox, order), window(order)
+    row, span = _row(sandbox, order), SPECIFIC.schedule_window(order)
     if errors := curves.errors_in(schedules, list(row.theoretical), span):
         stand_in(sandbox, order)
         return errors
@@ -64,7 +65,7 @@ def stand_in(sandbox: Sandbox, order: Order) -> None:
 
 
 def schedules_of(sandbox: Sandbox, order: Order) -> FinalSchedules:
-    row, start = _row(sandbox, order), window(order).start
+    row, start = _row(sandbox, order), SPECIFIC.schedule_window(order).start
     is_approved = row.objections == []
     return FinalSchedules(
         theoretical=curves.in_megawatts(row.transmitted if is_approved else row.theoretical, start),
@@ -73,6 +74,11 @@ def schedules_of(sandbox: Sandbox, order: Order) -> FinalSchedules:
         theoretical_is="transmitted" if is_approved else "calculated",
         not_approved=row.objections or [],
     )
+
+
+def departure_of(sandbox: Sandbox, order: Order) -> Departure:
+    row = _row(sandbox, order)
+    return departure_in(row, is_approved=row.objections == [])
 
 
 def _row(sandbox: Sandbox, order: Order) -> Row[*tuple[Any, ...]]:

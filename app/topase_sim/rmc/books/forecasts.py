@@ -10,6 +10,7 @@ from topase_sim.formats.esmp import Interval
 from topase_sim.market_time import DAY, in_paris, start_of
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order, OrderState
+from topase_sim.orders.products import product_of
 from topase_sim.rmc.calendar import STEP, first_point_after, forecast_gate
 from topase_sim.rmc.controls.forecasts import gate_of, subject_of
 from topase_sim.rmc.layouts import POINTS
@@ -18,8 +19,6 @@ from topase_sim.rmc.tables import forecasts
 from topase_sim.rmc.views import Forecast
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
-
-_RR_LEAD_MINUTES = 30
 
 
 def store(sandbox: Sandbox, _: int, situation: Situation, verdict: Verdict) -> str:
@@ -64,7 +63,7 @@ def activations_on(sandbox: Sandbox, day: date) -> list[Order]:
 
 
 def lead_minutes(order: Order) -> int:
-    return order.terms.lead_minutes if order.terms else _RR_LEAD_MINUTES
+    return product_of(order).lead_minutes(order)
 
 
 def applicable(sandbox: Sandbox, day: date, **equal: str | None) -> Iterator[Forecast]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from topase_sim.orders.products import product_named
 from topase_sim.settlement.calculation.remuneration import ordered
 from topase_sim.settlement.calculation.statement import by_sign
 from topase_sim.settlement.facts import Average, Facts, Use
@@ -39,7 +40,8 @@ class Indicators:
     def _count(self, use: Use, step: int, mwh: Decimal) -> None:
         """RR energy is valued at its platform's price, whatever a bid is paid."""
         first = step - step % PER_HALF_HOUR
-        price = use.marginal_prices[step] if use.product == "rr" else use.prices[step]
+        is_standard = product_named(use.product).is_standard
+        price = use.marginal_prices[step] if is_standard else use.prices[step]
         if price is None:
             self._unpriced.add(first)
         elif use.start_up:

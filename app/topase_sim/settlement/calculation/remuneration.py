@@ -1,19 +1,25 @@
 """What RTE gives 15 minutes after each half-hour: expected volumes, and each bid's remuneration."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from topase_sim.orders.products import product_named
 from topase_sim.settlement.facts import Facts, Use
 from topase_sim.settlement.formulas import amounts, volumes
-from topase_sim.settlement.formulas.articles import ZERO, Both
+from topase_sim.settlement.formulas.articles import ZERO, Both, Formula
 from topase_sim.settlement.sources import sources_of_the_schedules
 from topase_sim.settlement.ticks import PER_POINT, steps_in
 from topase_sim.settlement.views import Remuneration
 from topase_sim.settlement.worksheet import Worksheet
 
 NOTHING = Both(ZERO, ZERO)
+
+_SPECIFIC_PRICES: Mapping[str, tuple[Formula[..., Decimal], str]] = {
+    "specific": (amounts.specific_price, "bid_price"),
+    "exceptional": (amounts.exceptional_price, "conditions_price"),
+}
 
 
 class Ordered(NamedTuple):
@@ -57,8 +63,8 @@ def _of_a_step(facts: Facts, step: int, uses: Sequence[Use], sheet: Worksheet) -
         actual_schedule_kw=forecast + facts.actual_kw.get(step, 0),
         forecast_schedule_kw=forecast,
     )
-    bids = [_rr(use, step, sheet) for use in uses if use.product == "rr"]
-    if specific := [use for use in uses if use.product != "rr"]:
+    bids = [_standard(use, step, sheet) for use in uses if product_named(use.product).is_standard]
+    if specific := [use for use in uses if not product_named(use.product).is_standard]:
         bids += _specific(specific, step, theoretical or NOTHING, by_direction(bids), sheet)
     return Ordered(theoretical or NOTHING, actual or NOTHING, bids)
 
@@ -69,7 +75,7 @@ def by_direction(bids: Sequence[Remuneration]) -> Both:
     )
 
 
-def _rr(use: Use, step: int, sheet: Worksheet) -> Remuneration:
+def _standard(use: Use, step: int, sheet: Worksheet) -> Remuneration:
     of = f"order {use.order}"
     volume = sheet.work("market_mwh", step, volumes.rr_market, of, retained_kw=use.kw[step])
     price = sheet.work(
@@ -102,14 +108,8 @@ def _specific(
                 )
             else:
                 part = sheet.state("market_mwh", step, volumes.only_order, of, specific_mwh=volume)
-            if use.product == "exceptional":
-                price = sheet.work(
-                    "price", step, amounts.exceptional_price, of, conditions_price=use.prices[step]
-                )
-            else:
-                price = sheet.work(
-                    "price", step, amounts.specific_price, of, bid_price=use.prices[step]
-                )
+            formula, input_name = _SPECIFIC_PRICES[use.product]
+            price = sheet.work("price", step, formula, of, **{input_name: use.prices[step]})
             yield _remunerated(use, step, part, price, sheet)
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
+from topase_sim.orders.products import product_named
 from topase_sim.settlement.calculation.performance import Performance, Performed
 from topase_sim.settlement.calculation.remuneration import NOTHING, Ordered, by_direction, ordered
 from topase_sim.settlement.calculation.sharing import shares_of
@@ -126,7 +127,9 @@ class Calculation:
 
     def _rr_checks(self) -> Iterator[RrCheck]:
         """§4.2.2.4.2"""
-        uses = (use for use in self._facts.uses if use.product == "rr" and use.kw)
+        uses = (
+            u for u in self._facts.uses if product_named(u.product).has_a_qualification and u.kw
+        )
         for first, count in sorted(
             Counter(whole(use.start, PER_HOUR).start for use in uses).items()
         ):
@@ -144,7 +147,8 @@ class Calculation:
                     (sum(self.ordered[step].theoretical, ZERO) for step in hour), ZERO
                 ),
             )
-            if any(bid.product != "rr" for step in hour for bid in self.ordered[step].bids):
+            bids = (bid for step in hour for bid in self.ordered[step].bids)
+            if not all(product_named(bid.product).is_standard for bid in bids):
                 cause = "A specific bid was activated too."
             elif len({sum(each.get(step, 0) for each in parts) for step in hour}) > 1:
                 cause = "Its forecast schedule is not constant."

@@ -10,23 +10,22 @@ from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import DAY, start_of
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order
+from topase_sim.orders.products import product_of
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement.facts import VERSION, Facts, Metering, Use
-from topase_sim.settlement.gathering import activations
 from topase_sim.settlement.gathering.activations import (
-    Prices,
+    change_by,
     is_an_activation,
     steps_of,
     window_of,
 )
 from topase_sim.settlement.gathering.inabilities import excuses_for
 from topase_sim.settlement.gathering.schedules import by_activation, departures
+from topase_sim.settlement.gathering.uses import Prices, use_of, within
 from topase_sim.settlement.ticks import (
     PER_HALF_HOUR,
-    PER_HOUR,
     PER_POINT,
     day_of,
-    step_of,
     steps_in,
     whole,
 )
@@ -56,7 +55,7 @@ class _Track:
     def __init__(self, sandbox: Sandbox, accepted: Sequence[Order], prices: Prices) -> None:
         self._holder, departed = accepted[0], departures(sandbox, accepted)
         self._activations = list(filter(is_an_activation, accepted))
-        changes = [activations.change_by(order) for order in self._activations]
+        changes = [change_by(order) for order in self._activations]
         self._departures = by_activation(departed, self._activations, changes)
         self._theoretical, self._actual = Counter(departed.theoretical), Counter(departed.actual)
         self._uses: dict[date, list[Use]] = defaultdict(list)
@@ -67,18 +66,17 @@ class _Track:
         for order, change in zip(self._activations, changes, strict=True):
             window = steps_of(window_of(order))
             approved = {step: 0 for step in window if departed.theoretical.get(step)}
-            use = activations.use_of(order, approved | change, prices)
+            use = use_of(order, approved | change, prices)
             for day in dict.fromkeys(map(day_of, use.kw)):
-                self._uses[day] += activations.within(use, day)
+                self._uses[day] += within(use, day)
             self._controlled.update(
                 self._control_period(order, [*change, *filter(departed.actual.get, window)])
             )
 
     def _control_period(self, order: Order, moved: Sequence[int]) -> Iterator[int]:
         """§4.5.1.1"""
-        if order.product == "rr":
-            hour = step_of(order.start)
-            yield from range(hour - PER_HALF_HOUR, hour + PER_HOUR, PER_POINT)
+        if fixed := product_of(order).fixed_control_period(order):
+            yield from steps_of(fixed)[::PER_POINT]
             return
         for first in {step - step % PER_HALF_HOUR for step in moved}:
             for step in whole(first, PER_HALF_HOUR):

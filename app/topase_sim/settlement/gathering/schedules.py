@@ -1,20 +1,16 @@
 """How far transmitted final dispatch schedules depart from RTE's own (Rules §3.2.4.3)."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from sqlalchemy import select
-
-from topase_sim.dispatch import curves
-from topase_sim.dispatch.specific import approval
-from topase_sim.dispatch.specific.tables import order_schedules
-from topase_sim.dispatch.tables import final_schedules
+from topase_sim.dispatch.final_schedules import Departure
+from topase_sim.dispatch.products import process_of
 from topase_sim.orders.model import FollowUp, Order
+from topase_sim.orders.products import product_of
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement.gathering.activations import steps_of
-from topase_sim.topase.specific_bids.holdings import summed
 
 
 class Departures(NamedTuple):
@@ -31,9 +27,8 @@ def departures(sandbox: Sandbox, orders: Sequence[Order]) -> Departures:
     found = Departures({}, {}, {})
     if any(order.dispatch_schedule is FollowUp.RECEIVED for order in orders):
         for order in sorted(orders, key=lambda each: (each.answered_at or each.sent_at, each.id)):
-            is_rr = order.product == "rr"
-            steps = steps_of(curves.window(order.start) if is_rr else approval.window(order))
-            gaps, is_approved = _transmitted(sandbox, order)
+            steps = steps_of(product_of(order).schedule_window(order))
+            gaps, is_approved = _departure_of(sandbox, order)
             none = [0] * len(steps)
             found.theoretical.update(zip(steps, gaps if is_approved else none, strict=True))
             for step, kw in zip(steps, gaps or none, strict=True):
@@ -53,14 +48,15 @@ def by_activation(
     shares: dict[int, dict[int, int]] = defaultdict(dict)
     if not any(departed.actual.values()):
         return shares
-    answered: dict[tuple[str, object], dict[int, int]] = defaultdict(dict)
+    answered: dict[Hashable, dict[int, int]] = defaultdict(dict)
     running: dict[int, dict[int, int]] = defaultdict(dict)
     for order, change in zip(activations, changes, strict=True):
-        answered[_schedule_key(order)][order.id] = int(sum(order.mw) * 1000)
+        answered[product_of(order).schedule_key(order)][order.id] = int(sum(order.mw) * 1000)
         for step, kw in change.items():
             running[step][order.id] = abs(kw)
     for step, kw in departed.actual.items():
-        own = answered[_schedule_key(departed.answering[step])]
+        answering = departed.answering[step]
+        own = answered[product_of(answering).schedule_key(answering)]
         weights = {key: each for key, each in running[step].items() if key in own}
         weights = weights or running[step] or own
         for key, weight in weights.items() if kw else ():
@@ -68,21 +64,7 @@ def by_activation(
     return shares
 
 
-def _schedule_key(order: Order) -> tuple[str, object]:
-    return order.product, order.start if order.product == "rr" else order.amends or order.id
-
-
-def _transmitted(sandbox: Sandbox, order: Order) -> tuple[Sequence[int], bool]:
+def _departure_of(sandbox: Sandbox, order: Order) -> Departure:
     if order.dispatch_schedule is not FollowUp.RECEIVED:
-        return (), False
-    if order.product == "rr":
-        query = select(final_schedules).filter_by(
-            delivery_hour=order.start, participant=order.participant, entity=order.entity
-        )
-    else:
-        query = select(order_schedules).filter_by(order_id=order.id)
-    row = sandbox.connection.execute(query.filter_by(sandbox_key=sandbox.key)).one()
-    if row.actual != "transmitted":
-        return (), False
-    pairs = zip(summed(row.transmitted.values()), summed(row.theoretical.values()), strict=True)
-    return [given - own for given, own in pairs], order.product != "rr" and row.objections == []
+        return Departure()
+    return process_of(order).departure_of(sandbox, order)

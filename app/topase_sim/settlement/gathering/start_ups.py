@@ -17,6 +17,7 @@ from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import DAY, paris_day, start_of
 from topase_sim.orders import service as orders
 from topase_sim.orders.model import Order, OrderState
+from topase_sim.orders.products import product_of
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement.ticks import PER_HOUR, STEP
 from topase_sim.topase.schedules.selection import selected_power
@@ -75,11 +76,7 @@ def _runs(upward: Sequence[Order]) -> Iterator[_Run]:
 
 
 def _period(order: Order) -> Interval:
-    """An RR order may have no power in the first or last quarters of its hour."""
-    if order.terms:
-        return Interval(order.start, order.until)
-    quarter, used = 3 * STEP, [n for n, mw in enumerate(order.mw) if mw] or [0]
-    return Interval(order.start + used[0] * quarter, order.start + (used[-1] + 1) * quarter)
+    return product_of(order).active_period(order)
 
 
 def _starts_the_unit(sandbox: Sandbox, registry: Registry, run: _Run) -> bool:

@@ -7,6 +7,7 @@ from topase_sim.callers.service import by_name
 from topase_sim.dispatch.routes import Answer, answer_order
 from topase_sim.orders import service
 from topase_sim.orders.model import FollowUp, OrderState
+from topase_sim.orders.products import PRODUCTS
 from topase_sim.orders.tables import orders
 from topase_sim.web.console.site import Console, router
 from topase_sim.web.display import words
@@ -29,7 +30,7 @@ _LOG = Log(
             "product",
             "Product",
             _O.product,
-            one_of(_O.product, {"rr": "RR", "specific": "Specific"}),
+            one_of(_O.product, {name: product.label for name, product in PRODUCTS.items()}),
         ),
         Column("start", "Delivery", _O.start, during(_O.start)),
         Column("direction", "Direction", _O.direction),
@@ -54,7 +55,7 @@ _LOG = Log(
 def show_orders(screen: Console) -> Response:
     with screen.reading() as sandbox:
         log = _LOG.page(sandbox, screen.query, sandbox.owns(orders))
-        return screen.render("console/orders.html", sandbox, log=log)
+        return screen.render("console/orders.html", sandbox, log=log, products=PRODUCTS)
 
 
 @control.post("/orders")

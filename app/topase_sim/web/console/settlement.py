@@ -17,6 +17,7 @@ from topase_sim.gipse.service import participant_named, registry_of
 from topase_sim.market_time import DAY, start_of
 from topase_sim.orders import service
 from topase_sim.orders.model import Order, OrderState
+from topase_sim.orders.products import product_named
 from topase_sim.orders.tables import orders
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement import routes, statements, timeline
@@ -120,6 +121,7 @@ def show_day(screen: Console) -> Response:
             orders=own,
             statement=statement,
             workings=workings,
+            product_named=product_named,
             plot=Plot(statement.intervals) if statement and statement.intervals else None,
             reported_at=max((each.until + _REPORTED_BY for each in own), default=sandbox.now),
             control_at=control_time(asked.day.replace(day=1)),
