@@ -1,7 +1,11 @@
 """A Python type as a schema, written alike by every version of Python."""
 
 import dataclasses
+import json
 from enum import Enum
+from functools import cache
+from pathlib import Path
+from pkgutil import resolve_name
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
@@ -54,8 +58,17 @@ def _generic(origin, arguments, named):
     return schema | {"items": schema_of(arguments[0 if origin is tuple else -1], named)}
 
 
+@cache
+def stored_models():
+    """Return each stored model by its name, which is the path that it must still import from."""
+    stored = json.loads(Path(__file__).with_name("stored").joinpath("client.json").read_bytes())
+    return {name: resolve_name(f"topase_sim.{name}") for name in stored["models"]}
+
+
 def _model(owner, fields, named):
-    name = f"{owner.__module__}.{owner.__name__}".removeprefix("topase_sim.")
+    """A model that has moved to another module keeps the name under which it is stored."""
+    defined_as = f"{owner.__module__}.{owner.__name__}".removeprefix("topase_sim.")
+    name = next((key for key, model in stored_models().items() if model is owner), defined_as)
     if name not in named:
         model = named[name] = {"type": "object"}
         model["properties"] = {key: schema_of(each, named) for key, each in fields.items()}

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from topase_sim.gipse.model import EXTERNAL_CODE, Registry, Role
+from topase_sim.gipse.model.codes import EXTERNAL_CODE
+from topase_sim.gipse.model.lists import RegistryLists
+from topase_sim.gipse.model.participants import Role
 
 
-def inconsistencies(registry: Registry) -> Iterator[str]:
+def inconsistencies(registry: RegistryLists) -> Iterator[str]:
     """What is repeated, and what refers to nothing. Each names its key and value."""
     people = registry.participants
     edas, edps = registry.balancing_entities, registry.scheduling_entities
@@ -49,7 +51,7 @@ def inconsistencies(registry: Registry) -> Iterator[str]:
             yield f"{key}.scheduling_entities has EDPs of {' and '.join(sorted(names))}"
 
 
-def unknown_dsos(registry: Registry, key: str, names: Iterable[str]) -> Iterator[str]:
+def unknown_dsos(registry: RegistryLists, key: str, names: Iterable[str]) -> Iterator[str]:
     seen = set()
     for position, name in enumerate(names):
         dso = registry.participant(name)
@@ -60,7 +62,7 @@ def unknown_dsos(registry: Registry, key: str, names: Iterable[str]) -> Iterator
         seen.add(name.upper())
 
 
-def _inconsistent_sites(registry: Registry) -> Iterator[str]:
+def _inconsistent_sites(registry: RegistryLists) -> Iterator[str]:
     seen = set()
     for index, site in enumerate(registry.sites):
         key, eda = f"sites[{index}]", registry.balancing_entity(site.entity)
@@ -75,7 +77,7 @@ def _inconsistent_sites(registry: Registry) -> Iterator[str]:
         seen.add(place)
 
 
-def _unknown_edps(registry: Registry, owner: str, codes: Iterable[str]) -> Iterator[str]:
+def _unknown_edps(registry: RegistryLists, owner: str, codes: Iterable[str]) -> Iterator[str]:
     seen = set()
     for position, code in enumerate(codes):
         key = f"{owner}.scheduling_entities[{position}]"
@@ -86,7 +88,7 @@ def _unknown_edps(registry: Registry, owner: str, codes: Iterable[str]) -> Itera
         seen.add(code)
 
 
-def _unknown_participant(registry: Registry, key: str, name: str) -> Iterator[str]:
+def _unknown_participant(registry: RegistryLists, key: str, name: str) -> Iterator[str]:
     if registry.participant(name) is None:
         yield f"{key} is {name!r}: no participant has that name"
 
