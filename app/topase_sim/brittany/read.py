@@ -8,9 +8,10 @@ from topase_sim.brittany import layouts, names, rules
 from topase_sim.brittany.names import PerimeterName, ProgrammeName
 from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
-from topase_sim.formats.semicolon.layout import TAIL, Layout
+from topase_sim.formats.semicolon.layout import Layout
 from topase_sim.formats.semicolon.read import Reader
 from topase_sim.limits import Limits
+from topase_sim.rmc.entries import read_entries
 from topase_sim.rmc.model import Entry, Findings
 
 Name = TypeVar("Name")
@@ -48,14 +49,4 @@ def _read(
             [rules.NAME.broken(f"The name is {shown(file.name, 120)}. Expected {pattern}.")]
         )
     reader = Reader(file, layout, rules.FORM, limits.lines)
-    entries, is_whole = [], reader.header.values is not None
-    for record in reader:
-        findings.add(finding for each in (record, *record.tail) for finding in each.findings)
-        tail = [Entry(each.line, each.values) for each in record.tail if each.values]
-        if record.values is None or len(tail) < len(record.tail):
-            is_whole = False
-        else:
-            entries.append(Entry(record.line, record.values | {TAIL: tail}))
-    findings.add(reader.findings)
-    header = reader.header
-    return Reading(name, findings, header.values or {}, header.lines, entries, is_whole)
+    return Reading(name, findings, *read_entries(reader, findings, has_a_tail=True))

@@ -7,9 +7,10 @@ from topase_sim.formats.named import NamedFile
 from topase_sim.formats.semicolon.read import Reader
 from topase_sim.limits import Limits
 from topase_sim.rmc import archives, names, rules
+from topase_sim.rmc.entries import read_entries
 from topase_sim.rmc.kinds import WEEKLY_CURVES, Flow, Kind, meant
 from topase_sim.rmc.layouts import LAYOUTS
-from topase_sim.rmc.model import Entry, Findings, Reading
+from topase_sim.rmc.model import Findings, Reading
 
 _WEEKLY_FORM = rules.FORM._replace(not_utf8=rules.NOT_UTF8, no_end=rules.NO_END)
 
@@ -45,14 +46,4 @@ def read(kind: Kind, file: NamedFile, limits: Limits, earlier: Iterable[Finding]
     findings = Findings([*earlier, *of_the_name])
     form = _WEEKLY_FORM if kind in WEEKLY_CURVES else rules.FORM
     reader = Reader(file, LAYOUTS[kind], form, limits.lines)
-    entries, is_whole = [], reader.header.values is not None
-    for record in reader:
-        if record.findings:
-            findings.add(record.findings)
-        if record.values is None:
-            is_whole = False
-        else:
-            entries.append(Entry(record.line, record.values))
-    findings.add(reader.findings)
-    header = reader.header
-    return Reading(kind, name, findings, header.values or {}, header.lines, entries, is_whole)
+    return Reading(kind, name, findings, *read_entries(reader, findings))
