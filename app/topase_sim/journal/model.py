@@ -1,6 +1,6 @@
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypedDict
 
 from topase_sim.formats.values import Shape, UtcTime
 
@@ -14,6 +14,33 @@ class Milestone(NamedTuple):
     name: str
     kind: str = ""
     """The kind of document, where a name means something else for each."""
+
+
+class AnswerFacts(TypedDict, total=False):
+    """What an answer was about. The readiness report finds a client's habits in these."""
+
+    kind: str | None
+    """The kind of document."""
+    exchange: int | None
+    """It is None for a part of a split file that waits for the others."""
+    file_name: str | None
+    mail: int | None
+    ticket: str | None
+    ticket_status: str
+    mrid: str | None
+    revision: int | None
+    repeated: bool
+    """The document's revision had been filed before."""
+    codes: list[str]
+    """The reason codes of the acknowledgement that was read."""
+    log: str
+    """The day of the message log that was read, or that will have the file's verdict."""
+    search: str
+    """A report's query without its paging, in a canonical form."""
+    offset: int
+    count: int
+    total: int
+    """A report's page has `count` of the `total` rows, from `offset` on."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -33,7 +60,7 @@ class Visit:
     detail: str | None = None
     note: str | None = None
     faults: list[str] = field(default_factory=list)
-    facts: dict[str, Any] = field(default_factory=dict)
+    facts: AnswerFacts = field(default_factory=AnswerFacts)
     met: set[Milestone] = field(default_factory=set)
 
     def meet_fault(self, effect: str) -> None:

@@ -73,7 +73,12 @@ class _Filing:
             arrival = Arrival.at(intake.path, sandbox, caller.participant)
             ticket, exchange = file_document(intake, arrival, self.body, reading)
         visit = visit_of(self.request)
-        visit.facts = exchange.model_dump(include={"kind", "ticket", "mrid", "revision"})
+        visit.facts = {
+            "kind": exchange.kind,
+            "ticket": exchange.ticket,
+            "mrid": exchange.mrid,
+            "revision": exchange.revision,
+        }
         if any(each.rule == intake.repeated.id for each in exchange.findings):
             visit.facts["repeated"] = True
         if arrival.fault:
