@@ -25,7 +25,7 @@ class Rule:
     refuses: bool = False
     """A breach is an error, for which RTE has no code."""
     at_gate: bool = False
-    """It is judged when the gate passes, and not at receipt."""
+    """The rule is judged when the gate passes, and not at receipt."""
     text: str | None = None
     """RTE's reason text, with `{names}` for the values that it quotes."""
     inferred: bool = False

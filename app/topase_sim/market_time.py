@@ -45,12 +45,12 @@ def opening(day: date) -> datetime:
 
 
 def next_month(day: date) -> date:
-    """Its first day."""
+    """Return the first day of the next month."""
     return (day.replace(day=1) + 31 * DAY).replace(day=1)
 
 
 def previous_month(day: date) -> date:
-    """Its first day."""
+    """Return the first day of the month before."""
     return (day.replace(day=1) - DAY).replace(day=1)
 
 

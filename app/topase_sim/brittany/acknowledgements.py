@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from topase_sim.brittany import notices, rules
 from topase_sim.brittany.controls import replies
-from topase_sim.brittany.controls.replies import Reply
+from topase_sim.brittany.controls.replies import MailReply
 from topase_sim.brittany.views import Notice
 from topase_sim.dispatch.products import process_of
 from topase_sim.findings import Finding, errors, shown
@@ -23,7 +23,7 @@ class Judged(NamedTuple):
     findings: list[Finding]
 
 
-def judge(sandbox: Sandbox, sender: Participant, letter: Letter, reply: Reply) -> Judged:
+def judge(sandbox: Sandbox, sender: Participant, letter: Letter, reply: MailReply) -> Judged:
     findings = [*reply.findings, *replies.check_sender(letter, reply.kind, sender)]
     if reply.subject is None or any(each.rule is rules.TO_A_TEST for each in findings):
         return Judged(None, findings)
@@ -38,7 +38,7 @@ def judge(sandbox: Sandbox, sender: Participant, letter: Letter, reply: Reply) -
     return Judged(notice, findings)
 
 
-def _against(sandbox: Sandbox, notice: Notice, reply: Reply) -> Finding | None:
+def _against(sandbox: Sandbox, notice: Notice, reply: MailReply) -> Finding | None:
     awaited = notice.technical if reply.kind == rules.TECHNICAL else notice.functional
     if notice.subject != reply.subject:
         message = f"In-Reply-To names mail {notice.mail}. Expected RE : {notice.subject}."
@@ -75,7 +75,7 @@ def _take(posting: Posting) -> MailReceipt:
         return receipt
 
 
-def _answer(sandbox: Sandbox, notice: Notice, reply: Reply) -> str:
+def _answer(sandbox: Sandbox, notice: Notice, reply: MailReply) -> str:
     if reply.answer and notice.order:
         order, accept = orders.get(sandbox, notice.order), reply.answer == "OK"
         if order.state is OrderState.SUBMITTED:

@@ -1,4 +1,4 @@
-"""These files and mails, away from any sandbox."""
+"""Brittany's files and mails, judged away from any sandbox."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from typing import Any
 from topase_sim.brittany.controls import perimeters, programmes, replies
 from topase_sim.brittany.names import PerimeterName
 from topase_sim.brittany.perimeters import reading_in
-from topase_sim.brittany.read import Reading, read_perimeter, read_programme
+from topase_sim.brittany.read import ParsedBrittanyFile, read_perimeter, read_programme
 from topase_sim.catalogue.drafts import ALWAYS, Capped, Draft, Mentions, Needs, Readable, Setting
 from topase_sim.findings import Finding
 from topase_sim.formats.named import NamedFile
@@ -20,7 +20,7 @@ from topase_sim.mail.model import Letter, is_rtes
 from topase_sim.market_time import DAY, PARIS
 from topase_sim.rmc.books.months import of_the_scenario
 from topase_sim.rmc.controls.judge import refusal
-from topase_sim.rmc.model import Sites, Verdict
+from topase_sim.rmc.model import MeteringVerdict, Sites
 from topase_sim.sandboxes.settings import Settings
 
 _CONSUMPTION = {"D": ("remotely_read", "profiled"), "P": ("profiled", "remotely_read")}
@@ -91,7 +91,7 @@ def reply(letter: Letter, _: Limits) -> Draft:
     return Draft(read.findings, Readable(needs_of(address=letter.sender), judged))
 
 
-def _mentions(reading: Reading[PerimeterName], name: PerimeterName) -> Mentions:
+def _mentions(reading: ParsedBrittanyFile[PerimeterName], name: PerimeterName) -> Mentions:
     found = Mentions(dsos={name.dso})
     for _, site in reading.entries:
         kinds = _CONSUMPTION[site["TYPE_CPT"]] if site["TYPE_EDA"] == "S" else ("generation",)
@@ -100,11 +100,11 @@ def _mentions(reading: Reading[PerimeterName], name: PerimeterName) -> Mentions:
     return found
 
 
-def _unreadable(reading: Reading[Any], settings: Settings) -> Draft:
+def _unreadable(reading: ParsedBrittanyFile[Any], settings: Settings) -> Draft:
     return Draft(_capped(refusal(reading.findings, settings.policy)))
 
 
-def _capped(verdict: Verdict) -> Capped:
+def _capped(verdict: MeteringVerdict) -> Capped:
     return Capped(verdict.findings, verdict.omitted)
 
 

@@ -1,4 +1,4 @@
-"""These files and mails as the catalogue lists them."""
+"""Brittany's files and mails as the catalogue lists them."""
 
 from collections.abc import Callable
 from functools import partial

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from topase_sim.brittany import rules
 from topase_sim.brittany.controls import perimeters as controls
 from topase_sim.brittany.names import PerimeterName
-from topase_sim.brittany.read import Reading, read_perimeter
+from topase_sim.brittany.read import ParsedBrittanyFile, read_perimeter
 from topase_sim.brittany.tables import perimeters
 from topase_sim.catalogue.drafts import Setting
 from topase_sim.exchanges import service as exchanges
@@ -21,7 +21,7 @@ from topase_sim.mail.model import Letter
 from topase_sim.mail.service import MailReader, Posting
 from topase_sim.mail.views import MailReceipt
 from topase_sim.rmc import receipts
-from topase_sim.rmc.model import Verdict
+from topase_sim.rmc.model import MeteringVerdict
 from topase_sim.rmc.receipts import Filed
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.columns import Packed
@@ -30,7 +30,7 @@ from topase_sim.topase.submissions.filing import Arrival
 _UNDELIVERED = "It is not delivered."
 
 
-def reading_in(letter: Letter, limits: Limits) -> Reading[PerimeterName] | None:
+def reading_in(letter: Letter, limits: Limits) -> ParsedBrittanyFile[PerimeterName] | None:
     files = controls.files_in(letter)
     return read_perimeter(files[0], limits) if len(files) == 1 else None
 
@@ -39,7 +39,9 @@ def setting_of(sandbox: Sandbox, sender: Participant, policy: Policy) -> Setting
     return Setting(now=sandbox.now, sender=sender, registry=registry_of(sandbox), policy=policy)
 
 
-def judged(sandbox: Sandbox, reading: Reading[PerimeterName], setting: Setting) -> Verdict:
+def judged(
+    sandbox: Sandbox, reading: ParsedBrittanyFile[PerimeterName], setting: Setting
+) -> MeteringVerdict:
     return controls.judge(
         reading, setting, reading.name and latest(sandbox, setting.sender, reading.name)
     )

@@ -9,7 +9,7 @@ from topase_sim.brittany import rules
 from topase_sim.brittany.controls.programmes import judge
 from topase_sim.brittany.names import ProgrammeName
 from topase_sim.brittany.perimeters import setting_of
-from topase_sim.brittany.read import Reading, read_programme
+from topase_sim.brittany.read import ParsedBrittanyFile, read_programme
 from topase_sim.brittany.tables import programmes
 from topase_sim.brittany.views import Programme
 from topase_sim.exchanges import service as exchanges
@@ -23,9 +23,9 @@ from topase_sim.market_time import DAY, PARIS, start_of
 from topase_sim.rmc import receipts
 from topase_sim.rmc.books.months import sites_on
 from topase_sim.rmc.kinds import Flow
-from topase_sim.rmc.model import REPLACES, Sites, Verdict
-from topase_sim.rmc.receipts import NOTHING_KEPT, Filed, Reply
-from topase_sim.rmc.service import Delivery
+from topase_sim.rmc.model import REPLACES, MeteringVerdict, Sites
+from topase_sim.rmc.receipts import NOTHING_KEPT, Filed, MeteringReply
+from topase_sim.rmc.service import MeteringUpload
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
 from topase_sim.storage.columns import Packed, as_json
@@ -36,7 +36,7 @@ PATH = Flow.FORECASTS.path
 _HALF_HOUR = timedelta(minutes=30)
 
 
-def take(delivery: Delivery, file: NamedFile) -> Reply:
+def take(delivery: MeteringUpload, file: NamedFile) -> MeteringReply:
     delivery.caller.require(Role.BSP)
     reading, path = read_programme(file, delivery.limits), delivery.flow.path
     if path != PATH:
@@ -55,8 +55,11 @@ def take(delivery: Delivery, file: NamedFile) -> Reply:
 
 
 def judged(
-    sandbox: Sandbox, sender: Participant, reading: Reading[ProgrammeName], policy: Policy
-) -> Verdict:
+    sandbox: Sandbox,
+    sender: Participant,
+    reading: ParsedBrittanyFile[ProgrammeName],
+    policy: Policy,
+) -> MeteringVerdict:
     sites = sites_of(sandbox, sender, reading.name.day) if reading.name else Sites()
     return judge(reading, setting_of(sandbox, sender, policy), sites)
 
@@ -66,7 +69,9 @@ def sites_of(sandbox: Sandbox, sender: Participant, day: date) -> Sites:
     return sites_on(sandbox, registry, [day], {eda.code for eda in registry.in_brittany(sender)})
 
 
-def _store(sandbox: Sandbox, sender: Participant, day: date, number: int, verdict: Verdict) -> str:
+def _store(
+    sandbox: Sandbox, sender: Participant, day: date, number: int, verdict: MeteringVerdict
+) -> str:
     key = {"sandbox_key": sandbox.key, "day": day, "participant": sender.key}
     had_some = sandbox.connection.execute(delete(programmes).filter_by(**key)).rowcount
     rows = (

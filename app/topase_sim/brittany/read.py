@@ -18,21 +18,21 @@ Name = TypeVar("Name")
 
 
 @dataclass(frozen=True, slots=True)
-class Reading(Generic[Name]):
+class ParsedBrittanyFile(Generic[Name]):
     name: Name | None
     findings: Findings
     header: Mapping[str, Any]
     header_lines: Sequence[int]
     entries: Sequence[Entry]
-    """Those that could be read, each with the entries of its `TAIL`."""
+    """The records that could be read, each with the entries of its `TAIL`."""
     is_whole: bool
 
 
-def read_programme(file: NamedFile, limits: Limits) -> Reading[ProgrammeName]:
+def read_programme(file: NamedFile, limits: Limits) -> ParsedBrittanyFile[ProgrammeName]:
     return _read(file, limits, layouts.PROGRAMME, ProgrammeName.parsed, names.PROGRAMME_PATTERN)
 
 
-def read_perimeter(file: NamedFile, limits: Limits) -> Reading[PerimeterName]:
+def read_perimeter(file: NamedFile, limits: Limits) -> ParsedBrittanyFile[PerimeterName]:
     return _read(file, limits, layouts.PERIMETER, PerimeterName.parsed, names.PERIMETER_PATTERN)
 
 
@@ -42,11 +42,11 @@ def _read(
     layout: Layout,
     parse: Callable[[str], Name | None],
     pattern: str,
-) -> Reading[Name]:
+) -> ParsedBrittanyFile[Name]:
     name, findings = parse(file.name), Findings()
     if name is None:
         findings.add(
             [rules.NAME.broken(f"The name is {shown(file.name, 120)}. Expected {pattern}.")]
         )
     reader = Reader(file, layout, rules.FORM, limits.lines)
-    return Reading(name, findings, *read_entries(reader, findings, has_a_tail=True))
+    return ParsedBrittanyFile(name, findings, *read_entries(reader, findings, has_a_tail=True))

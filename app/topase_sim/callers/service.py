@@ -35,11 +35,11 @@ _STANDING = (
 async def by_certificate(sandboxes: Sandboxes, presented: str | None) -> Caller:
     if presented is None:
         raise UnauthenticatedError("No client certificate was presented.")
-    row = await sandboxes.database.glances.row(_STANDING, fingerprint=presented)
-    return (row and _at_a_glance(row)) or await run_sync(_looked_up, sandboxes, presented)
+    row = await sandboxes.database.keyed_reads.row(_STANDING, fingerprint=presented)
+    return (row and _caller_from(row)) or await run_sync(_looked_up, sandboxes, presented)
 
 
-def _at_a_glance(row: tuple[Any, ...]) -> Caller | None:
+def _caller_from(row: tuple[Any, ...]) -> Caller | None:
     """None if the registry has to be read, or a refusal explained."""
     name, digest, key, sandbox_id, generation, has_faults, next_due, reading, set_at, speed = row
     registry = parsed_registry(digest)

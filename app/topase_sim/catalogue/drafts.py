@@ -40,9 +40,9 @@ class Mentions:
     entities: set[tuple[str, tuple[str, ...]]] = field(default_factory=set)
     """Each EDA with the kinds that it may be of, the likeliest first."""
     sites: set[NamedSite] = field(default_factory=set)
-    """Those that GIPSE must know."""
+    """The sites that GIPSE must know."""
     declared: set[NamedSite] = field(default_factory=set)
-    """Those that it puts into GIPSE."""
+    """The sites that the file puts into GIPSE."""
     dsos: set[str] = field(default_factory=set)
     """By EIC, apart from the sender."""
     brittany: set[str] = field(default_factory=set)
@@ -54,11 +54,11 @@ class Needs:
     """What a document takes for granted."""
 
     name: str | None
-    """Its sender's short name, if its mRID or its file's name shows one."""
+    """The sender's short name, if the mRID or the file's name shows one."""
     eic: str | None
     opens: datetime
     closes: datetime
-    """It is on time from `opens` until this instant, excluded."""
+    """The document is on time from `opens` until this instant, excluded."""
     created: datetime
     balancing_entities: dict[str, dict[str, Any]] = field(default_factory=dict)
     scheduling_entities: dict[str, dict[str, Any]] = field(default_factory=dict)

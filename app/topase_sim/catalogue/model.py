@@ -33,7 +33,7 @@ class SampleOrder:
 
 
 @dataclass(frozen=True, slots=True)
-class Period:
+class FilingPeriod:
     start: datetime
     filed_at: datetime
     """An instant at which its file is on time."""
@@ -54,14 +54,14 @@ class DocumentKind:
     """What a client meets once for all the kinds that have it, with how to bring it about."""
     outcomes: Mapping[str, str]
     codes: Mapping[str, str]
-    """Those of its acknowledgements that no rule gives, each with how to bring it about."""
+    """The acknowledgement codes that no rule gives, each with how to bring it about."""
     states: Mapping[str, str]
-    """Those that its report shows, likewise."""
+    """The states that the kind's report shows, each with how to bring it about."""
     is_optional: bool = False
     """Few clients send it, so a readiness report has it only once one has come, or on request."""
     may_be_zipped: bool = False
     is_a_mail: bool = False
-    periods_in: Callable[[date], Sequence[Period]] | None = None
+    periods_in: Callable[[date], Sequence[FilingPeriod]] | None = None
     """For a kind of which a month takes several files."""
 
     @property
@@ -106,7 +106,7 @@ class DocumentKind:
             return False
         return other == document and getattr(other, "name", "") == name
 
-    def periods_of(self, month: date) -> Sequence[Period]:
+    def periods_of(self, month: date) -> Sequence[FilingPeriod]:
         if self.periods_in is None:
             raise InvalidError(f"--month is for load curves. For {self.name}, give --delivery.")
         return self.periods_in(month)

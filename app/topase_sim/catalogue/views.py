@@ -16,7 +16,7 @@ class RuleView(Shape):
     essential: bool
     """`settings.disabled_rules` cannot name it."""
     at_gate: bool
-    """It is judged when the gate passes, and not at receipt."""
+    """The rule is judged when the gate passes, and not at receipt."""
     severity: Severity
     requires: str
     fix: str

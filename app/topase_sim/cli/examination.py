@@ -23,7 +23,7 @@ _WRONG_NAME = (62, 64)  # X509_V_ERR_HOSTNAME_MISMATCH and X509_V_ERR_IP_ADDRESS
 _OUT_OF_DATE = (9, 10)  # X509_V_ERR_CERT_NOT_YET_VALID and X509_V_ERR_CERT_HAS_EXPIRED
 
 
-class Step(NamedTuple):
+class DoctorStep(NamedTuple):
     subject: str
     ok: bool
     message: str
@@ -38,7 +38,7 @@ class Examination:
         self._own = Credentials(())
         self._trusted: str | None = None
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[DoctorStep]:
         """The files and the server are examined apart, so that one run finds a fault in each."""
         files = (("certificate", self._certificate), ("key", self._private_key))
         server = (("connection", self._connection), ("server", self._server))
@@ -46,9 +46,9 @@ class Examination:
         for checks in (files, server, (("identity", self._identity),)):
             for subject, examine in checks if sound or checks is server else ():
                 try:
-                    yield Step(subject, True, examine())
+                    yield DoctorStep(subject, True, examine())
                 except InvalidError as error:
-                    yield Step(subject, False, str(error))
+                    yield DoctorStep(subject, False, str(error))
                     sound = False
                     break
 

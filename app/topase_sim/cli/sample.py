@@ -26,7 +26,7 @@ from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
 
 if TYPE_CHECKING:
-    from topase_sim.catalogue.model import Period
+    from topase_sim.catalogue.model import FilingPeriod
 
 Made = tuple[bytes, list[str]]
 """A document, and the remarks on it."""
@@ -116,7 +116,7 @@ def _typed(context: typer.Context, *names: str) -> bool:
     return any(each and each.name == "COMMANDLINE" for each in sources)
 
 
-def _periods(kind: str, month: str) -> Sequence["Period"]:
+def _periods(kind: str, month: str) -> Sequence["FilingPeriod"]:
     from topase_sim.server.kinds import CATALOGUE
 
     if not re.fullmatch("2[01][0-9]{2}-(0[1-9]|1[0-2])", month):

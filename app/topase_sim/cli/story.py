@@ -17,7 +17,7 @@ _START = "2027-03-10T09:00:00Z"
 _DAY = {"startTime": "2027-03-10T00:00Z", "endTime": "2027-03-11T00:00Z"}
 
 
-class Step(NamedTuple):
+class DemoStep(NamedTuple):
     title: str
     request: str
     result: str
@@ -29,7 +29,7 @@ class DemoError(SimulatorError):
 
 def story(
     control_url: str, tls_url: str | None, token: str | None, *, full: bool = False
-) -> Iterator[Step]:
+) -> Iterator[DemoStep]:
     headers = {"Authorization": f"Bearer {token}"} if token else {}
     try:
         with httpx.Client(base_url=control_url, headers=headers, trust_env=False) as control:
@@ -48,7 +48,7 @@ def story(
 
 def _in_sandbox(
     control: httpx.Client, sandbox: str, tls_url: str | None, *, full: bool
-) -> Iterator[Step]:
+) -> Iterator[DemoStep]:
     issued = _call(control, "POST", f"{sandbox}/participants/ACME/certificates", json={})
     pair = issued.json()
     yield _step("Get a certificate for the BSP ACME", issued, f"SHA-256 {pair['fingerprint']}")
@@ -67,7 +67,7 @@ def _in_sandbox(
     yield _step("Put the clock back", reset, _expect(reset.json()["clock"]["now"], _START))
 
 
-def _rr_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+def _rr_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[DemoStep]:
     sample = _call(acme, "GET", "/sim/v1/me/samples/rr-bids")
     count = len(_xml(sample).findall("{*}Bid_TimeSeries"))
     yield _step("Fetch a sample", sample, f"{_text(sample, 'mRID')}, with {count} bids")
@@ -90,7 +90,7 @@ def _rr_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterato
     yield _step("Ask the simulator why", why, why.json()["items"][0]["findings"][0]["message"])
 
 
-def _orders(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+def _orders(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[DemoStep]:
     hour = f"{sandbox}/rr-hours/2027-03-10T11:00Z"
     scripted = _call(control, "PUT", hour, json={"need_mw": [-5, -5, -5, -5]})
     yield _step("Give RTE a need for that hour", scripted, "5 MW downward in each quarter")
@@ -107,7 +107,7 @@ def _orders(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator
     yield _step("Ask why another was not selected", cleared, f"{left['mrid']}: {left['message']}")
 
 
-def _schedules(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+def _schedules(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[DemoStep]:
     sample = _call(acme, "GET", "/sim/v1/me/samples/schedules")
     _, ticket = _file(acme, "pa", sample.content)
     yield _acknowledgement("File tomorrow's schedules, and read the answer", acme, ticket, "A01")
@@ -127,7 +127,7 @@ def _schedules(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Itera
     yield _step("See the schedules that RTE selected", report, _expect(selected, declared))
 
 
-def _specific_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+def _specific_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[DemoStep]:
     path = f"{_API}/documents/specific-offers"
     for kind, what in (
         ("ct-prod-1", "implicit upward conditions"),
@@ -153,7 +153,7 @@ def _specific_bids(control: httpx.Client, sandbox: str, acme: httpx.Client) -> I
     yield _step("Have RTE call them, and see the order", listed, _expect(found, "[15] MW down"))
 
 
-def _settlement(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[Step]:
+def _settlement(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iterator[DemoStep]:
     order = _call(acme, "GET", "/sim/v1/me/orders", params={"product": "rr"}).json()["items"][0]
     month = "/sim/v1/me/statements/2027-03"
     day = f"{month}-10/{order['entity']}"
@@ -189,7 +189,7 @@ def _settlement(control: httpx.Client, sandbox: str, acme: httpx.Client) -> Iter
     yield _step("Download it as CSV, and add it up", sheet, _expect(found, "penalties 67.20"))
 
 
-def _statement(title: str, client: httpx.Client, month: str, expected: str) -> Step:
+def _statement(title: str, client: httpx.Client, month: str, expected: str) -> DemoStep:
     answer = _call(client, "GET", month)
     statement = answer.json()
     penalties, net = (
@@ -206,13 +206,13 @@ def _file(client: httpx.Client, service: str, document: bytes) -> tuple[httpx.Re
     return filed, _text(filed, "ticketNumber")
 
 
-def _acknowledgement(title: str, client: httpx.Client, ticket: str, code: str) -> Step:
+def _acknowledgement(title: str, client: httpx.Client, ticket: str, code: str) -> DemoStep:
     answer = _call(client, "GET", f"{_API}/submission/ack/{ticket}")
     _expect(_text(answer, "Reason/{*}code"), code)
     return _step(title, answer, f"{code} {_text(answer, 'Reason/{*}text')}".strip())
 
 
-def _report(title: str, client: httpx.Client, expected: str) -> Step:
+def _report(title: str, client: httpx.Client, expected: str) -> DemoStep:
     report = _call(client, "GET", f"{_API}/offer-report", params=_DAY)
     states = Counter(
         f"{bid.findtext('{*}Reason/{*}code')} {bid.findtext('{*}Reason/{*}text')}"
@@ -236,9 +236,9 @@ def _expect(found: str, expected: str) -> str:
     return found
 
 
-def _step(title: str, response: httpx.Response, result: str) -> Step:
+def _step(title: str, response: httpx.Response, result: str) -> DemoStep:
     request = response.request
-    return Step(title, f"{request.method} {request.url.copy_with(query=None)}", result)
+    return DemoStep(title, f"{request.method} {request.url.copy_with(query=None)}", result)
 
 
 def _xml(response: httpx.Response) -> etree._Element:

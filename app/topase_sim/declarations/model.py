@@ -33,7 +33,7 @@ class SubjectName(StrEnum):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Subject:
+class DeclarationSubject:
     name: SubjectName
     title: str
     section: str
@@ -95,7 +95,7 @@ class Subject:
 
 
 _SUBJECTS = (
-    Subject(
+    DeclarationSubject(
         name=SubjectName.RR,
         title="RR participation",
         section="§6.8",
@@ -107,7 +107,7 @@ _SUBJECTS = (
         deadline="23:59 on D-2",
         last_day_for=lambda first: first - 2 * DAY,
     ),
-    Subject(
+    DeclarationSubject(
         name=SubjectName.DISPATCH_SCHEDULE,
         title="Return of final dispatch schedules",
         section="§6.7",
@@ -119,7 +119,7 @@ _SUBJECTS = (
         deadline="23:59 on D-2",
         last_day_for=lambda first: first - 2 * DAY,
     ),
-    Subject(
+    DeclarationSubject(
         name=SubjectName.DSOS,
         title="Impacted DSOs",
         section="§6.9",
@@ -132,7 +132,7 @@ _SUBJECTS = (
         last_day_for=lambda first: working_days_before(first - DAY, 10),
         monthly=True,
     ),
-    Subject(
+    DeclarationSubject(
         name=SubjectName.RESOLUTION,
         title="Schedule resolution",
         section="§7.1",

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
-from topase_sim.declarations.model import Entity, Subject
+from topase_sim.declarations.model import DeclarationSubject, Entity
 from topase_sim.declarations.views import Declaration, Declared, Perimeter, Standing
 from topase_sim.errors import ConflictError, InvalidError, NotFoundError
 from topase_sim.findings import shown
@@ -29,7 +29,7 @@ def perimeter_of(sandbox: Sandbox, who: Participant) -> Perimeter:
     )
 
 
-def standing_of(sandbox: Sandbox, who: Participant, subject: Subject) -> Standing:
+def standing_of(sandbox: Sandbox, who: Participant, subject: DeclarationSubject) -> Standing:
     today = paris_day(sandbox.now)
     earliest = subject.earliest(today)
     entities = [
@@ -53,8 +53,10 @@ def standing_of(sandbox: Sandbox, who: Participant, subject: Subject) -> Standin
     return Standing(subject=subject.name, earliest=earliest, due=due, entities=entities)
 
 
-def declare(sandbox: Sandbox, who: Participant, subject: Subject, declaration: Declaration) -> None:
-    """It replaces a change from the same day."""
+def declare(
+    sandbox: Sandbox, who: Participant, subject: DeclarationSubject, declaration: Declaration
+) -> None:
+    """Store a declaration, in place of any change from the same day."""
     today = paris_day(sandbox.now)
     first = declaration.first or subject.earliest(today)
     entities = _owned(sandbox, who, subject, declaration.entities)
@@ -77,7 +79,11 @@ def declare(sandbox: Sandbox, who: Participant, subject: Subject, declaration: D
 
 
 def withdraw(
-    sandbox: Sandbox, who: Participant, subject: Subject, codes: Collection[str], first: date
+    sandbox: Sandbox,
+    who: Participant,
+    subject: DeclarationSubject,
+    codes: Collection[str],
+    first: date,
 ) -> None:
     """Under the same deadline as making it."""
     histories = {}
@@ -90,7 +96,7 @@ def withdraw(
 
 
 def _owned(
-    sandbox: Sandbox, who: Participant, subject: Subject, codes: Collection[str]
+    sandbox: Sandbox, who: Participant, subject: DeclarationSubject, codes: Collection[str]
 ) -> list[Entity]:
     """Someone else's entity gets the same answer as one that does not exist."""
     own = {each.code: each for each in subject.entities_of(registry_of(sandbox), who)}
@@ -100,14 +106,14 @@ def _owned(
     return [own[code] for code in dict.fromkeys(codes)]
 
 
-def _others(subject: Subject, entity: Entity, first: date) -> list[Change]:
+def _others(subject: DeclarationSubject, entity: Entity, first: date) -> list[Change]:
     return [change for change in subject.changes_of(entity) if change.first != first]
 
 
 def _store(
     sandbox: Sandbox,
     who: Participant,
-    subject: Subject,
+    subject: DeclarationSubject,
     histories: Mapping[str, Sequence[Change]],
     event: EventType,
     first: date,

@@ -24,7 +24,7 @@ def _example(entity: str, **value: object) -> ConfigDict:
 
 class Declaration(Shape):
     entities: Annotated[list[EntityCode], Field(min_length=1, max_length=100_000, fail_fast=True)]
-    """It is taken for all of them, or for none."""
+    """The declaration is taken for all these entities, or for none."""
     first: DeliveryDay | None = Field(default=None, alias="from")
     """The first delivery day to which it applies. By default, the earliest possible."""
 
@@ -58,7 +58,7 @@ class DatedValue(Shape):
     first: date = Field(alias="from")
     value: Value
     amendable: bool
-    """Its deadline has not passed, so it can still be replaced or withdrawn."""
+    """The deadline has not passed, so the value can still be replaced or withdrawn."""
 
 
 class Declared(Shape):

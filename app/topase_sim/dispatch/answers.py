@@ -25,7 +25,7 @@ from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
-from topase_sim.topase.rr_bids.book import Book
+from topase_sim.topase.rr_bids.book import RrBook
 from topase_sim.topase.rr_bids.lifecycle import State, origins_of
 
 _EVENTS = {
@@ -93,7 +93,7 @@ def calculate(sandbox: Sandbox, job: CalculateRrSchedules) -> None:
         orders.search(sandbox, product="rr", start=hour, dispatch_schedule=FollowUp.EXPECTED),
     )
     lacking, cause = origins_of(State.PM_CALCULATED), "the theoretical schedule stands in"
-    count = Book(sandbox, hour).move(lacking, State.PM_CALCULATED, cause)
+    count = RrBook(sandbox, hour).move(lacking, State.PM_CALCULATED, cause)
     final_schedules.settle(sandbox, hour)
     emit(sandbox, EventType.RR_HOUR_CALCULATED, start=hour, bids=count)
 
@@ -131,5 +131,5 @@ def _give_up(sandbox: Sandbox, hour: datetime, late: Sequence[Order]) -> None:
 
 def _move(sandbox: Sandbox, hour: datetime, moved: Sequence[Order], to: State, cause: str) -> None:
     bids = [(each.participant, each.bid) for each in moved]
-    Book(sandbox, hour).move(origins_of(to), to, cause, bids)
+    RrBook(sandbox, hour).move(origins_of(to), to, cause, bids)
     announce(sandbox, _EVENTS[to], moved)

@@ -99,7 +99,7 @@ def entities_of(sandbox: Sandbox, order: Order) -> list[str]:
 
 
 def keep_transmitted(sandbox: Sandbox, order: Order, schedules: Sequence[Transmitted]) -> None:
-    """It is the actual one as soon as each of the EDA's accepted orders has had a valid one."""
+    """Store a schedule. It becomes actual once each accepted order of the EDA has a valid one."""
     siblings = orders.search(
         sandbox,
         product="rr",

@@ -43,7 +43,7 @@ class Offer(NamedTuple):
 
     @property
     def quarters(self) -> list[int]:
-        """Those in which it has power."""
+        """Return the quarters in which the bid has power."""
         return [quarter for quarter in QUARTERS if self.quantities[quarter]]
 
     @property

@@ -14,7 +14,7 @@ from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.schedules import rules
-from topase_sim.topase.schedules.book import Book
+from topase_sim.topase.schedules.book import ScheduleBook
 from topase_sim.topase.schedules.jobs import ScheduleGateReached
 from topase_sim.topase.schedules.model import Curve, megawatts
 from topase_sim.topase.schedules.selection import Selection
@@ -26,7 +26,7 @@ from topase_sim.topase.specific_bids.holdings import constraints_in
 def refuse_breaching_schedules(sandbox: Sandbox, reached: ScheduleGateReached) -> None:
     day, gate = reached.day.isoformat(), reached.gate
     calendar = specific.bidding_day(sandbox, reached.day)
-    book = Book(sandbox, calendar.day)
+    book = ScheduleBook(sandbox, calendar.day)
     for agent, code, finding in list(_refusals(book, calendar, gate)):
         book.refuse(gate, agent, code, Reason(finding.rule.code or "", finding.text or ""))
         why = {"rule": finding.rule.id, "message": finding.message}
@@ -42,10 +42,12 @@ def orders_by_edp(sandbox: Sandbox, registry: Registry, period: Interval) -> dic
     return found
 
 
-def _refusals(book: Book, calendar: BiddingDay, gate: int) -> Iterator[tuple[str, str, Finding]]:
+def _refusals(
+    book: ScheduleBook, calendar: BiddingDay, gate: int
+) -> Iterator[tuple[str, str, Finding]]:
     sandbox, first = book.sandbox, calendar.first_step_after(gate)
     registry, policy = registry_of(sandbox), sandbox.settings.policy
-    constraints = constraints_in(specific.Book(sandbox, calendar.day), gate)
+    constraints = constraints_in(specific.SpecificBook(sandbox, calendar.day), gate)
     ordered = orders_by_edp(sandbox, registry, calendar.schedules.period_for(gate))
     for agent, codes in book.waiting(gate).items() if constraints or ordered else ():
         concerned = [code for code in codes if code in constraints or code in ordered]

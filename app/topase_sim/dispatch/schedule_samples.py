@@ -12,7 +12,7 @@ from topase_sim.market_time import DAY, paris_day
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules import kind, rules
 from topase_sim.topase.schedules.selection import selected_power
-from topase_sim.topase.specific_bids.book import Book, bidding_day
+from topase_sim.topase.specific_bids.book import SpecificBook, bidding_day
 from topase_sim.topase.specific_bids.holdings import constraints_in
 
 _FIRST = {
@@ -37,7 +37,7 @@ def _breaking_powers(sandbox: Sandbox, order: SampleOrder, day: date) -> Iterato
     if gate == len(calendar.schedules.gates):
         return
     period = calendar.schedules.period_for(gate)
-    constraints = constraints_in(Book(sandbox, day), gate)
+    constraints = constraints_in(SpecificBook(sandbox, day), gate)
     ordered = orders_by_edp(sandbox, registry, period)
     for edp in registry.perimeter(order.participant, day):
         if order.breaking is rules.CONSTRAINTS and edp.code in constraints:

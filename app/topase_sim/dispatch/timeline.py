@@ -19,7 +19,7 @@ from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
-from topase_sim.topase.rr_bids.book import Book
+from topase_sim.topase.rr_bids.book import RrBook
 from topase_sim.topase.rr_bids.jobs import RrGateClosed, RrHourJob
 from topase_sim.topase.rr_bids.lifecycle import State, Status
 
@@ -31,7 +31,7 @@ def start_after_the_gate(sandbox: Sandbox, closed: RrGateClosed) -> None:
 
 def send_bids(sandbox: Sandbox, job: SendRrBids) -> None:
     hour = job.hour
-    book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
+    book, script = RrBook(sandbox, hour), hours.script_of(sandbox, hour)
     book.mark(State.CLOSED, Status.RESTRICTED, _reasons(script.restricted))
     sent = book.move([State.CLOSED], State.SENT, "sent to be cleared")
     emit(sandbox, EventType.RR_HOUR_SENT, start=hour, bids=sent)
@@ -39,7 +39,7 @@ def send_bids(sandbox: Sandbox, job: SendRrBids) -> None:
 
 
 def clear_bids(sandbox: Sandbox, job: ClearRrBids) -> None:
-    hour, book = job.hour, Book(sandbox, job.hour)
+    hour, book = job.hour, RrBook(sandbox, job.hour)
     offers = [
         offer_of(participant, bid, restricted=state is State.CLOSED)
         for participant, state, bid in book.with_terms(State.CLOSED, State.SENT)
@@ -55,7 +55,7 @@ def clear_bids(sandbox: Sandbox, job: ClearRrBids) -> None:
 
 def send_orders(sandbox: Sandbox, job: SendRrOrders) -> None:
     hour = job.hour
-    book, script = Book(sandbox, hour), hours.script_of(sandbox, hour)
+    book, script = RrBook(sandbox, hour), hours.script_of(sandbox, hour)
     accepted = hours.accepted_in(sandbox, hour)
     reasons = {**_taken(sandbox, hour, accepted), **_reasons(script.blocked)}
     blocked = book.mark(State.ORDERED, Status.BLOCKED, reasons)
@@ -83,7 +83,10 @@ def send_orders(sandbox: Sandbox, job: SendRrOrders) -> None:
 
 
 def _taken(sandbox: Sandbox, hour: datetime, accepted: Iterable[Accepted]) -> dict[str, str]:
-    """Those whose EDA a specific bid has taken, in either direction (Rules §4.3.2, §4.4.5.1)."""
+    """Return the bids whose EDA a specific order has taken, in either direction.
+
+    See Rules §4.3.2 and §4.4.5.1.
+    """
     specific = orders.activations(sandbox, Interval(hour, hour + HOUR), "specific")
     return {
         bid.mrid: f"The EDA is activated {order.direction}ward by order {order.id}."

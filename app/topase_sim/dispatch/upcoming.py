@@ -19,7 +19,7 @@ from topase_sim.topase.specific_bids.jobs import PassSpecificGate
 HORIZON = DAY
 
 
-class Gate(NamedTuple):
+class UpcomingGate(NamedTuple):
     at: datetime
     job: Job
     """The job that the agenda has for the gate if a document waits for it."""
@@ -27,8 +27,8 @@ class Gate(NamedTuple):
     closed: bool = False
 
 
-def gates_ahead(sandbox: Sandbox) -> list[Gate]:
-    """Those within the horizon, in order."""
+def gates_ahead(sandbox: Sandbox) -> list[UpcomingGate]:
+    """Return the gates within the horizon, in order."""
     gates = (*_of_rr_bids(sandbox), *_of_days(sandbox))
     return sorted(
         (gate for gate in gates if sandbox.now < gate.at <= min(sandbox.now + HORIZON, LATEST)),
@@ -36,20 +36,22 @@ def gates_ahead(sandbox: Sandbox) -> list[Gate]:
     )
 
 
-def _of_rr_bids(sandbox: Sandbox) -> Iterator[Gate]:
+def _of_rr_bids(sandbox: Sandbox) -> Iterator[UpcomingGate]:
     first, lead = floor_hour(sandbox.now), timedelta(minutes=sandbox.settings.rr_gate_minutes)
     hours = [first + n * HOUR for n in range((HORIZON + DAY) // HOUR + 1)]
     query = select(rr_hours.c.delivery_hour, rr_hours.c.gate).where(
         sandbox.owns(rr_hours), rr_hours.c.delivery_hour.between(hours[0], hours[-1])
     )
     fixed = dict(sandbox.connection.execute(query).all())
-    return (Gate(fixed.get(hour, hour - lead), CloseRrGate(hour), hour) for hour in hours)
+    return (UpcomingGate(fixed.get(hour, hour - lead), CloseRrGate(hour), hour) for hour in hours)
 
 
-def _of_days(sandbox: Sandbox) -> Iterator[Gate]:
+def _of_days(sandbox: Sandbox) -> Iterator[UpcomingGate]:
     for day in (paris_day(sandbox.now) + n * DAY for n in range(3)):
         calendar = bidding_day(sandbox, day)
         for number, at in enumerate(calendar.schedules.gates):
-            yield Gate(at, PassScheduleGate(day, number), day, number in calendar.schedules.closed)
+            yield UpcomingGate(
+                at, PassScheduleGate(day, number), day, number in calendar.schedules.closed
+            )
             if number in calendar.labels:
-                yield Gate(at, PassSpecificGate(day, number), day)
+                yield UpcomingGate(at, PassSpecificGate(day, number), day)

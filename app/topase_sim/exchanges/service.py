@@ -55,7 +55,7 @@ def record(
 def add_findings(
     sandbox: Sandbox, exchange_id: int, later: Sequence[FindingView], outcome: Outcome | None
 ) -> None:
-    """Those of its gate, with the outcome that they leave it, if that is another."""
+    """Add the findings made at a file's gate, and its new outcome if they changed it."""
     own = (sandbox.owns(exchanges), exchanges.c.id == exchange_id)
     earlier = sandbox.connection.execute(select(exchanges.c.findings).where(*own)).scalar_one()
     findings = [*earlier, *(each.model_dump() for each in later)]

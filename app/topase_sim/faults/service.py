@@ -53,7 +53,7 @@ def arm(sandbox: Sandbox, wanted: Sequence[Fault]) -> list[ArmedFault]:
 
 
 def lacking(sandbox: Sandbox, wanted: Sequence[Fault]) -> list[Fault]:
-    """Those that are not in force already."""
+    """Return the wanted faults that are not in force yet."""
     live = [_terms(row.terms).model_dump() for row in _live(sandbox)]
     return [fault for fault in wanted if fault.model_dump() not in live]
 

@@ -56,7 +56,7 @@ class Place:
     element: Element | None = None
 
     def child(self, name: str, index: int = 0) -> "Place":
-        """That child, or this place itself if there is none."""
+        """Return the place of the named child, or this place itself if there is none."""
         if self.element is None:
             return self
         # Not `iterchildren(name)`, which searches ahead for the next match before it yields one.

@@ -70,7 +70,7 @@ class SchemaFolder:
 
     @classmethod
     def read(cls, folder: Path, namespaces: set[str]) -> Self:
-        """Those with one of `namespaces` and a root element. The other files are their imports."""
+        """Read the schemas that have a root element in `namespaces`. The rest are imports."""
         if not folder.is_dir():
             raise StartupError(f"--schema-dir {folder} is not a folder.")
         found: dict[str, Schema] = {}

@@ -39,20 +39,22 @@ def read_yaml_value(
 
     With `booleans`, a plain `true` or `false` is read as in JSON, for keys that take no text.
     """
-    return _Reader(text, name, most_values, _NULLS | _BOOLEANS if booleans else _NULLS).document()
+    return _YamlReader(
+        text, name, most_values, _NULLS | _BOOLEANS if booleans else _NULLS
+    ).document()
 
 
 def lines_of(text: str, locations: Collection[Location]) -> list[int]:
     """Return the line of each location in a readable text, or of the nearest thing above it."""
     paths = [[each[:length] for length in range(len(each), 0, -1)] for each in locations]
     sought = {location for path in paths for location in path}
-    reader = _Reader(text, "", MAX_VALUES, _NULLS, sought)
+    reader = _YamlReader(text, "", MAX_VALUES, _NULLS, sought)
     reader.document()
     lines = reader.lines
     return [next((lines[each] for each in path if each in lines), 1) for path in paths]
 
 
-class _Reader:
+class _YamlReader:
     def __init__(
         self,
         text: str,

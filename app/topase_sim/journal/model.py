@@ -22,7 +22,7 @@ class AnswerFacts(TypedDict, total=False):
     kind: str | None
     """The kind of document."""
     exchange: int | None
-    """It is None for a part of a split file that waits for the others."""
+    """The exchange's id, or None for a part of a split file that waits for the others."""
     file_name: str | None
     mail: int | None
     ticket: str | None
@@ -45,7 +45,7 @@ class AnswerFacts(TypedDict, total=False):
 
 @dataclass(slots=True, kw_only=True)
 class Visit:
-    """A request while it is being answered. The door opens it, and its route adds to it."""
+    """A request while it is being answered. Middleware opens it, and its route adds to it."""
 
     at: datetime
     participant: str

@@ -37,7 +37,7 @@ class JournalWriter:
         self._guard = threading.Lock()
 
     def add(self, caller: Caller, visit: Visit) -> None:
-        """It never waits for the database, so the event loop may call it."""
+        """Queue a request. This never waits for the database, so the event loop may call it."""
         with self._guard:
             if caller.sandbox_id not in self._queues:
                 self._queues[caller.sandbox_id] = _Queue()

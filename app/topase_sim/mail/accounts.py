@@ -51,5 +51,5 @@ def caller_behind(sandboxes: Sandboxes, username: bytes, password: bytes) -> Cal
 
 
 def _digest(password: bytes) -> str:
-    """It is 128 random bits, so a slow hash would add nothing."""
+    """A password is 128 random bits, so a slow hash would add nothing."""
     return sha256(password).hexdigest()

@@ -29,7 +29,7 @@ class Parcel(NamedTuple):
     refusal: str | None
     """What the relay has said of the recipients that it refused for good."""
     next_try: datetime
-    """It tells this claim from a later one, and from a new mail of that number after a reset."""
+    """This time tells one claim from a later one, and from a new mail after a reset."""
 
     @property
     def row(self) -> list[ColumnElement[bool]]:
@@ -49,7 +49,7 @@ def queue(sandbox: Sandbox, mail: int, sender: str, recipients: Sequence[str]) -
 
 
 async def is_anything_due(database: Database) -> bool:
-    (first,) = await database.glances.row(_FIRST_TRY) or (None,)
+    (first,) = await database.keyed_reads.row(_FIRST_TRY) or (None,)
     return first is not None and first <= epoch_ms(wall_now())
 
 

@@ -88,7 +88,7 @@ def _connected(address: RelayAddress, stack: ExitStack) -> smtplib.SMTP:
 
 
 def _offered(client: smtplib.SMTP, parcel: Parcel, content: bytes) -> Refusals:
-    """Those of its recipients that the relay does not take."""
+    """Send a mail to the relay, and return the recipients that it does not take."""
     try:
         lines = re.sub(rb"\r\n?|\n", b"\r\n", content)
         client.ehlo_or_helo_if_needed()

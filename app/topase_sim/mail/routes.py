@@ -44,7 +44,7 @@ _MAX_CAUSES = 10
 
 
 @dataclass(frozen=True, slots=True)
-class _Search:
+class _MailSearch:
     window: Window
     folder: Folder | None = None
     subject: Annotated[str | None, Query(description="The whole of it.")] = None
@@ -61,7 +61,7 @@ class _Search:
         return self.window.by_number([(mail.id, mail) for mail in found])
 
 
-Search = Annotated[_Search, Depends()]
+Search = Annotated[_MailSearch, Depends()]
 
 
 def _posted_bodies() -> dict[str, Any]:
@@ -148,7 +148,7 @@ def read_my_mail(caller: AnyCaller, mail_id: MailId, sandboxes: TheSandboxes) ->
 
 @participant.get("/{mail_id}/message", response_class=Download)
 def download_my_mail(caller: AnyCaller, mail_id: MailId, sandboxes: TheSandboxes) -> Response:
-    """Its bytes, with its headers and attachments."""
+    """The mail's bytes, with its headers and attachments."""
     with sandboxes.reading(caller.sandbox_key) as sandbox:
         mail = boxes.get(sandbox, mail_id, caller.participant)
         return Download.of(boxes.content_of(sandbox, mail))

@@ -37,7 +37,7 @@ class Mail(Shape):
     message_id: str | None
     in_reply_to: str | None
     text: str
-    """Its plain text, up to 10,000 characters."""
+    """The mail's plain text, up to 10,000 characters."""
     attachments: list[Attachment]
     exchange: int | None
     """For one that was sent: it has the findings."""
@@ -52,7 +52,7 @@ class MailReceipt(Shape):
     outcome: Outcome
     summary: str
     findings: list[FindingView]
-    """Its own, then the first ones of its files."""
+    """The mail's own findings, then the first ones of its files."""
     files: list[Receipt]
 
     @property
@@ -104,6 +104,6 @@ class SmtpAccount(Shape):
 
 class SmtpCredentials(SmtpAccount):
     password: str
-    """It is shown this once."""
+    """The password is shown this once."""
     port: int | None
-    """That of the server that issued them. Null without `--smtp-port`."""
+    """The SMTP port of the server that issued the credentials. Null without `--smtp-port`."""

@@ -119,7 +119,7 @@ def _by_its_code(needs: Needs, registry: Registry) -> Participant | None:
 
 
 def _stranger(kind: DocumentKind, needs: Needs, setting: Setting) -> Iterator[Finding]:
-    """RTE would stop such a sender at the door. The rule on the sender is the nearest."""
+    """RTE would refuse such a sender before any control. The rule on the sender is the nearest."""
     sender = setting.sender
     if sender not in setting.registry.participants:
         marks = (

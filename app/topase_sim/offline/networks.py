@@ -37,7 +37,7 @@ class _Site(NamedTuple):
 
 
 class Network:
-    """It adds to `companies` and `entities`, which hold what TOPASE's documents need."""
+    """Adds DSOs and sites to the `companies` and `entities` that TOPASE's documents need."""
 
     def __init__(
         self, sources: Sequence[Source], companies: Companies, entities: Entities, by_mail: Shown

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from topase_sim.catalogue.model import DocumentKind, NothingToNameError, Period, SampleOrder
+from topase_sim.catalogue.model import DocumentKind, FilingPeriod, NothingToNameError, SampleOrder
 from topase_sim.errors import ConflictError, EarlierRevisionsError, NotFoundError, PrerequisiteError
 from topase_sim.findings import Rule
 from topase_sim.formats.xml_schema import SchemaFolder
@@ -45,7 +45,7 @@ def sample(wish: Wish, scenario: Scenario | None) -> Sample:
     return _somewhere(wish, scenario, lambda sandbox, sender: [_made(sandbox, wish, sender)])[0]
 
 
-def series(wish: Wish, scenario: Scenario | None, periods: Sequence[Period]) -> list[Sample]:
+def series(wish: Wish, scenario: Scenario | None, periods: Sequence[FilingPeriod]) -> list[Sample]:
     """From one sender, and each made at its own time."""
 
     def make(sandbox: Sandbox, sender: Participant) -> Iterator[Sample]:

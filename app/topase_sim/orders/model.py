@@ -80,7 +80,7 @@ class Order(Shape):
     id: int
     participant: str
     bid: str
-    """Its mRID, or a specific bid's reference."""
+    """The RR bid's mRID, or the specific bid's reference."""
     entity: str
     """The EDA."""
     direction: Direction

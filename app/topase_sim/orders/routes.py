@@ -26,7 +26,7 @@ control = Router(prefix=SANDBOX_PATH, tags=["Clearing"])
 
 
 @dataclass(frozen=True, slots=True)
-class _Search:
+class _OrderSearch:
     window: Window
     state: OrderState | None = None
     bid: Annotated[str | None, Query(description="Its mRID or its reference.")] = None
@@ -47,7 +47,7 @@ class _Search:
         return self.window.by_number([(order.id, order) for order in found])
 
 
-Search = Annotated[_Search, Depends()]
+Search = Annotated[_OrderSearch, Depends()]
 
 
 @participant.get("")

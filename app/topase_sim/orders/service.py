@@ -62,7 +62,7 @@ def accepted_power(sandbox: Sandbox, starts: Sequence[datetime], entity: str | N
 def activations(
     sandbox: Sandbox, interval: Interval, product: str | None = None, entity: str | None = None
 ) -> list[Order]:
-    """Those that overlap it and still stand: neither refused nor cancelled."""
+    """Return the activations that overlap an interval and are neither refused nor cancelled."""
     until = func.coalesce(orders.c.active_until, orders.c.end)
     return _where(
         sandbox,
@@ -77,7 +77,7 @@ def activations(
 
 
 def accepted_in(sandbox: Sandbox, interval: Interval, **equal: str | None) -> list[Order]:
-    """Those of any kind that start in it. A criterion that is None is not applied."""
+    """Return the accepted orders that start in an interval. A criterion of None is not applied."""
     within = (orders.c.start >= interval.start, orders.c.start < interval.end)
     return _where(sandbox, *within, orders.c.state == OrderState.ACCEPTED, equal=equal)
 

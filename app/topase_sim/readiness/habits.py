@@ -19,7 +19,7 @@ Entries = Sequence[JournalEntry]
 class Check(NamedTuple):
     advice: str
     find: Callable[[Entries, bool], Iterator[str]]
-    """It is told whether the entries go back to the sandbox's start."""
+    """The function is told whether the entries go back to the sandbox's start."""
 
 
 def _is_filing(entry: JournalEntry) -> bool:

@@ -30,7 +30,7 @@ class Note(Shape):
     subject: str
     """The id of a rule, or a route."""
     message: str
-    """That of the first time."""
+    """The message of the note's first occurrence."""
     times: int
 
 

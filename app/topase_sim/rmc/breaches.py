@@ -11,7 +11,7 @@ from typing import Any
 
 from topase_sim.findings import Rule
 from topase_sim.formats.named import NamedFile
-from topase_sim.formats.semicolon import spoilt
+from topase_sim.formats.semicolon import invalid_samples
 from topase_sim.market_time import DAY, next_month
 from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import WEEK, points_in
@@ -27,7 +27,7 @@ from topase_sim.rmc.layouts import (
     OUTAGE_START,
     POINTS,
 )
-from topase_sim.rmc.samples import Line, Paper, Scene, named_apart, plain
+from topase_sim.rmc.samples import Line, MeteringSample, Scene, named_apart, plain
 from topase_sim.topase.submissions.samples import SOMEONE_ELSE
 
 Breach = Callable[[Scene], Iterator[NamedFile]]
@@ -41,14 +41,14 @@ _EDA_FIELDS = ("CODE_EDA", "CODE_EDA_PROFILEE", OUTAGE_EDA)
 
 
 def _as_it_is(scene: Scene) -> Iterator[NamedFile]:
-    """Its name, the time or the sandbox's history breaks the rule."""
+    """Yield the valid file, for a rule that its name, the time or the sandbox's history breaks."""
     yield plain(scene).file()
 
 
-def _saved(*changes: spoilt.Change) -> Breach:
+def _saved(*changes: invalid_samples.Change) -> Breach:
     def breach(scene: Scene) -> Iterator[NamedFile]:
         file, layout = plain(scene).file(), LAYOUTS[scene.name.kind]
-        return (spoilt.changed(file, layout, change) for change in changes)
+        return (invalid_samples.changed(file, layout, change) for change in changes)
 
     return breach
 
@@ -61,15 +61,15 @@ def _renamed(*changes: Callable[[str], str]) -> Breach:
     return breach
 
 
-def _edited(edit: Callable[[Paper, Line], object]) -> Breach:
-    """It is tried on each line in turn."""
+def _edited(edit: Callable[[MeteringSample, Line], object]) -> Breach:
+    """Return a breach that tries the edit on each line in turn."""
 
     def breach(scene: Scene) -> Iterator[NamedFile]:
         valid = plain(scene)
         for number in range(len(valid.lines)):
-            paper = valid.copy()
-            edit(paper, paper.lines[number])
-            yield paper.file()
+            sample = valid.copy()
+            edit(sample, sample.lines[number])
+            yield sample.file()
 
     return breach
 
@@ -85,14 +85,14 @@ def _in_turn(*breaches: Breach) -> Breach:
     )
 
 
-def _with_one_more(paper: Paper, line: Line, site: str | None, eda: str | None) -> None:
+def _with_one_more(sample: MeteringSample, line: Line, site: str | None, eda: str | None) -> None:
     """A copy of that line, or of its site's week, for another site or EDA."""
-    week = [each for each in paper.lines if each.get("CODE_SITE") == line.get("CODE_SITE")]
-    for each in week if paper.name.kind in WEEKLY_CURVES else [line]:
+    week = [each for each in sample.lines if each.get("CODE_SITE") == line.get("CODE_SITE")]
+    for each in week if sample.name.kind in WEEKLY_CURVES else [line]:
         changes: Line = {field: site for field in _SITE_FIELDS if site and each.get(field)}
         changes |= {field: eda for field in _EDA_FIELDS if eda and each.get(field)}
         changes |= _flat(each[COUNT]) if POINTS in each else {}  # which suits any site's capacity
-        paper.lines.append(each | changes | {"ID_SITE": "0"})
+        sample.lines.append(each | changes | {"ID_SITE": "0"})
 
 
 def _in_each_eda(site: Callable[[Scene, str], Iterator[str]]) -> Breach:
@@ -104,9 +104,9 @@ def _in_each_eda(site: Callable[[Scene, str], Iterator[str]]) -> Breach:
         models = {any(map(line.get, _SITE_FIELDS)): n for n, line in enumerate(valid.lines)}
         for eda in scene.situation.registry.balancing_entities:
             for code, number in product(site(scene, eda.code), models.values()):
-                paper = valid.copy()
-                _with_one_more(paper, paper.lines[number], code, eda.code)
-                yield paper.file()
+                sample = valid.copy()
+                _with_one_more(sample, sample.lines[number], code, eda.code)
+                yield sample.file()
 
     return breach
 
@@ -141,26 +141,26 @@ def _in_two_entities(scene: Scene) -> Iterator[NamedFile]:
     valid, situation = plain(scene), scene.situation
     for eda in situation.registry.balancing_entities if valid.lines else ():
         for site in situation.sites.of(eda.code)[:1]:
-            paper = valid.copy()
-            paper.lines.append(paper.lines[0] | named_apart(site.code))
-            yield paper.file()
+            sample = valid.copy()
+            sample.lines.append(sample.lines[0] | named_apart(site.code))
+            yield sample.file()
 
 
-def _for_a_new_site(paper: Paper, line: Line) -> None:
-    _with_one_more(paper, line, _NEW_SITE, None)
+def _for_a_new_site(sample: MeteringSample, line: Line) -> None:
+    _with_one_more(sample, line, _NEW_SITE, None)
 
 
-def _mismatch(paper: Paper, line: Line) -> None:
-    has_none = paper.name.kind in (Kind.APPLICATIONS, *OUTAGES)
+def _mismatch(sample: MeteringSample, line: Line) -> None:
+    has_none = sample.name.kind in (Kind.APPLICATIONS, *OUTAGES)
     fields = ("CODE_EIC_AA", "Sender") if has_none else ("CODE_EIC_GRD", "CODE_EIC_ACTEUR")
-    (line if has_none else paper.header).update(dict.fromkeys(fields, SOMEONE_ELSE))
+    (line if has_none else sample.header).update(dict.fromkeys(fields, SOMEONE_ELSE))
 
 
-def _about_nothing(paper: Paper, line: Line) -> None:
-    paper.lines.append(line | dict.fromkeys((*_SITE_FIELDS, *_EDA_FIELDS[1:])))
+def _about_nothing(sample: MeteringSample, line: Line) -> None:
+    sample.lines.append(line | dict.fromkeys((*_SITE_FIELDS, *_EDA_FIELDS[1:])))
 
 
-def _backwards(_: Paper, line: Line) -> None:
+def _backwards(_: MeteringSample, line: Line) -> None:
     for start, end in (
         ("DATE_HEURE_DEBUT_EIF", "DATE_HEURE_FIN_EIF"),
         ("DATE_DEBUT_TEST", "DATE_FIN_TEST"),
@@ -170,14 +170,14 @@ def _backwards(_: Paper, line: Line) -> None:
             line[end] = line[start] - DAY
 
 
-def _out_of_its_period(paper: Paper, line: Line) -> None:
-    if paper.name.kind in CURVES:
+def _out_of_its_period(sample: MeteringSample, line: Line) -> None:
+    if sample.name.kind in CURVES:
         day = line["DATE_CRB"] - 52 * WEEK
-        paper.lines.append(line | {"DATE_CRB": day} | _flat(points_in(day)))
-    elif paper.name.kind in OUTAGES:
-        line[OUTAGE_END] = span_of(paper.name)[1] + DAY
+        sample.lines.append(line | {"DATE_CRB": day} | _flat(points_in(day)))
+    elif sample.name.kind in OUTAGES:
+        line[OUTAGE_END] = span_of(sample.name)[1] + DAY
     else:
-        later = next_month(paper.name.period) - paper.name.period + DAY
+        later = next_month(sample.name.period) - sample.name.period + DAY
         line.update({field: value + later for field, value in line.items() if "DATE" in field})
 
 
@@ -186,7 +186,7 @@ def _flat(count: int) -> Line:
 
 
 def _without(*places: int) -> Breach:
-    def edit(_: Paper, line: Line) -> None:
+    def edit(_: MeteringSample, line: Line) -> None:
         points = line[POINTS].split(";")
         line[POINTS] = ";".join("" if n in places else point for n, point in enumerate(points))
 
@@ -195,22 +195,22 @@ def _without(*places: int) -> Breach:
 
 def _with_a_digit_missing(scene: Scene) -> Iterator[NamedFile]:
     """This breaks the rule on sites too, unless GIPSE lacks the sites of the EDA."""
-    paper = plain(replace(scene, situation=replace(scene.situation, forecasts=())))
-    for line in paper.lines:
+    sample = plain(replace(scene, situation=replace(scene.situation, forecasts=())))
+    for line in sample.lines:
         for field in ("ID_SITE", *_SITE_FIELDS):
             if line.get(field):
                 line[field] = line[field][:-3] + line[field][-2:]
-    yield paper.file()
+    yield sample.file()
 
 
-def _absent(paper: Paper, line: Line) -> None:
+def _absent(sample: MeteringSample, line: Line) -> None:
     gone = (line["CODE_EDA"], line["CODE_SITE"])
-    paper.lines = [each for each in paper.lines if (each["CODE_EDA"], each["CODE_SITE"]) != gone]
+    sample.lines = [each for each in sample.lines if (each["CODE_EDA"], each["CODE_SITE"]) != gone]
 
 
-def _scattered(paper: Paper, line: Line) -> None:
+def _scattered(sample: MeteringSample, line: Line) -> None:
     days = (line[OUTAGE_START] + 2 * n * DAY for n in range(1, MOST_PERIODS + 1))
-    paper.lines += [line | {OUTAGE_START: day, OUTAGE_END: day} for day in days]
+    sample.lines += [line | {OUTAGE_START: day, OUTAGE_END: day} for day in days]
 
 
 BREACHES: Mapping[Rule, Breach] = {
@@ -230,18 +230,20 @@ BREACHES: Mapping[Rule, Breach] = {
     rules.ARCHIVE: _renamed(lambda name: f"{name}.zip"),
     rules.ENTRY: _zipped,
     # Its form
-    **{rule: _saved(*changes) for rule, changes in spoilt.changes(rules.FORM).items()},
+    **{rule: _saved(*changes) for rule, changes in invalid_samples.changes(rules.FORM).items()},
     rules.NOT_UTF8: _saved(lambda text, _: text.encode("utf-16")),
-    rules.NO_END: _saved(spoilt.without_its_end),
-    rules.PADDING: _saved(spoilt.in_its_first_line(lambda line: line + ";" * 6)),
-    rules.ZEROS: _saved(spoilt.in_its_first_line(lambda line: line.removesuffix("0;" * 6))),
+    rules.NO_END: _saved(invalid_samples.without_its_end),
+    rules.PADDING: _saved(invalid_samples.in_its_first_line(lambda line: line + ";" * 6)),
+    rules.ZEROS: _saved(
+        invalid_samples.in_its_first_line(lambda line: line.removesuffix("0;" * 6))
+    ),
     # Its header, entities and sites
     rules.MISMATCH: _edited(_mismatch),
     rules.CREATED: _edited(
-        lambda paper, _: paper.header.update(HEURE=paper.header["HEURE"] + timedelta(seconds=1))
+        lambda sample, _: sample.header.update(HEURE=sample.header["HEURE"] + timedelta(seconds=1))
     ),
-    rules.DUPLICATE: _edited(lambda paper, line: paper.lines.append(line)),
-    rules.ENTITY: _edited(lambda paper, line: _with_one_more(paper, line, _NEW_SITE, "NOWHERE")),
+    rules.DUPLICATE: _edited(lambda sample, line: sample.lines.append(line)),
+    rules.ENTITY: _edited(lambda sample, line: _with_one_more(sample, line, _NEW_SITE, "NOWHERE")),
     rules.UNDECLARED: _in_each_eda(_a_new_site),
     rules.DSO: _changed(CODE_EIC_GRD=SOMEONE_ELSE),
     rules.SITE: _edited(_for_a_new_site),
@@ -256,7 +258,7 @@ BREACHES: Mapping[Rule, Breach] = {
     rules.CATEGORY: _changed(CATEGORIE="INF_36", PS=37),
     # Curves
     rules.POINTS: _edited(lambda _, line: line.update(_flat(138 if line[COUNT] == 144 else 144))),
-    rules.WEEK: _edited(lambda paper, line: paper.lines.remove(line)),
+    rules.WEEK: _edited(lambda sample, line: sample.lines.remove(line)),
     rules.ABSENT: _edited(_absent),
     rules.ORIGIN: _in_each_eda(_of_another_origin),
     rules.BEYOND_CAPACITY: _edited(
@@ -269,7 +271,7 @@ BREACHES: Mapping[Rule, Breach] = {
     # Applications and outages
     rules.VARIANT: _changed(VARIANTE="MOY10J"),
     rules.CANCELLATION: _changed(businessType="none"),
-    rules.DAYS: _edited(lambda paper, line: line.update({OUTAGE_END: span_of(paper.name)[1]})),
+    rules.DAYS: _edited(lambda sample, line: line.update({OUTAGE_END: span_of(sample.name)[1]})),
     rules.PERIODS: _edited(_scattered),
 }
 

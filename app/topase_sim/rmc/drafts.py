@@ -36,7 +36,7 @@ from topase_sim.rmc.kinds import (
     Kind,
 )
 from topase_sim.rmc.mentions import mentions_in
-from topase_sim.rmc.model import Reading, Sites, Situation
+from topase_sim.rmc.model import MeteringSituation, ParsedMeteringFile, Sites
 from topase_sim.rmc.names import FileName
 from topase_sim.rmc.read import read
 from topase_sim.sandboxes.settings import Settings
@@ -54,8 +54,8 @@ def draft(
     return Draft((), Readable(_needs(reading, name), partial(_judged, reading, name)))
 
 
-def _judged(reading: Reading, name: FileName, setting: Setting) -> Sequence[Finding]:
-    situation = Situation(
+def _judged(reading: ParsedMeteringFile, name: FileName, setting: Setting) -> Sequence[Finding]:
+    situation = MeteringSituation(
         now=setting.now,
         sender=setting.sender,
         holder=holder_of(name, setting.sender, setting.registry),
@@ -76,7 +76,7 @@ def _policy(kind: Kind, setting: Setting) -> Policy:
     return replace(setting.policy, disabled={*setting.policy.disabled, *moot})
 
 
-def _needs(reading: Reading, name: FileName) -> Needs:
+def _needs(reading: ParsedMeteringFile, name: FileName) -> Needs:
     opens, closes = _window(reading, name)
     by_covadis, initial = name.kind in WEEKLY_CURVES, f"PREV_AA of {name.sender} for {name.period}"
     return Needs(
@@ -93,7 +93,7 @@ def _needs(reading: Reading, name: FileName) -> Needs:
     )
 
 
-def _window(reading: Reading, name: FileName) -> tuple[datetime, datetime]:
+def _window(reading: ParsedMeteringFile, name: FileName) -> tuple[datetime, datetime]:
     """In which no rule on time has anything to say."""
     if name.kind not in CURVES:
         closes = _deadline(reading, name)
@@ -102,7 +102,7 @@ def _window(reading: Reading, name: FileName) -> tuple[datetime, datetime]:
     return start_of(last + DAY), NEVER if name.kind in TEST_CURVES else curve_deadline(last)
 
 
-def _deadline(reading: Reading, name: FileName) -> datetime:
+def _deadline(reading: ParsedMeteringFile, name: FileName) -> datetime:
     if name.kind in MONTHLY:
         return perimeter_deadline(name.period)
     if name.kind in FORECASTS:
@@ -118,7 +118,7 @@ def _deadline(reading: Reading, name: FileName) -> datetime:
     return NEVER
 
 
-def _created(reading: Reading, name: FileName) -> datetime | None:
+def _created(reading: ParsedMeteringFile, name: FileName) -> datetime | None:
     """By its name, or else by its first line. Both are in Paris time."""
     created, header = name.created, reading.header
     if created is None and "HEURE" in header:

@@ -1,4 +1,4 @@
-"""These files as the catalogue lists them: their rules, and samples for a sandbox's present."""
+"""RMC's files as the catalogue lists them: their rules, and samples for a sandbox's present."""
 
 from collections.abc import Iterator
 from dataclasses import replace

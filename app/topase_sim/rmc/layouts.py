@@ -93,7 +93,7 @@ _PROFILED: Mapping[str, Format] = {
 
 
 def _monthly(item: str, *fields: Field) -> Layout:
-    """Its table shows no final semicolon on these lines, and its sample does."""
+    """The guide's table shows no final semicolon on these lines, and its sample does."""
     body = row(*fields)
     header = (row(*CREATED), row(*_MONTHS_DSO), labels_of(body))
     return Layout(header=header, body=[body], item=item, terminated=False)

@@ -6,7 +6,7 @@ from typing import Any
 from topase_sim.catalogue.drafts import Mentions, NamedSite
 from topase_sim.rmc.kinds import FORECASTS, OUTAGES, PERIMETER_OF, PERIMETERS, Kind
 from topase_sim.rmc.layouts import OUTAGE_EDA, OUTAGE_SITE
-from topase_sim.rmc.model import Reading
+from topase_sim.rmc.model import ParsedMeteringFile
 
 Line = Mapping[str, Any]
 
@@ -15,7 +15,7 @@ _ANY = ("remotely_read", "generation", "profiled")
 _LISTED_IN = {kind: (eda_kind,) for eda_kind, kind in PERIMETER_OF.items()}
 
 
-def mentions_in(reading: Reading, kind: Kind) -> Mentions:
+def mentions_in(reading: ParsedMeteringFile, kind: Kind) -> Mentions:
     found = Mentions()
     for entry in reading.entries if kind in _READERS else ():
         _READERS[kind](found, entry.values, kind)

@@ -19,7 +19,7 @@ REPLACES = " It replaces the last file."
 
 
 class Findings:
-    """It keeps the first ones of each rule, and counts them all."""
+    """A file's findings. The first ones of each rule are kept, and all are counted."""
 
     def __init__(self, first: Iterable[Finding] = ()) -> None:
         self._kept: list[Finding] = []
@@ -39,7 +39,7 @@ class Findings:
         return both
 
     def under(self, policy: Policy) -> tuple[list[Finding], int]:
-        """Those that are kept, and how many there are in all."""
+        """Return the findings that are kept, and how many there are in all."""
         total = sum(count for rule, count in self._counts.items() if rule not in policy.disabled)
         return policy.apply(self._kept), total
 
@@ -50,7 +50,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class ParsedMeteringFile:
     kind: Kind | None
     name: FileName | None
     findings: Findings
@@ -62,7 +62,7 @@ class Reading:
     """Every line could be, so what is not among `entries` is missing."""
 
 
-class Site(NamedTuple):
+class PerimeterSite(NamedTuple):
     code: str
     entity: str
     dso: str
@@ -77,20 +77,20 @@ class Sites:
     """What GIPSE knows of some EDAs, in one month or two."""
 
     def __init__(
-        self, sites: Iterable[Site] = (), filed: Collection[tuple[str, Kind]] = ()
+        self, sites: Iterable[PerimeterSite] = (), filed: Collection[tuple[str, Kind]] = ()
     ) -> None:
-        self._in: dict[str, list[Site]] = defaultdict(list)
-        self._called: dict[str, list[Site]] = defaultdict(list)
+        self._in: dict[str, list[PerimeterSite]] = defaultdict(list)
+        self._called: dict[str, list[PerimeterSite]] = defaultdict(list)
         for site in sites:
             self._in[site.entity].append(site)
             self._called[site.code].append(site)
         self._listed = {(site.dso, eda) for eda, own in self._in.items() for site in own}
         self._filed = filed
 
-    def of(self, eda: str) -> Sequence[Site]:
+    def of(self, eda: str) -> Sequence[PerimeterSite]:
         return self._in.get(eda, ())
 
-    def called(self, code: str) -> Sequence[Site]:
+    def called(self, code: str) -> Sequence[PerimeterSite]:
         """A code is unique within one DSO's network alone."""
         return self._called.get(code, ())
 
@@ -103,7 +103,7 @@ class Sites:
         return all(self.knows(eda, dso) for dso in dsos) and bool(dsos or self.of(eda.code))
 
 
-class Subject(NamedTuple):
+class MeteredSubject(NamedTuple):
     """Of a forecast, an outage or an application."""
 
     entity: str
@@ -121,7 +121,7 @@ class OutageYear(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Situation:
+class MeteringSituation:
     now: datetime
     sender: Participant
     holder: Participant
@@ -131,9 +131,9 @@ class Situation:
     policy: Policy
     sites: Sites = field(default_factory=Sites)
     applications: Sequence[Application] = ()
-    forecasts: Collection[Subject] = ()
-    """Those that have an initial forecast for the day."""
-    outages: Mapping[Subject, OutageYear] = field(default_factory=dict)
+    forecasts: Collection[MeteredSubject] = ()
+    """The sites and EDAs that have an initial forecast for the day."""
+    outages: Mapping[MeteredSubject, OutageYear] = field(default_factory=dict)
     notified: Collection[tuple[str, str]] = ()
     """The offer and the start of each supply activation in the month's last file."""
     corrects: bool = False
@@ -141,7 +141,7 @@ class Situation:
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class MeteringVerdict:
     findings: Sequence[Finding]
     omitted: int = 0
     taken: bool = False

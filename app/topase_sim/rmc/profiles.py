@@ -6,13 +6,13 @@ from random import Random
 
 from topase_sim.market_time import PARIS, start_of
 from topase_sim.rmc.calendar import STEP, points_in
-from topase_sim.rmc.model import Site
+from topase_sim.rmc.model import PerimeterSite
 
 _OPENING, _CLOSING, _NOON = 6.5, 19.5, 13
 _NOISE = 0.02
 
 
-def usual_kw(site: Site, day: date, *, generates: bool = False) -> list[float]:
+def usual_kw(site: PerimeterSite, day: date, *, generates: bool = False) -> list[float]:
     """A plant that works on weekdays, or a solar farm. A consumer can always shed its capacity."""
     midnight, capacity = start_of(day), float(site.up_kw)
     clock = ((midnight + n * STEP).astimezone(PARIS) for n in range(points_in(day)))
@@ -23,7 +23,9 @@ def usual_kw(site: Site, day: date, *, generates: bool = False) -> list[float]:
     return [capacity * (1.1 + busy * light) for light in daylight]
 
 
-def measured_kw(seed: int, site: Site, day: date, *, generates: bool = False) -> list[float]:
+def measured_kw(
+    seed: int, site: PerimeterSite, day: date, *, generates: bool = False
+) -> list[float]:
     chance = Random(f"{seed}/{site.code}/{day}")
     usual = usual_kw(site, day, generates=generates)
     return [kw * (1 + _NOISE * (2 * chance.random() - 1)) for kw in usual]

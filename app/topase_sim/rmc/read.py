@@ -10,7 +10,7 @@ from topase_sim.rmc import archives, names, rules
 from topase_sim.rmc.entries import read_entries
 from topase_sim.rmc.kinds import WEEKLY_CURVES, Flow, Kind, meant
 from topase_sim.rmc.layouts import LAYOUTS
-from topase_sim.rmc.model import Findings, Reading
+from topase_sim.rmc.model import Findings, ParsedMeteringFile
 
 _WEEKLY_FORM = rules.FORM._replace(not_utf8=rules.NOT_UTF8, no_end=rules.NO_END)
 
@@ -29,21 +29,23 @@ def misdirected(name: str, flow: Flow) -> Finding | None:
     return None
 
 
-def read_alone(kind: Kind, file: NamedFile, limits: Limits) -> tuple[NamedFile, Reading]:
+def read_alone(kind: Kind, file: NamedFile, limits: Limits) -> tuple[NamedFile, ParsedMeteringFile]:
     """A file or its archive, away from any flow. It gives the file that was read too."""
     notes: list[Finding] = []
     if archives.is_an_archive(file.name):
         try:
             file, notes = archives.unzipped(file, limits.unzipped_bytes)
         except archives.BadArchiveError as error:
-            return file, Reading(kind, None, Findings([error.finding]))
+            return file, ParsedMeteringFile(kind, None, Findings([error.finding]))
     return file, read(kind, file, limits, notes)
 
 
-def read(kind: Kind, file: NamedFile, limits: Limits, earlier: Iterable[Finding] = ()) -> Reading:
+def read(
+    kind: Kind, file: NamedFile, limits: Limits, earlier: Iterable[Finding] = ()
+) -> ParsedMeteringFile:
     """`earlier` is what its archive gave."""
     name, of_the_name = names.parse(kind, file.name)
     findings = Findings([*earlier, *of_the_name])
     form = _WEEKLY_FORM if kind in WEEKLY_CURVES else rules.FORM
     reader = Reader(file, LAYOUTS[kind], form, limits.lines)
-    return Reading(kind, name, findings, *read_entries(reader, findings))
+    return ParsedMeteringFile(kind, name, findings, *read_entries(reader, findings))

@@ -8,7 +8,7 @@ from topase_sim.exchanges.model import Exchange, FindingView, Receipt
 from topase_sim.faults.model import Effect, Fault
 from topase_sim.findings import Rule
 from topase_sim.market_time import start_of
-from topase_sim.rmc.model import Verdict
+from topase_sim.rmc.model import MeteringVerdict
 from topase_sim.storage.columns import Packed
 from topase_sim.topase.submissions.filing import Arrival
 
@@ -17,7 +17,7 @@ UNRECOGNISED = "rmc-unrecognised"
 NOTHING_KEPT = "Nothing of it is kept."
 
 
-class Reply(NamedTuple):
+class MeteringReply(NamedTuple):
     receipt: Receipt
     fault: Fault | None = None
 
@@ -29,15 +29,21 @@ class Filed(NamedTuple):
     period: date | None
 
 
-def refusal_by_a_fault(arrival: Arrival, storage: Rule, outage: Rule) -> Verdict | None:
+def refusal_by_a_fault(arrival: Arrival, storage: Rule, outage: Rule) -> MeteringVerdict | None:
     if arrival.fault and arrival.fault.effect is Effect.STORAGE_FAILURE:
-        return Verdict([storage.broken("A storage_failure fault of the sandbox refused it.")])
+        return MeteringVerdict(
+            [storage.broken("A storage_failure fault of the sandbox refused it.")]
+        )
     if arrival.meets_outage(outage):
-        return Verdict([outage.broken("A registry_outage fault of the sandbox refused it.")])
+        return MeteringVerdict(
+            [outage.broken("A registry_outage fault of the sandbox refused it.")]
+        )
     return None
 
 
-def record(arrival: Arrival, number: int, file: Filed, verdict: Verdict, summary: str) -> Reply:
+def record(
+    arrival: Arrival, number: int, file: Filed, verdict: MeteringVerdict, summary: str
+) -> MeteringReply:
     receipt = Receipt(
         name=file.name,
         kind=file.kind,
@@ -62,4 +68,4 @@ def record(arrival: Arrival, number: int, file: Filed, verdict: Verdict, summary
         findings=receipt.findings,
     )
     exchanges.record(arrival.sandbox, exchange, file.packed, receipt.model_dump_json().encode())
-    return Reply(receipt, arrival.fault)
+    return MeteringReply(receipt, arrival.fault)

@@ -35,7 +35,7 @@ SomeDay = Annotated[DeliveryDay | None, Query(description="By default, today.")]
 
 
 @dataclass(frozen=True, slots=True)
-class _Search:
+class _RegisterSearch:
     sandboxes: Sandboxes
     sandbox: int | str
     viewer: Participant | None
@@ -50,12 +50,16 @@ class _Search:
         return self.window.by_position(found)
 
 
-async def _as_the_caller(caller: AnyCaller, window: Window, sandboxes: TheSandboxes) -> _Search:
-    return _Search(sandboxes, caller.sandbox_key, caller.participant, window)
+async def _as_the_caller(
+    caller: AnyCaller, window: Window, sandboxes: TheSandboxes
+) -> _RegisterSearch:
+    return _RegisterSearch(sandboxes, caller.sandbox_key, caller.participant, window)
 
 
-async def _of_everyone(sandbox_id: SandboxId, window: Window, sandboxes: TheSandboxes) -> _Search:
-    return _Search(sandboxes, sandbox_id, None, window)
+async def _of_everyone(
+    sandbox_id: SandboxId, window: Window, sandboxes: TheSandboxes
+) -> _RegisterSearch:
+    return _RegisterSearch(sandboxes, sandbox_id, None, window)
 
 
 def _first_day(month: str | None, default: date) -> date:
@@ -68,35 +72,35 @@ def _add_routes(router: Router, searching: Any, prefix: str) -> Router:
 
     @get("/sites")
     def sites(
-        search: _Search = searching, month: Month = None, entity: Entity = None
+        search: _RegisterSearch = searching, month: Month = None, entity: Entity = None
     ) -> Listing[views.SiteView]:
         """The sites that GIPSE has for a month."""
         return search.of(lambda held, today: held.sites(_first_day(month, today), entity))
 
     @get("/impact-factors")
     def impact_factors(
-        search: _Search = searching, month: Month = None
+        search: _RegisterSearch = searching, month: Month = None
     ) -> Listing[views.ImpactFactor]:
         """A month's impact factors, by EDA and substation."""
         return search.of(lambda held, today: held.impact_factors(_first_day(month, today)))
 
     @get("/supply-activations")
     def supply_activations(
-        search: _Search = searching, month: Month = None
+        search: _RegisterSearch = searching, month: Month = None
     ) -> Listing[views.SupplyActivation]:
         """A month's activations of supply offers with demand response."""
         return search.of(lambda held, today: held.supply_activations(_first_day(month, today)))
 
     @get("/expected-files")
     def expected_files(
-        search: _Search = searching, month: Month = None
+        search: _RegisterSearch = searching, month: Month = None
     ) -> Listing[views.ExpectedFile]:
         """The files that RTE expects of DSOs for a month, and which are late."""
         return search.of(lambda held, today: held.expected_files(_first_day(month, today)))
 
     @get("/load-curves")
     def load_curves(
-        search: _Search = searching,
+        search: _RegisterSearch = searching,
         first: Annotated[
             DeliveryDay | None, Query(alias="from", description="The first day.")
         ] = None,
@@ -111,14 +115,17 @@ def _add_routes(router: Router, searching: Any, prefix: str) -> Router:
 
     @get("/forecasts")
     def forecasts(
-        search: _Search = searching, day: SomeDay = None, entity: Entity = None, site: Site = None
+        search: _RegisterSearch = searching,
+        day: SomeDay = None,
+        entity: Entity = None,
+        site: Site = None,
     ) -> Listing[views.Forecast]:
         """The consumption forecasts that apply to a day."""
         return search.of(lambda held, today: held.forecasts(day or today, entity, site))
 
     @get("/outages")
     def outages(
-        search: _Search = searching,
+        search: _RegisterSearch = searching,
         year: Annotated[
             int | None, Query(ge=1970, le=2999, description="By default, the present one.")
         ] = None,
@@ -129,12 +136,12 @@ def _add_routes(router: Router, searching: Any, prefix: str) -> Router:
         return search.of(lambda held, today: held.outages(year or today.year, entity, site))
 
     @get("/applications")
-    def applications(search: _Search = searching) -> Listing[views.Application]:
+    def applications(search: _RegisterSearch = searching) -> Listing[views.Application]:
         """The applications for certification."""
         return search.of(lambda held, _: held.applications())
 
     @get("/split-files")
-    def split_files(search: _Search = searching) -> Listing[views.SplitFile]:
+    def split_files(search: _RegisterSearch = searching) -> Listing[views.SplitFile]:
         """The split files that wait for a part."""
         return search.of(lambda held, _: held.split_files())
 

@@ -17,7 +17,7 @@ from topase_sim.rmc.books import parts, published
 from topase_sim.rmc.kinds import Flow
 from topase_sim.rmc.outgoing import DOWNLOADS, Publication
 from topase_sim.rmc.register_routes import TAG as OWN_TAG
-from topase_sim.rmc.service import Delivery, Guests
+from topase_sim.rmc.service import MeteringUpload, OtherReaders
 from topase_sim.rmc.views import PublishedFile
 from topase_sim.routing.bodies import NO_SNIFFING, CsvResponse, TheLimits
 from topase_sim.routing.failures import DETAIL, PROBLEMS, rte_errors
@@ -34,7 +34,7 @@ participant = Router(tags=[TAG], responses=rte_errors(401, 403, 404))
 own = Router(tags=[OWN_TAG], responses=PROBLEMS)
 
 
-TheGuests = Annotated[Guests, wired("guests")]
+TheOtherReaders = Annotated[OtherReaders, wired("other_readers")]
 Dso = Annotated[Caller, caller_with(Role.DSO)]
 
 _REFUSED = {
@@ -50,9 +50,9 @@ def _uploading(flow: Flow) -> Callable[..., Response]:
         request: Request,
         limits: TheLimits,
         sandboxes: TheSandboxes,
-        guests: TheGuests,
+        other_readers: TheOtherReaders,
     ) -> Response:
-        receipt, fault = Delivery(sandboxes, caller, flow, limits, guests).take(file)
+        receipt, fault = MeteringUpload(sandboxes, caller, flow, limits, other_readers).take(file)
         visit, status = visit_of(request), 400 if receipt.outcome == "refused" else 200
         visit.facts = {
             "kind": receipt.kind,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from itertools import count
 
-from topase_sim.catalogue.model import Period
+from topase_sim.catalogue.model import FilingPeriod
 from topase_sim.findings import Rule
 from topase_sim.market_time import (
     DAY,
@@ -56,11 +56,11 @@ def names_for(
         yield name._replace(period=_period(kind, _day(kind, now, filed_by, wanted, rule), rule))
 
 
-def periods_in(kind: Kind, month: date) -> list[Period]:
+def periods_in(kind: Kind, month: date) -> list[FilingPeriod]:
     """The weeks or days of a month's curves, each filed on the morning after."""
     days, length = days_of(month), WEEK if kind in WEEKLY_CURVES else DAY
     firsts = dict.fromkeys(_period(kind, day, None) for day in days)
-    return [Period(start_of(day), at_paris_time(day + length, _MORNING)) for day in firsts]
+    return [FilingPeriod(start_of(day), at_paris_time(day + length, _MORNING)) for day in firsts]
 
 
 def _day(

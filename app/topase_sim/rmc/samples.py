@@ -37,7 +37,7 @@ from topase_sim.rmc.layouts import (
     OUTAGE_START,
     POINTS,
 )
-from topase_sim.rmc.model import Site, Situation, Subject
+from topase_sim.rmc.model import MeteredSubject, MeteringSituation, PerimeterSite
 from topase_sim.rmc.names import FileName
 from topase_sim.rmc.profiles import measured_kw, usual_kw
 
@@ -50,15 +50,15 @@ _MOST = 999_999
 
 
 @dataclass(slots=True)
-class Paper:
+class MeteringSample:
     """A file that can still be changed."""
 
     name: FileName
     header: Line
     lines: list[Line]
 
-    def copy(self) -> "Paper":
-        return Paper(self.name, dict(self.header), [dict(line) for line in self.lines])
+    def copy(self) -> "MeteringSample":
+        return MeteringSample(self.name, dict(self.header), [dict(line) for line in self.lines])
 
     def file(self) -> NamedFile:
         content = write(LAYOUTS[self.name.kind], self.header, self.lines)
@@ -67,7 +67,7 @@ class Paper:
 
 @dataclass(frozen=True, slots=True)
 class Scene:
-    situation: Situation
+    situation: MeteringSituation
     seed: int
 
     @property
@@ -77,7 +77,7 @@ class Scene:
     def edas(
         self, days: Sequence[date], kinds: Sequence[str], method: str | None = None
     ) -> list[BalancingEntity]:
-        """Those that the file may name."""
+        """Return the EDAs that the file may name."""
         entities = Entities(self.situation, days, kinds)
         return [
             eda
@@ -87,7 +87,7 @@ class Scene:
             and (method is None or eda.control_method in (None, method))
         ]
 
-    def sites(self, eda: BalancingEntity) -> list[Site]:
+    def sites(self, eda: BalancingEntity) -> list[PerimeterSite]:
         """GIPSE's. Where it has none, those that the DSOs' sample perimeters would give it."""
         situation, day = self.situation, self.name.period
         is_a_dsos = self.name.kind.sender == "dso"
@@ -107,13 +107,13 @@ class Scene:
         return who.eic if who else SOME_DSO
 
 
-def _made_up(eda: BalancingEntity, dso: str, number: int) -> Site:
+def _made_up(eda: BalancingEntity, dso: str, number: int) -> PerimeterSite:
     code = f"PRM99{crc32(f'{dso}/{eda.code}'.encode()):010}{number + 1:02}"
     kw = Decimal((number + 2) * (3 if eda.kind == "profiled" else 1000))
-    return Site(code, eda.code, dso, kw, kw, "")
+    return PerimeterSite(code, eda.code, dso, kw, kw, "")
 
 
-def plain(scene: Scene) -> Paper:
+def plain(scene: Scene) -> MeteringSample:
     name = scene.name
     created = name.created or scene.situation.now.astimezone(PARIS)
     header = {
@@ -123,7 +123,7 @@ def plain(scene: Scene) -> Paper:
         "DATE_GUICHET": name.gate_day,
         "HEURE_GUICHET": name.gate_time,
     }
-    return Paper(name, header, list(_LINES[name.kind](scene)))
+    return MeteringSample(name, header, list(_LINES[name.kind](scene)))
 
 
 def named_apart(code: str) -> Line:
@@ -184,7 +184,9 @@ def _supply_activations(scene: Scene) -> Iterator[Line]:
     }
 
 
-def _metered(scene: Scene, kinds: Sequence[str], origin: str) -> list[tuple[BalancingEntity, Site]]:
+def _metered(
+    scene: Scene, kinds: Sequence[str], origin: str
+) -> list[tuple[BalancingEntity, PerimeterSite]]:
     """For certification, those that have been applied for, if there are any."""
     every = [
         (eda, site)
@@ -228,13 +230,15 @@ def _whole(values: Sequence[float]) -> str:
     return ";".join(str(min(round(each), _MOST)) for each in values)
 
 
-def _subjects(scene: Scene, day: date, method: str | None) -> Iterator[tuple[Subject, list[Site]]]:
+def _subjects(
+    scene: Scene, day: date, method: str | None
+) -> Iterator[tuple[MeteredSubject, list[PerimeterSite]]]:
     for eda in scene.edas([day], CONSUMPTION, method):
         sites = scene.sites(eda)
         if eda.kind == "profiled":
-            yield Subject(eda.code, ""), sites
+            yield MeteredSubject(eda.code, ""), sites
         else:
-            yield from {Subject(eda.code, site.code): [site] for site in sites}.items()
+            yield from {MeteredSubject(eda.code, site.code): [site] for site in sites}.items()
 
 
 def _forecasts(scene: Scene) -> Iterator[Line]:

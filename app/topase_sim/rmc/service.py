@@ -19,9 +19,9 @@ from topase_sim.rmc.books import applications, curves, forecasts, months, outage
 from topase_sim.rmc.controls.judge import judge, refusal
 from topase_sim.rmc.jobs import MeteringFileReceived
 from topase_sim.rmc.kinds import CURVES, FORECASTS, MONTHLY, OUTAGES, Flow, Kind, bare, meant
-from topase_sim.rmc.model import Findings, Reading, Situation, Verdict
+from topase_sim.rmc.model import Findings, MeteringSituation, MeteringVerdict, ParsedMeteringFile
 from topase_sim.rmc.read import misdirected, read
-from topase_sim.rmc.receipts import NOTHING_KEPT, Filed, Reply
+from topase_sim.rmc.receipts import NOTHING_KEPT, Filed, MeteringReply
 from topase_sim.rmc.situations import situation_for
 from topase_sim.rmc.split_files import (
     ArrivingPart,
@@ -38,10 +38,10 @@ from topase_sim.storage.columns import Packed
 from topase_sim.topase.submissions.filing import Arrival
 from topase_sim.topase.submissions.samples import time_to_file
 
-Guests = Mapping[str, Callable[["Delivery", NamedFile], Reply]]
+OtherReaders = Mapping[str, Callable[["MeteringUpload", NamedFile], MeteringReply]]
 """The readers of other guides' files that share these flows, by the start of a name."""
 
-_STORES: Mapping[Kind, Callable[[Sandbox, int, Situation, Verdict], str]] = {
+_STORES: Mapping[Kind, Callable[[Sandbox, int, MeteringSituation, MeteringVerdict], str]] = {
     **dict.fromkeys((*MONTHLY, Kind.SUPPLY_ACTIVATIONS), months.store),
     **dict.fromkeys(CURVES, curves.store),
     Kind.APPLICATIONS: applications.store,
@@ -60,20 +60,20 @@ class _CompleteSet(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Delivery:
+class MeteringUpload:
     """One upload."""
 
     sandboxes: Sandboxes
     caller: Caller
     flow: Flow
     limits: Limits
-    guests: Guests = field(default_factory=dict)
+    other_readers: OtherReaders = field(default_factory=dict)
     batch: Sequence[str] = ()
     """The names of all the files of one mail or form, which are taken `archives.in_part_order`."""
 
-    def take(self, upload: NamedFile) -> Reply:
+    def take(self, upload: NamedFile) -> MeteringReply:
         self.caller.require(*self.flow.senders)
-        for prefix, take in self.guests.items():
+        for prefix, take in self.other_readers.items():
             if bare(upload.name).startswith(prefix):
                 return take(self, upload)
         try:
@@ -105,13 +105,13 @@ class Delivery:
         cause = f"part {place.number} has come again, and cannot be read"
         return [Discard(waiting.numbers, waiting.parts, cause).finding]
 
-    def _take_whole(self, file: NamedFile, earlier: Sequence[Finding] = ()) -> Reply:
+    def _take_whole(self, file: NamedFile, earlier: Sequence[Finding] = ()) -> MeteringReply:
         kind, finding = meant(file.name), self._misdirected(file.name)
         if kind is None or finding:
             return self._refuse(file, [*earlier, *filter(None, [finding])])
         return self._file(file, read(kind, file, self.limits, earlier))
 
-    def _take_part(self, upload: NamedFile, place: Place) -> Reply:
+    def _take_part(self, upload: NamedFile, place: Place) -> MeteringReply:
         """The parts stay until their file is judged, so after a failure the last one resumes."""
         kind, finding = meant(place.name), self._misdirected(place.name)
         flaws = errors(names.parse(kind, place.name)[1]) if kind else []
@@ -137,12 +137,12 @@ class Delivery:
         if errors(notes):
             return self._refuse(upload, notes)
         if complete is None:
-            return Reply(_receipt_while_waiting(kind, place, missing, notes))
+            return MeteringReply(_receipt_while_waiting(kind, place, missing, notes))
         return self._join(kind, place, _CompleteSet(every, complete.early, doubts), notes, policy)
 
     def _join(
         self, kind: Kind, last: Place, given: _CompleteSet, notes: list[Finding], policy: Policy
-    ) -> Reply:
+    ) -> MeteringReply:
         """Judge the file that the parts make, unless its content shows a leftover among them."""
         limit, who = self.limits.unzipped_bytes, self.caller.participant.key
         try:
@@ -158,12 +158,16 @@ class Delivery:
             return self._file(file, reading, was_split=True)
         with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
             parts.drop(sandbox, who, last.name, discard.numbers)
-        return Reply(_receipt_while_waiting(kind, last, given.early, [*notes, discard.finding]))
+        return MeteringReply(
+            _receipt_while_waiting(kind, last, given.early, [*notes, discard.finding])
+        )
 
-    def _refuse(self, file: NamedFile, findings: Sequence[Finding]) -> Reply:
-        return self._file(file, Reading(meant(file.name), None, Findings(findings)))
+    def _refuse(self, file: NamedFile, findings: Sequence[Finding]) -> MeteringReply:
+        return self._file(file, ParsedMeteringFile(meant(file.name), None, Findings(findings)))
 
-    def _file(self, file: NamedFile, reading: Reading, *, was_split: bool = False) -> Reply:
+    def _file(
+        self, file: NamedFile, reading: ParsedMeteringFile, *, was_split: bool = False
+    ) -> MeteringReply:
         kind, period = reading.kind and reading.kind.value, reading.name and reading.name.period
         filed = Filed(kept_name(file), Packed.of(file), kind, period)
         with self.sandboxes.writing(self.caller.sandbox_key) as sandbox:
@@ -222,7 +226,9 @@ def _receipt_while_waiting(
     )
 
 
-def _judged(arrival: Arrival, number: int, reading: Reading) -> tuple[Verdict, str]:
+def _judged(
+    arrival: Arrival, number: int, reading: ParsedMeteringFile
+) -> tuple[MeteringVerdict, str]:
     """Judge a file and store what is taken. Return the verdict and the receipt's summary."""
     sandbox = arrival.sandbox
     if failure := receipts.refusal_by_a_fault(arrival, rules.STORAGE, rules.OUTAGE):

@@ -18,14 +18,14 @@ from topase_sim.rmc.kinds import (
     TEST_CURVES,
     Kind,
 )
-from topase_sim.rmc.model import Sites, Situation
+from topase_sim.rmc.model import MeteringSituation, Sites
 from topase_sim.rmc.names import FileName
 from topase_sim.sandboxes.model import Sandbox
 
 
-def situation_for(sandbox: Sandbox, sender: Participant, name: FileName) -> Situation:
+def situation_for(sandbox: Sandbox, sender: Participant, name: FileName) -> MeteringSituation:
     registry, kind = registry_of(sandbox), name.kind
-    situation = Situation(
+    situation = MeteringSituation(
         now=sandbox.now,
         sender=sender,
         holder=holder_of(name, sender, registry),
@@ -56,7 +56,9 @@ def situation_for(sandbox: Sandbox, sender: Participant, name: FileName) -> Situ
     return situation
 
 
-def sites_for(sandbox: Sandbox, situation: Situation, replaced: Kind | None = None) -> Sites:
+def sites_for(
+    sandbox: Sandbox, situation: MeteringSituation, replaced: Kind | None = None
+) -> Sites:
     """`replaced` leaves out the sites that a perimeter of that kind is about to replace."""
     name, sender = situation.name, situation.sender
     if name.kind in OUTAGES:

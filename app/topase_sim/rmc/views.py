@@ -24,7 +24,7 @@ class SiteView(Shape):
     down_kw: Number
     source: Literal["file", "scenario"]
     details: dict[str, Any]
-    """Its line's other fields, under the guide's labels. Numbers with decimals are texts."""
+    """The other fields of the site's line, under the guide's labels. Decimals are texts."""
 
 
 class ImpactFactor(Shape):
@@ -49,7 +49,7 @@ class LoadCurve(Shape):
     site: str
     dso: str | None
     kind: str
-    """That of its file."""
+    """The kind of file that the curve came in."""
     exchange: int
     kw: list[Number | None]
     """For each 10 minutes from 00:00 in Paris. A missing one is null."""
@@ -65,7 +65,7 @@ class Forecast(Shape):
     kw: list[int]
     """What applies, for each 10 minutes, once every reforecast has had its effect."""
     gates: list[UtcTime]
-    """Those of the initial forecast and of each reforecast."""
+    """The gates of the initial forecast and of each reforecast."""
 
 
 class Outage(Shape):
@@ -96,7 +96,7 @@ class Application(Shape):
         return max(self.day_after(30), working_days_after(paris_day(self.received), 11))
 
     def day_after(self, working_days: int) -> date:
-        """Its delays run from the end of a forecast's test, or else from the application."""
+        """Count working days from the end of a forecast's test, or else from the application."""
         made = min(self.requested, paris_day(self.received))
         return working_days_after(
             self.test_end if self.method == "forecast" else made, working_days

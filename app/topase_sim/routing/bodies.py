@@ -33,7 +33,7 @@ class Download(Response):
 
     @classmethod
     def of(cls, file: NamedFile) -> Self:
-        """Its name must need no escaping."""
+        """The file's name must need no escaping."""
         named = {"Content-Disposition": f'attachment; filename="{file.name}"'}
         return cls(file, headers={**named, **NO_SNIFFING})
 

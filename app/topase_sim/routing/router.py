@@ -21,7 +21,7 @@ _BUILDING = threading.RLock()
 
 
 class LazyRoute(APIRoute):
-    """It has only what tells a request that is not its own, until anything more is read."""
+    """A route that is built only when something other than its path is first read."""
 
     _build: Callable[[], None] | None = None
     _failure: Exception | None = None

@@ -13,7 +13,7 @@ from topase_sim.routing.wired import wired
 
 
 class RouteTable:
-    """It is drawn up at its first use, since that builds each route."""
+    """An application's routes, listed at first use, since listing them builds each one."""
 
     def __init__(self, routers: Sequence[APIRouter]) -> None:
         self._routes = cache(lambda: _routes_of(routers))

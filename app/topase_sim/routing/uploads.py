@@ -115,7 +115,7 @@ def _parts(body: Iterable[bytes], boundary: str, most: int, expected: str) -> li
 
 
 def _file_in(chunks: deque[bytes], boundary: str, limit: int) -> NamedFile:
-    """It lets go of each chunk once that is parsed, so a large body is not held twice."""
+    """Each chunk is released once it is parsed, so a large body is not held twice."""
     parts = _parts((chunks.popleft() for _ in range(len(chunks))), boundary, _MAX_PARTS, "one file")
     files = [part for part in parts if part.parameter("name") == FIELD]
     if len(files) != 1:

@@ -36,10 +36,14 @@ _NEXT_DUE = select(func.min(agenda.c.due)).where(_OWN)
 
 def schedule(sandbox: Sandbox, due: datetime, job: Job) -> None:
     """Add a job, or move it if it is waiting already. A job that is overdue is due at once."""
-    due = max(due, sandbox.now)
-    entry = {"key": sandbox.key, "due": due, "kind": job.kind, "subject": job.subject}
-    sandbox.connection.execute(_PUT, entry)
-    sandbox.next_due = min(due, sandbox.next_due or due)
+    _put(sandbox, due, job.kind, job.subject)
+
+
+def move_alike(sandbox: Sandbox, due: datetime, job: Job) -> None:
+    """Move every waiting job that has this job's subject, and keep their order."""
+    query = pending(sandbox).where(agenda.c.subject == job.subject)
+    for entry in sandbox.connection.execute(query).all():
+        _put(sandbox, due, entry.kind, entry.subject)
 
 
 def drop(sandbox: Sandbox, job: Job) -> None:
@@ -64,6 +68,13 @@ def run_until(sandbox: Sandbox, instant: datetime, dispatcher: Dispatcher) -> No
             dispatcher.run(sandbox, job)
         sandbox.next_due = sandbox.connection.scalar(_NEXT_DUE, own)
     sandbox.now = instant
+
+
+def _put(sandbox: Sandbox, due: datetime, kind: str, subject: str) -> None:
+    due = max(due, sandbox.now)
+    entry = {"key": sandbox.key, "due": due, "kind": kind, "subject": subject}
+    sandbox.connection.execute(_PUT, entry)
+    sandbox.next_due = min(due, sandbox.next_due or due)
 
 
 def _take_due(sandbox: Sandbox, job_type: type[Job]) -> list[Job]:

@@ -25,7 +25,7 @@ def wall_now() -> datetime:
 
 @dataclass(frozen=True, slots=True)
 class Clock:
-    """It showed `reading` when the wall clock showed `set_at`, and has run at `speed` since."""
+    """A clock that showed `reading` at the wall time `set_at`, and has run at `speed` since."""
 
     reading: datetime
     set_at: datetime

@@ -65,7 +65,7 @@ class Sandbox:
     def publish(self, event: DomainEvent) -> None:
         """Run the event's subscribers at once, within this transaction."""
         if self.run_subscribers is None:
-            raise RuntimeError("Only a transaction that holds the sandbox's lock may publish.")
+            raise RuntimeError("Only a sandbox that `Sandboxes` has locked may publish.")
         self.run_subscribers(self, event)
 
     def owns(self, table: Table) -> ColumnElement[bool]:

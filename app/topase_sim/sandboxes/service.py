@@ -71,7 +71,7 @@ class Sandboxes:
 
     @contextmanager
     def locked(self, ref: SandboxRef) -> Iterator[Sandbox]:
-        """Its lock alone, for work that does not depend on its time. Nothing due is run."""
+        """Take a sandbox's lock and run nothing due, for work that does not depend on its time."""
         with self.database.writing() as connection:
             sandbox = load(connection, ref, lock=True)
             sandbox.run_subscribers, sandbox.has_relay = self.dispatcher.publish, self._has_relay
@@ -115,7 +115,7 @@ class Sandboxes:
 
     async def need_attention(self) -> bool:
         """Whether any is overdue or has expired. An idle server asks five times a second."""
-        firsts = await self.database.glances.row(_FIRSTS) or ()
+        firsts = await self.database.keyed_reads.row(_FIRSTS) or ()
         return any(each is not None and each <= epoch_ms(wall_now()) for each in firsts)
 
     def overdue(self) -> list[int]:

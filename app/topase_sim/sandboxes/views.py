@@ -23,7 +23,7 @@ class AgendaEntry(Shape):
 class EventType(StrEnum):
     when: str
     keys: tuple[str, ...]
-    """Those of its `data`."""
+    """The keys of the event's `data`."""
 
     def __new__(cls, name: str, when: str = "", keys: str = "") -> "EventType":
         member = str.__new__(cls, name)

@@ -44,7 +44,7 @@ class Scenario(Registry):
     """The source of everything random in the sandbox."""
     settings: Settings = Settings()
     ttl: TimeToLive | None = None
-    """It is deleted after this much real time, counted anew at each reset. `default` never is."""
+    """The real time from its creation or last reset until a sandbox is deleted. `default` stays."""
     preset: PresetName | None = None
     """Pending polls and occasional faults, under the settings and after the faults given here."""
     market: Market = Market()

@@ -85,7 +85,7 @@ def list_sandboxes(window: Window, sandboxes: TheSandboxes) -> Listing[SandboxVi
 
 @control.get("/sandboxes/{sandbox_id}")
 def read_sandbox(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> SandboxView:
-    """Its clock, seed, settings and participants."""
+    """The sandbox's clock, seed, settings and participants."""
     with sandboxes.reading(sandbox_id) as sandbox:
         return _view(sandbox)
 
@@ -129,7 +129,7 @@ def apply_preset(sandbox_id: SandboxId, name: PresetName, sandboxes: TheSandboxe
 
 @control.get("/sandboxes/{sandbox_id}/registry")
 def read_registry(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> Registry:
-    """Its participants and entities, in the scenario's shape."""
+    """The sandbox's participants and entities, in the scenario's shape."""
     with sandboxes.reading(sandbox_id) as sandbox:
         return registry_of(sandbox)
 
@@ -147,7 +147,7 @@ def replace_registry(
 
 @control.get("/sandboxes/{sandbox_id}/settings")
 def read_settings(sandbox_id: SandboxId, sandboxes: TheSandboxes) -> Settings:
-    """Its settings, in the scenario's shape."""
+    """The sandbox's settings, in the scenario's shape."""
     with sandboxes.reading(sandbox_id) as sandbox:
         return sandbox.settings
 

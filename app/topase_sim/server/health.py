@@ -42,7 +42,7 @@ async def check_liveness() -> Health:
 async def check_readiness(sandboxes: TheSandboxes) -> Health:
     """The database answers and takes writes, or else 503. It needs no token."""
     try:
-        await sandboxes.database.glances.row(_ANY_READ)
+        await sandboxes.database.keyed_reads.row(_ANY_READ)
     except SQLAlchemyError:
         raise UnavailableError("The database does not answer.") from None
     if sandboxes.database.is_suspect:

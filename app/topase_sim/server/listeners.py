@@ -21,13 +21,13 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol, RequestResp
 from topase_sim.errors import StartupError
 from topase_sim.pki.certificates import KeyPair, fingerprint
 from topase_sim.pki.contexts import load_chain
-from topase_sim.server.doors import FINGERPRINT
+from topase_sim.server.access import FINGERPRINT
 from topase_sim.server.early_answers import EarlyAnswerMiddleware, has_body
+from topase_sim.server.fault_middleware import ABORT
 from topase_sim.server.probes import ProbeMiddleware, is_health_check
-from topase_sim.server.reception import ABORT
 
-Chore = Callable[[], Coroutine[None, None, None]]
-"""It runs beside the listeners until it is cancelled."""
+BackgroundTask = Callable[[], Coroutine[None, None, None]]
+"""A background task runs beside the listeners until it is cancelled."""
 
 # A pooled connection that the server closes first can fail the client's next request. This outlasts
 # the pools and load balancers that keep an idle connection for up to ten minutes.
@@ -186,7 +186,7 @@ def run(
     participants: tuple[ASGIApp, socket.socket],
     plain: Sequence[tuple[ASGIApp, socket.socket]],
     context: ssl.SSLContext,
-    chores: Sequence[Chore],
+    tasks: Sequence[BackgroundTask],
     ready: Callable[[], None],
     stopping: Callable[[], None],
 ) -> None:
@@ -197,7 +197,7 @@ def run(
 
     async def serve() -> None:
         async with asyncio.TaskGroup() as group:
-            meanwhile = [group.create_task(chore()) for chore in chores]
+            meanwhile = [group.create_task(task()) for task in tasks]
             await asyncio.gather(*(listener.serve([on]) for listener, on in sockets.items()))
             for task in meanwhile:
                 task.cancel()

@@ -14,7 +14,7 @@ LogFormat = Literal["text", "json"]
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 requests = logging.getLogger("topase_sim.requests")
-"""It has a line for each request. A record's `fields` are keys of their own in JSON."""
+"""The log of requests, a line each. In JSON a record's `fields` are keys of their own."""
 
 
 def configure(form: LogFormat, *, with_requests: bool) -> None:

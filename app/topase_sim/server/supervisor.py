@@ -14,7 +14,7 @@ from topase_sim.errors import StartupError
 from topase_sim.server.allocator import use_one_arena
 
 Work = Callable[[Callable[[], None]], None]
-"""It can be pickled. It calls its argument once it answers, and returns on SIGTERM."""
+"""A worker's function can be pickled, calls its argument once ready, and returns on SIGTERM."""
 
 _SECONDS_BETWEEN_LOOKS = 1
 _SECONDS_TO_STOP = 14

@@ -41,7 +41,7 @@ from topase_sim.sandboxes.dispatcher import Dispatcher
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.scenarios import routes as scenarios
 from topase_sim.server import health, metrics
-from topase_sim.server.doors import ControlDoor, ParticipantDoor
+from topase_sim.server.access import AuthenticationMiddleware, ControlAccessMiddleware
 from topase_sim.server.guards import ControlGuard
 from topase_sim.server.kinds import CATALOGUE
 from topase_sim.server.proxies import Proxies
@@ -66,7 +66,7 @@ DISPATCHER = Dispatcher(
         *settlement_handlers.HANDLERS,
     )
 )
-GUESTS = {PROGRAMME_PREFIX: programmes.take}
+OTHER_RMC_READERS = {PROGRAMME_PREFIX: programmes.take}
 MAIL_READERS = (acknowledgements.READER, perimeters.READER, by_mail.READER)
 
 PARTICIPANT_ROUTES = (
@@ -156,7 +156,7 @@ def wire(
         app.state.catalogue = CATALOGUE
         app.state.limits = limits
         app.state.schemas = schemas
-        app.state.guests = GUESTS
+        app.state.other_readers = OTHER_RMC_READERS
         app.state.mail_readers = MAIL_READERS
     control_app.state.authorities = authorities
     control_app.state.journal = writer
@@ -164,8 +164,8 @@ def wire(
     control_app.state.port = reach.port
     control_app.state.smtp_port = reach.smtp_port
     control_app.state.participant_app = participant_app
-    participant_app.add_middleware(ParticipantDoor, sandboxes, limits, writer, proxies)
-    control_app.add_middleware(ControlDoor, sandboxes, limits, guard, participant_app)
+    participant_app.add_middleware(AuthenticationMiddleware, sandboxes, limits, writer, proxies)
+    control_app.add_middleware(ControlAccessMiddleware, sandboxes, limits, guard, participant_app)
     return Simulator(sandboxes, writer, participant_app, control_app)
 
 

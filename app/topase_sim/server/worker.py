@@ -70,8 +70,10 @@ def work(
     if ports.for_proxies:
         plain.append((Observer(simulator.participant_app, "proxy"), ports.for_proxies))
     watchers = (scheduler,) if database.is_sqlite else (scheduler, watcher)
-    chores: list[listeners.Chore] = [partial(each, simulator.sandboxes) for each in watchers]
-    chores += _for_mail(settings, ports, simulator, identity)
+    tasks: list[listeners.BackgroundTask] = [
+        partial(each, simulator.sandboxes) for each in watchers
+    ]
+    tasks += _for_mail(settings, ports, simulator, identity)
     with simulator.journal.running():
         gc.freeze()
         # A poll needs the interpreter a dozen times, and waits this long each time for a thread
@@ -81,7 +83,7 @@ def work(
             (Observer(simulator.participant_app, "participant"), ports.secure),
             plain,
             context,
-            chores,
+            tasks,
             ready,
             partial(_begin_to_stop, simulator.sandboxes),
         )
@@ -89,7 +91,7 @@ def work(
 
 def _for_mail(
     settings: ServerSettings, ports: Ports, simulator: Simulator, identity: KeyPair
-) -> Iterator[listeners.Chore]:
+) -> Iterator[listeners.BackgroundTask]:
     if ports.smtp:
         from topase_sim.server.smtp import listen
 

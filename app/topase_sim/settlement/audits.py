@@ -20,13 +20,13 @@ from topase_sim.settlement.calendar import months_later, same_day_later
 from topase_sim.settlement.certification import described, plan_an_audit, tell
 from topase_sim.settlement.formulas import criteria
 from topase_sim.settlement.gathering.accuracy import errors_of, gaps_of
-from topase_sim.settlement.gathering.sites import Site, sites_in
+from topase_sim.settlement.gathering.sites import SettledSite, sites_in
 from topase_sim.settlement.jobs import AuditCertifications
 from topase_sim.settlement.views import Certification
 
 _AUDITED_MONTHS, _FAILURES = 11, 3
 
-Perimeters = Mapping[str, Sequence[Site]]
+Perimeters = Mapping[str, Sequence[SettledSite]]
 
 
 def audit(sandbox: Sandbox, _: AuditCertifications) -> None:
@@ -77,7 +77,9 @@ def audit(sandbox: Sandbox, _: AuditCertifications) -> None:
         plan_an_audit(sandbox)
 
 
-def _sites_of(certification: Certification, perimeters: Perimeters) -> dict[str, Sequence[Site]]:
+def _sites_of(
+    certification: Certification, perimeters: Perimeters
+) -> dict[str, Sequence[SettledSite]]:
     """By EDA."""
     if certification.entity:
         return {certification.entity: perimeters.get(certification.entity, ())}
@@ -115,7 +117,7 @@ def _cause_of_removal(
 def _removed(
     sandbox: Sandbox, certification: Certification, cause: str, perimeters: Perimeters
 ) -> Certification:
-    """It takes effect in a month, and its EDA changes at the next month's start."""
+    """A removal takes effect in a month, and the EDA changes at the next month's start."""
     since, registry = same_day_later(paris_day(sandbox.now), 1), registry_of(sandbox)
     for eda in filter(None, map(registry.balancing_entity, _sites_of(certification, perimeters))):
         if (eda.provider.upper(), eda.control_method) == (

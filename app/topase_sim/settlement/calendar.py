@@ -23,7 +23,7 @@ def control_time(month: date) -> datetime:
 
 
 def months_later(month: date, count: int) -> date:
-    """Its first day."""
+    """Return the first day of the month that is `count` months later."""
     year, number = divmod(month.year * 12 + month.month - 1 + count, 12)
     return date(year, number + 1, 1)
 

@@ -135,7 +135,7 @@ def _publish_certified_sites(sandbox: Sandbox) -> None:
 
 
 def _certified(sandbox: Sandbox, registry: Registry, month: date) -> Iterator[Certification]:
-    """Those that RTE has certified, and those of the EDAs that the scenario gives as certified."""
+    """Yield RTE's certifications, and those of the EDAs that the scenario gives as certified."""
     decided = [
         each
         for each in certificates.search(sandbox).values()

@@ -17,7 +17,7 @@ from topase_sim.settlement.inputs import Scale, Scales
 from topase_sim.settlement.ticks import PER_POINT
 
 Metering = Literal["injection", "consumption", "pump", "exchange_point", "unknown"]
-"""It is unknown for an EDA that has left the registry."""
+"""An EDA's metering is unknown once it has left the registry."""
 Method = Literal["schedules", "rectangle", "forecast", "history", "none"]
 
 VERSION = 2
@@ -39,7 +39,7 @@ class Use(Shape):
     start: int
     start_up_price: Decimal | None = None
     mwh: Decimal
-    """Its whole energy, as it was ordered."""
+    """The order's whole energy, as it was ordered."""
     start_up: tuple[Decimal, Decimal] | None = Field(default=None, exclude=True)
     """The fee and the MWh of the start-up that it is part of, for the average prices.
 
@@ -74,12 +74,12 @@ class Group(Shape):
     scale: Scale
     supplier: str | None
     party: str = ""
-    """Their balance responsible party."""
+    """The sites' balance responsible party."""
     site: str | None = None
     dso: str | None = None
     kva: Decimal
     reductions_kw: dict[int, Decimal | None] | None = None
-    """Its reference less its load. None if the EDA is measured as a whole."""
+    """The group's reference less its load. None if the EDA is measured as a whole."""
 
 
 class Control(Shape):

@@ -32,11 +32,11 @@ class RestOfFrance(Shape):
     up_mwh: _Energy = Decimal(200)
     """Upward."""
     up_price: _Price = Decimal(80)
-    """Its price, and that of the first upward bid that is left uncalled."""
+    """The price of the upward energy, and of the first upward bid that is left uncalled."""
     down_mwh: _Energy = Decimal(100)
     """Downward."""
     down_price: _Price = Decimal(30)
-    """Likewise."""
+    """The price of the downward energy, and of the first downward bid that is left uncalled."""
 
 
 class Scales(Shape):
@@ -52,13 +52,13 @@ class Scales(Shape):
 
 class Period(Shape):
     start: Annotated[Instant, _on_the(30)]
-    """Its first half-hour."""
+    """The period's first half-hour."""
     end: Annotated[Instant, _on_the(30)]
     """Excluded."""
     rest_of_france: RestOfFrance | None = None
     """In place of the market's own."""
     scales: Scales | None = None
-    """Likewise."""
+    """In place of the market's own scales."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -91,7 +91,7 @@ class Market(Shape):
 
 
 class Delivery(Shape):
-    """It stands in for the meters. Without any key, every EDA always delivers as ordered."""
+    """A delivery stands in for the meters. Without any key, every EDA delivers as ordered."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"percent": 80}]})
 

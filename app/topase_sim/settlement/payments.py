@@ -24,7 +24,7 @@ from topase_sim.settlement.facts import Facts
 from topase_sim.settlement.formulas import amounts, volumes
 from topase_sim.settlement.formulas.articles import ZERO
 from topase_sim.settlement.gathering.days import gathered
-from topase_sim.settlement.gathering.sites import Site, sites_in, unlisted
+from topase_sim.settlement.gathering.sites import SettledSite, sites_in, unlisted
 from topase_sim.settlement.inputs import Market
 from topase_sim.settlement.jobs import EndActivatedDay, MailSupplierPayment
 from topase_sim.settlement.letters import euros, write_to
@@ -67,7 +67,7 @@ def _keep(sandbox: Sandbox, day: date, every: Sequence[Facts]) -> None:
                 agenda.schedule(sandbox, at_paris_time(working_days_after(day, _DELAY), _HOUR), job)
 
 
-def _estimated(facts: Facts, sites: Sequence[Site], market: Market) -> Iterator[Decimal]:
+def _estimated(facts: Facts, sites: Sequence[SettledSite], market: Market) -> Iterator[Decimal]:
     ordered: dict[int, Decimal] = defaultdict(Decimal)
     capacities: dict[str, Decimal] = defaultdict(Decimal)
     for step, kw in facts.theoretical_kw.items():

@@ -130,7 +130,7 @@ def shares_in(
 
 
 def months_of(sandbox: Sandbox, who: Participant) -> list[MonthSummary]:
-    """Those with something to report, oldest first."""
+    """Return the months for which a BSP has something to report, oldest first."""
     until = instant_of(reported_until(sandbox.now))
     starts = orders.accepted_starts(sandbox, who.key, until + DAY)
     stored = sandbox.connection.scalars(

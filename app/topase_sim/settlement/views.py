@@ -67,14 +67,14 @@ class Share(Shape):
     direction: Direction
     model: Model
     supplier: str | None
-    """Its EIC."""
+    """The supplier's EIC."""
     scale: Scale
     site: str | None
     """Under the corrected model."""
     dso: str | None
     share_mwh: Number | None
     payment_eur: Number | None
-    """It is 0 downward, and under the two models that RTE does not collect for."""
+    """The payment is 0 downward, and under the two models that RTE does not collect for."""
 
 
 class RrCheck(Shape):
@@ -103,7 +103,7 @@ class DaySummary(Shape):
     day: date
     stage: Stage
     revision: int = 0
-    """That of its month in which it last changed. It is 0 while provisional."""
+    """The month's revision in which the day last changed, or 0 while provisional."""
     method: Method | None
     orders: list[int]
     totals: Totals
@@ -124,7 +124,7 @@ class MonthSummary(Shape):
     month: str
     stage: Stage
     revision: int
-    """It is 0 while provisional, 1 at the control, and one more each time that it changes."""
+    """The revision is 0 while provisional, 1 at the control, and one more at each change."""
     issued: UtcTime | None
     control_at: UtcTime
 

@@ -12,7 +12,7 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from topase_sim.errors import StartupError
 from topase_sim.storage import postgresql, sqlite
 from topase_sim.storage.columns import as_json
-from topase_sim.storage.glances import Glances, PostgresGlances, SqliteGlances
+from topase_sim.storage.keyed_reads import KeyedReads, PostgresKeyedReads, SqliteKeyedReads
 
 _STARTUP_LOCK = 0x70BA5E
 _URL_FORMS = "Expected postgresql://USER:PASSWORD@HOST/NAME or sqlite:///PATH."
@@ -32,17 +32,17 @@ OUTAGES = (OperationalError, PoolTimeoutError)
 class Database:
     def __init__(self, url: URL, workers: int = 1) -> None:
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        self.glances: Glances
+        self.keyed_reads: KeyedReads
         self._transaction: Callable[[], AbstractContextManager[Connection]]
         overflow = max(_CONNECTIONS // workers - _KEPT_OPEN, 0) + 1  # and one for the scheduler
         if self.is_sqlite:
             self.engine = sqlite.file_engine(url, max_overflow=overflow, **_ENGINE_OPTIONS)
             self._transaction = sqlite.WriterQueue(self.engine).transaction
-            self.glances = SqliteGlances(str(url.database))
+            self.keyed_reads = SqliteKeyedReads(str(url.database))
         else:
             self.engine = postgresql.server_engine(url, max_overflow=overflow, **_ENGINE_OPTIONS)
             self._transaction = self.engine.begin
-            self.glances = PostgresGlances(self.engine, postgresql.connect_args(url))
+            self.keyed_reads = PostgresKeyedReads(self.engine, postgresql.connect_args(url))
         self.name = _display_name(url)
         self.is_suspect = False
         """A write has failed. Reading may still work, as it does on a full disk."""
@@ -76,7 +76,7 @@ class Database:
             yield connection
 
     def close(self) -> None:
-        self.glances.close()
+        self.keyed_reads.close()
         self.engine.dispose()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from itertools import islice
+from typing import cast
 
 import pytest
 
@@ -18,7 +19,7 @@ class FailureReports:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, object, object]:
-        with usage.recording() as item.stash[_USED]:
+        with usage.recording(_explanation) as item.stash[_USED]:
             for name in getattr(item, "fixturenames", ()):
                 for address in self._of_fixtures.get(name, ()):
                     usage.note_use(*address)
@@ -31,7 +32,7 @@ class FailureReports:
     def pytest_fixture_setup(
         self, request: pytest.FixtureRequest
     ) -> Generator[None, object, object]:
-        with usage.recording() as used:
+        with usage.recording(_explanation) as used:
             value = yield
         if used.explanations and (name := request.fixturename):
             self._of_fixtures[name] = list(used.explanations)
@@ -61,3 +62,13 @@ def _add(report: pytest.TestReport, config: pytest.Config, title: str, text: str
         add_section(title, text)
     else:
         report.sections.append((title, text))
+
+
+def _explanation(address: usage.SandboxAddress) -> str:
+    """The client is imported here, because every pytest run loads this module."""
+    from topase_sim.testing.control import Control
+    from topase_sim.testing.debrief import explanation
+    from topase_sim.testing.sandbox import Sandbox
+
+    control, sandbox_id = address
+    return explanation(Sandbox(cast(Control, control), sandbox_id))

@@ -50,7 +50,7 @@ class Participant(
 
     @property
     def key_path(self) -> Path:
-        """Its key, as PEM."""
+        """The file of the participant's key, as PEM."""
         return self._file("client.key", (self.certificate.private_key_pem or "").encode())
 
     @property

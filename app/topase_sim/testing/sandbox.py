@@ -46,7 +46,7 @@ class Sandbox(
     # Itself
 
     def view(self) -> SandboxView:
-        """Its clock, seed, settings and participants."""
+        """The sandbox's clock, seed, settings and participants."""
         return self._one(SandboxView, "GET", "")
 
     def reset(self) -> SandboxView:
@@ -87,7 +87,7 @@ class Sandbox(
             self._participants.popitem()[1].close()
 
     def registry(self) -> Registry:
-        """Its participants and entities."""
+        """The sandbox's participants and entities."""
         return self._one(Registry, "GET", "/registry")
 
     def replace_registry(self, registry: Registry | Mapping[str, Any]) -> Registry:
@@ -135,11 +135,11 @@ class Sandbox(
 
     @property
     def now(self) -> datetime:
-        """Its time, in UTC."""
+        """The sandbox's time, in UTC."""
         return self.clock().now
 
     def clock(self) -> ClockView:
-        """Its time and speed."""
+        """The sandbox's time and speed."""
         return self._one(ClockView, "GET", "/clock")
 
     def set_speed(self, speed: float) -> ClockView:

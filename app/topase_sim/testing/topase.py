@@ -29,7 +29,7 @@ class Topase(Sandbox):
     before_reset: Callable[[], None] | None = None
 
     def reset(self) -> SandboxView:
-        """Its notes and coverage so far still count in the run's summary."""
+        """Resets the sandbox. Its notes and coverage so far still count in the run's summary."""
         if self.before_reset:
             self.before_reset()
         return super().reset()

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from topase_sim.web.display import number
 
 
-class Step(NamedTuple):
+class ChartStep(NamedTuple):
     start: float
     end: float
     value: float
@@ -47,7 +47,7 @@ class Chart:
         """From the top, as SVG counts."""
         return round(100 - self.y.at(value), 2)
 
-    def line(self, steps: Iterable[Step]) -> str:
+    def line(self, steps: Iterable[ChartStep]) -> str:
         """A path. Steps that touch are joined."""
         path, end = [], None
         for step in _merged(steps):
@@ -57,7 +57,7 @@ class Chart:
             end = step.end
         return "".join(path)
 
-    def bars(self, steps: Iterable[Step]) -> str:
+    def bars(self, steps: Iterable[ChartStep]) -> str:
         """A path, to be filled from the bottom of the plot."""
         return "".join(
             f"M{self.x.at(start)} 100V{self.height(value)}H{self.x.at(end)}V100Z"
@@ -65,8 +65,8 @@ class Chart:
         )
 
 
-def _merged(steps: Iterable[Step]) -> list[Step]:
-    merged: list[Step] = []
+def _merged(steps: Iterable[ChartStep]) -> list[ChartStep]:
+    merged: list[ChartStep] = []
     for step in steps:
         if merged and (merged[-1].end, merged[-1].value) == (step.start, step.value):
             merged[-1] = merged[-1]._replace(end=step.end)

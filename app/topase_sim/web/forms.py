@@ -45,11 +45,11 @@ async def _body(request: Request) -> bytes:
 
 
 Body = Annotated[bytes, Depends(_body)]
-"""That of a form with files."""
+"""The body of a form with files."""
 
 
 def filled(form: QueryParams, *names: str) -> dict[str, str]:
-    """Those of these fields that are not blank."""
+    """Return those of the named fields that are not blank."""
     return {name: value for name in names if (value := form.get(name, "").strip())}
 
 

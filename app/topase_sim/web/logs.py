@@ -44,7 +44,7 @@ class Log:
     sort: str
     """By default. A leading `-` is descending."""
     filled_in_bulk: bool = False
-    """Its rows are one table's, in its primary key's order, and a filing may add thousands."""
+    """The rows are one table's, in primary-key order, and a filing may add thousands."""
 
     @property
     def fields(self) -> Iterator[Field]:

@@ -45,7 +45,7 @@ class Tab(NamedTuple):
     """Where it is, if not under its site's path."""
 
 
-class Site(NamedTuple):
+class WebSite(NamedTuple):
     name: str
     path: str
     tabs: Sequence[Tab]
@@ -54,7 +54,7 @@ class Site(NamedTuple):
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Screen:
     request: Request
-    site: Site
+    site: WebSite
     sandbox_id: str
     ref: SandboxRef
     base: str
@@ -153,7 +153,7 @@ class Screen:
         return RedirectResponse(outcome, 303) if isinstance(outcome, str) else outcome
 
     def _version(self, sandbox: Sandbox) -> str:
-        """It changes whenever something that a page shows may have."""
+        """The version changes whenever something that a page shows may have changed."""
         step = epoch_ms(sandbox.now) // _FIVE_MINUTES
         marks: list[object] = [sandbox.key, sandbox.generation, sandbox.writes, step]
         if self.acting is None:
@@ -170,7 +170,7 @@ class ParticipantScreen(Screen):
         return self.caller.participant
 
 
-def participant_screen(site: Site, *roles: Role) -> Any:
+def participant_screen(site: WebSite, *roles: Role) -> Any:
     """A dependency. The caller must have one of `roles`, if any is named."""
 
     async def screen_of(request: Request) -> ParticipantScreen:

@@ -6,16 +6,18 @@ from datetime import date, datetime
 from typing import Any
 
 from topase_sim.brittany import rules
-from topase_sim.brittany.read import Reading
+from topase_sim.brittany.read import ParsedBrittanyFile
 from topase_sim.catalogue.drafts import Setting
 from topase_sim.findings import Finding, errors, shown
 from topase_sim.market_time import in_paris, paris_day
 from topase_sim.rmc.controls.judge import refusal
 from topase_sim.rmc.controls.lines import breach
-from topase_sim.rmc.model import Entry, Verdict
+from topase_sim.rmc.model import Entry, MeteringVerdict
 
 
-def verdict_on(reading: Reading[Any], found: Iterable[Finding], setting: Setting) -> Verdict:
+def verdict_on(
+    reading: ParsedBrittanyFile[Any], found: Iterable[Finding], setting: Setting
+) -> MeteringVerdict:
     verdict = refusal(reading.findings.plus(found), setting.policy)
     return (
         verdict if errors(verdict.findings) else replace(verdict, taken=True, kept=reading.entries)

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from topase_sim.brittany import rules
 from topase_sim.brittany.controls.files import as_in_the_name, eligible, in_time, verdict_on
 from topase_sim.brittany.names import PERIMETER_PREFIX, PerimeterName
-from topase_sim.brittany.read import Reading
+from topase_sim.brittany.read import ParsedBrittanyFile
 from topase_sim.catalogue.drafts import Setting
 from topase_sim.findings import Finding, shown
 from topase_sim.formats.named import NamedFile
@@ -17,7 +17,7 @@ from topase_sim.rmc.controls.lines import breach, duplicates
 from topase_sim.rmc.controls.monthly import days_of, site_code
 from topase_sim.rmc.controls.plausibility import check_identifiers
 from topase_sim.rmc.kinds import bare
-from topase_sim.rmc.model import Verdict
+from topase_sim.rmc.model import MeteringVerdict
 
 _AS_TYPED = str.maketrans("\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "-'")
 
@@ -39,15 +39,18 @@ def dso_of(name: PerimeterName, registry: Registry) -> Participant | None:
 
 
 def judge(
-    reading: Reading[PerimeterName], setting: Setting, latest: datetime | None = None
-) -> Verdict:
+    reading: ParsedBrittanyFile[PerimeterName], setting: Setting, latest: datetime | None = None
+) -> MeteringVerdict:
     """`latest` is when the file that counts so far was created."""
     found = _findings(reading, reading.name, setting, latest) if reading.name else ()
     return verdict_on(reading, found, setting)
 
 
 def _findings(
-    reading: Reading[PerimeterName], name: PerimeterName, setting: Setting, latest: datetime | None
+    reading: ParsedBrittanyFile[PerimeterName],
+    name: PerimeterName,
+    setting: Setting,
+    latest: datetime | None,
 ) -> Iterator[Finding]:
     sender, header = setting.sender, reading.header
     if name.bsp != sender.eic:
@@ -79,7 +82,7 @@ def _findings(
 
 
 def check_mail(
-    letter: Letter, reading: Reading[PerimeterName] | None, setting: Setting
+    letter: Letter, reading: ParsedBrittanyFile[PerimeterName] | None, setting: Setting
 ) -> Iterator[Finding]:
     """`reading` is that of its file, if it has just one."""
     sender, is_known = setting.sender, setting.sender in setting.registry.participants
@@ -106,7 +109,7 @@ def check_mail(
         yield from _annexes(letter, reading)
 
 
-def _annexes(letter: Letter, reading: Reading[PerimeterName]) -> Iterator[Finding]:
+def _annexes(letter: Letter, reading: ParsedBrittanyFile[PerimeterName]) -> Iterator[Finding]:
     types = {entry.values["TYPE_EDA"] for entry in reading.entries}
     for number in [9] * bool(types) + [11] * ("I" in types):
         pattern = rf"ANNEXE[ _]?{number}[ _].*\.PDF"

@@ -6,25 +6,27 @@ from collections.abc import Iterator, Sequence
 from topase_sim.brittany import rules
 from topase_sim.brittany.controls.files import as_in_the_name, eligible, in_time, verdict_on
 from topase_sim.brittany.names import ProgrammeName
-from topase_sim.brittany.read import Reading
+from topase_sim.brittany.read import ParsedBrittanyFile
 from topase_sim.catalogue.drafts import Setting
 from topase_sim.findings import Finding, shown
 from topase_sim.formats.semicolon.layout import TAIL
 from topase_sim.market_time import hh_mm, in_paris
 from topase_sim.rmc.controls.lines import breach, duplicates, some_of
 from topase_sim.rmc.controls.plausibility import capacity_of
-from topase_sim.rmc.model import Entry, Sites, Verdict
+from topase_sim.rmc.model import Entry, MeteringVerdict, Sites
 
 _FORBIDDEN = re.compile(r"""[<>'",.&;]|[^\x00-\x7f]""")
 
 
-def judge(reading: Reading[ProgrammeName], setting: Setting, sites: Sites) -> Verdict:
+def judge(
+    reading: ParsedBrittanyFile[ProgrammeName], setting: Setting, sites: Sites
+) -> MeteringVerdict:
     found = _findings(reading, reading.name, setting, sites) if reading.name else ()
     return verdict_on(reading, found, setting)
 
 
 def _findings(
-    reading: Reading[ProgrammeName], name: ProgrammeName, setting: Setting, sites: Sites
+    reading: ParsedBrittanyFile[ProgrammeName], name: ProgrammeName, setting: Setting, sites: Sites
 ) -> Iterator[Finding]:
     sender, entries = setting.sender, reading.entries
     if not sender.is_named(name.actor):

@@ -23,16 +23,19 @@ _NOT_THE_SENDERS_WORDS = re.compile(
 """How mail programs start a signature or a quotation."""
 
 
-class Reply(NamedTuple):
+class MailReply(NamedTuple):
     kind: str
     subject: str | None
-    """That of RTE's mail, if this one's shows it as it should."""
+    """The subject of RTE's mail, if the reply's subject repeats it as it should."""
     answer: Answer | None
     findings: list[Finding]
 
 
 def is_one(letter: Letter) -> bool:
-    """It is asked first, since an EDA's code may look like another flow's subject."""
+    """Tell whether a mail is a reply.
+
+    Ask this first, because an EDA's code may look like another flow's subject.
+    """
     subject = letter.subject.upper()
     is_a_bare_reply = is_ours(letter.in_reply_to) and not letter.attachments
     return order_mail.ORDER in subject or TEST_SUBJECT in subject or is_a_bare_reply
@@ -52,7 +55,7 @@ def reply_of(sender: Participant, subject: str, text: str, answer: str | None) -
     )
 
 
-def read_reply(letter: Letter) -> Reply:
+def read_reply(letter: Letter) -> MailReply:
     lines = [line.strip() for line in (letter.text or "").split("\n")]
     first = next(filter(None, lines), "")
     given = _ANSWER.fullmatch(first)
@@ -71,7 +74,9 @@ def read_reply(letter: Letter) -> Reply:
         message = f"It holds {found}, and counts as a technical acknowledgement. Expected nothing."
         findings.append(rules.NOT_EMPTY.broken(message))
     answer = cast(Answer, given[1].upper()) if given else None
-    return Reply(rules.FUNCTIONAL if is_functional else rules.TECHNICAL, subject, answer, findings)
+    return MailReply(
+        rules.FUNCTIONAL if is_functional else rules.TECHNICAL, subject, answer, findings
+    )
 
 
 def check_sender(letter: Letter, kind: str, sender: Participant) -> Iterator[Finding]:

@@ -9,10 +9,10 @@ from topase_sim.brittany import layouts, perimeters, programmes, rules
 from topase_sim.brittany.controls.perimeters import check_mail, dso_of, subject_for
 from topase_sim.brittany.names import PerimeterName
 from topase_sim.brittany.read import read_perimeter
-from topase_sim.brittany.samples.papers import (
+from topase_sim.brittany.samples.files import (
+    BrittanySample,
     Edit,
     Line,
-    Paper,
     eligible,
     files_for,
     made_up_sites,
@@ -38,7 +38,7 @@ _SECOND = timedelta(seconds=1)
 _ANNEX = b"%PDF-1.4\n% A signed agreement would be here.\n%%EOF\n"
 
 
-def _as_the_other_type(_: Paper, line: Line) -> None:
+def _as_the_other_type(_: BrittanySample, line: Line) -> None:
     injects = line["TYPE_EDA"] == "S"
     line.update(_by_type(line["DATE_ACCORD_SITE"], injects=injects))
 
@@ -55,7 +55,7 @@ _EDITS: Mapping[Rule, Edit] = {
     rules.MISMATCH: lambda _, line: line.update(CODE_EIC_AA=SOMEONE_ELSE),
     rules.ENTITY: lambda _, line: line.update(CODE_EDA="NOWHERE"),
     rules.TYPE: _as_the_other_type,
-    rules.CREATED: lambda paper, _: paper.header.update(HEURE=paper.header["HEURE"] + _SECOND),
+    rules.CREATED: lambda sample, _: sample.header.update(HEURE=sample.header["HEURE"] + _SECOND),
     rules.LENGTH: lambda _, line: line.update(TYPE_SITE="PRM", ID_SITE="9900000000001"),
     rules.INJECTION: lambda _, line: line.update(
         CODE_EIC_RE=None if line["CODE_EIC_RE"] else SOME_SUPPLIER
@@ -87,7 +87,7 @@ def sample(sandbox: Sandbox, order: SampleOrder) -> NamedFile:
     }
     sites, dso = programmes.sites_of(sandbox, sender, name.month), dso_of(name, setting.registry)
     lines = [header | line for eda in edas for line in _lines(eda, sites, dso, name)]
-    files = files_for(Paper(layouts.PERIMETER, str(name), header, lines), rule, _EDITS)
+    files = files_for(BrittanySample(layouts.PERIMETER, str(name), header, lines), rule, _EDITS)
     if rule is rules.OUTDATED and latest is None:
         raise PrerequisiteError(f"send the sample of {rules.PERIMETER_MAIL}", next(files))
     return first_that_fits(

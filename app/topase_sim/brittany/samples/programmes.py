@@ -9,10 +9,10 @@ from itertools import count
 from topase_sim.brittany import layouts, programmes, rules
 from topase_sim.brittany.names import ProgrammeName
 from topase_sim.brittany.read import read_programme
-from topase_sim.brittany.samples.papers import (
+from topase_sim.brittany.samples.files import (
+    BrittanySample,
     Edit,
     Line,
-    Paper,
     eligible,
     files_for,
     made_up_sites,
@@ -27,7 +27,7 @@ from topase_sim.gipse.model import BalancingEntity
 from topase_sim.gipse.service import registry_of
 from topase_sim.limits import Limits
 from topase_sim.market_time import DAY, paris_day
-from topase_sim.rmc.model import Site, Sites
+from topase_sim.rmc.model import PerimeterSite, Sites
 from topase_sim.rmc.profiles import usual_kw
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.submissions.samples import check_agreement, time_to_file
@@ -36,35 +36,35 @@ _NEW_SITE = "PDL00000000000000"
 _ZEROS = [0] * layouts.HALF_HOURS
 
 
-def _as_the_other_type(_: Paper, line: Line) -> None:
+def _as_the_other_type(_: BrittanySample, line: Line) -> None:
     sites = [] if line[TAIL] else [{"CODE_PADT": _NEW_SITE, "PP": line["PP"]}]
     line.update({"TYPE_CHRONIQUE": "PS" if sites else "PI", TAIL: sites})
 
 
-def _with_one_more_site(_: Paper, line: Line) -> None:
+def _with_one_more_site(_: BrittanySample, line: Line) -> None:
     line[TAIL].append({"CODE_PADT": _NEW_SITE, "PP": _ZEROS})
 
 
-def _in_watts(_: Paper, line: Line) -> None:
+def _in_watts(_: BrittanySample, line: Line) -> None:
     for each in (line, *line[TAIL]):
         each["PP"] = [min(kw * 1000, 99_999_999) for kw in each["PP"]]
 
 
 _EDITS: Mapping[Rule, Edit] = {
-    rules.MISMATCH: lambda paper, _: paper.header.update(JOUR=paper.header["DATE_GUICHET"]),
-    rules.ENTITY: lambda paper, line: paper.lines.append(
+    rules.MISMATCH: lambda sample, _: sample.header.update(JOUR=sample.header["DATE_GUICHET"]),
+    rules.ENTITY: lambda sample, line: sample.lines.append(
         line | {"CODE_EDA": "NOWHERE", "TYPE_CHRONIQUE": "PI", TAIL: []}
     ),
     rules.TYPE: _as_the_other_type,
     rules.COMMENT: lambda _, line: line.update(COMMENTAIRE="Prévision"),
     rules.COMMENT_SIGNS: lambda _, line: line.update(COMMENTAIRE="Rien de neuf"),
-    rules.SITES: lambda paper, line: (
-        line[TAIL].clear() if line[TAIL] else _with_one_more_site(paper, line)
+    rules.SITES: lambda sample, line: (
+        line[TAIL].clear() if line[TAIL] else _with_one_more_site(sample, line)
     ),
     rules.SUM: lambda _, line: line.update(PP=[line["PP"][0] + 1, *line["PP"][1:]]),
     rules.OTHER_SITES: _with_one_more_site,
     rules.BEYOND_CAPACITY: _in_watts,
-    rules.ABSENT: lambda paper, line: paper.lines.remove(line),
+    rules.ABSENT: lambda sample, line: sample.lines.remove(line),
 }
 
 
@@ -81,7 +81,9 @@ def sample(sandbox: Sandbox, order: SampleOrder) -> NamedFile:
         "JOUR": name.day,
         "DATE_GUICHET": name.gate_day,
     }
-    valid = Paper(layouts.PROGRAMME, str(name), header, [_block(eda, sites) for eda in edas])
+    valid = BrittanySample(
+        layouts.PROGRAMME, str(name), header, [_block(eda, sites) for eda in edas]
+    )
     return first_that_fits(
         files_for(valid, rule, _EDITS),
         lambda file: (
@@ -109,7 +111,9 @@ def _block(eda: BalancingEntity, sites: Sites) -> Line:
     """A site whose code this file cannot hold is left out."""
     known = {s.code: s for s in sites.of(eda.code) if re.fullmatch(layouts.SITE_CODE, s.code)}
     kw = Decimal(2000)
-    own = known.values() or [Site(code, eda.code, "", kw, kw, "") for code in made_up_sites(eda)]
+    own = known.values() or [
+        PerimeterSite(code, eda.code, "", kw, kw, "") for code in made_up_sites(eda)
+    ]
     an_ordinary_day = date(2027, 3, 10)
     tail = [
         {"CODE_PADT": s.code, "PP": list(map(round, usual_kw(s, an_ordinary_day)[::3]))}

@@ -6,7 +6,7 @@ from dataclasses import replace
 from topase_sim.brittany import acknowledgements, notices, order_mail, rules
 from topase_sim.brittany.controls.replies import read_reply, reply_of
 from topase_sim.brittany.order_mail import TEST_SUBJECT, TEST_TEXT
-from topase_sim.brittany.samples.papers import eligible
+from topase_sim.brittany.samples.files import eligible
 from topase_sim.brittany.tables import notices as table
 from topase_sim.catalogue.fitting import fits, policy_for
 from topase_sim.catalogue.model import SampleOrder

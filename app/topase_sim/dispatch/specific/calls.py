@@ -22,7 +22,7 @@ from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
-from topase_sim.topase.specific_bids.book import Book, bidding_day
+from topase_sim.topase.specific_bids.book import SpecificBook, bidding_day
 from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.holdings import conditions_in, standing_in
 
@@ -87,9 +87,12 @@ def run_round(sandbox: Sandbox, job: RunCallRound) -> None:
 
 
 def _direction(sandbox: Sandbox, request: CallRequest, named: NamedBid) -> Direction:
-    """It may still wait for its gate."""
+    """Return the direction of the bid that a call names, which may still wait for its gate."""
     calendar = bidding_day(sandbox, paris_day(request.start))
-    day, eda = Book(sandbox, calendar.day), registry_of(sandbox).balancing_entity(named.entity)
+    day, eda = (
+        SpecificBook(sandbox, calendar.day),
+        registry_of(sandbox).balancing_entity(named.entity),
+    )
     files = day.in_force(max(calendar.labels), participant=eda.provider.upper()) if eda else []
     if named.exceptional:
         conditions = conditions_in(day, calendar, files, [named.entity])

@@ -16,7 +16,7 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules.curves import STEP
 from topase_sim.topase.schedules.selection import selected_power
 from topase_sim.topase.specific_bids.bid_controls import Standing
-from topase_sim.topase.specific_bids.book import Book, StoredFile
+from topase_sim.topase.specific_bids.book import SpecificBook, StoredFile
 from topase_sim.topase.specific_bids.calendar import WHOLE_DAY, BiddingDay
 from topase_sim.topase.specific_bids.constraints import Constraints
 from topase_sim.topase.specific_bids.holdings import (
@@ -44,7 +44,7 @@ def offers_of(
     exceptional: bool = False,
 ) -> list[Offer]:
     """In the order in which their first bids were submitted."""
-    book = Book(sandbox, calendar.day)
+    book = SpecificBook(sandbox, calendar.day)
     by_participant = defaultdict(list)
     for file in book.in_force(ACKNOWLEDGED_ONLY):
         by_participant[file.participant].append(file)
@@ -70,7 +70,7 @@ def offers_of(
 
 
 def _own(
-    book: Book,
+    book: SpecificBook,
     registry: Registry,
     calendar: BiddingDay,
     direction: Direction,

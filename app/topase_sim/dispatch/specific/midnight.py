@@ -44,7 +44,7 @@ def ran_before(sandbox: Sandbox, call: Call) -> dict[str, int]:
 
 
 def steps_before(sandbox: Sandbox, order: Order) -> int:
-    """Those of the activation that this one takes past midnight."""
+    """Return how many steps the activation that this order continues ran before midnight."""
     if order.terms is None or order.start != start_of(paris_day(order.start)):
         return 0
     return ran_before(sandbox, book.get(sandbox, order.terms.call)).get(order.entity, 0)

@@ -115,7 +115,7 @@ class Call(CallRequest):
     next_round: UtcTime | None = None
     """RTE orders a bid an hour before its lead time at the earliest, and looks again then."""
     orders: list[int] = []  # noqa: RUF012
-    """Its activations, refused ones included."""
+    """The call's activations, refused ones included."""
     unmet: list[Unmet] = []  # noqa: RUF012
     """What no order covers, so far."""
     not_called: list[NotCalled] = []  # noqa: RUF012

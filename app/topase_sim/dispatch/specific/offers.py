@@ -74,9 +74,9 @@ class Offer:
     before_midnight: int = 0
     """The steps for which the same call has it running as its day begins."""
     after_midnight: int = 0
-    """Those for which the call can keep it running on the day after."""
+    """The steps for which the call can keep the EDA running on the day after."""
     ran_until_midnight: bool = False
-    """Its schedule or any order has it running as the day before ends. Set only with `start_up`."""
+    """A schedule or an order has the EDA running as its day begins. Set only with `start_up`."""
     _added: dict[int, int] = field(default_factory=dict)
     _opposed: set[int] = field(default_factory=set)
     _runs: list[range] = field(default_factory=list)

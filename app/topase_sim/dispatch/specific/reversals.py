@@ -24,7 +24,10 @@ def reverse(sandbox: Sandbox, call: Call) -> None:
 
 
 def undo(sandbox: Sandbox, job: UndoReversedOrders) -> None:
-    """It runs after each answer too: an order can be amended only once it is accepted."""
+    """End the orders that a reversal overlaps.
+
+    An order can be amended only once it is accepted, so each acceptance runs this again.
+    """
     call = book.get(sandbox, job.call)
     if not call.reversed:
         return

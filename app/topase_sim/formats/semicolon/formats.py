@@ -144,7 +144,7 @@ class TimeOfDay(Format):
 
 @dataclass(frozen=True)
 class WallClock(Format):
-    """Its value is the minutes that the clock shows since 00:00."""
+    """A time of day, whose value is the minutes that the clock shows since 00:00."""
 
     expected = "a time as hh:mm, from 00:00 to 24:00"
 
@@ -189,7 +189,7 @@ class FreeText(Format):
 
 @dataclass(frozen=True)
 class OrAbsent(Format):
-    """Its value is None where the cell holds one of `marks`. The first is the one that we write."""
+    """A format whose value is None where the cell holds one of `marks`. We write the first."""
 
     present: Format
     marks: tuple[str, ...] = ("",)

@@ -16,7 +16,7 @@ TAIL = "tail"
 @dataclass(frozen=True, slots=True)
 class Field:
     name: str
-    """Its key among a record's values, and what a message calls it."""
+    """The field's key among a record's values, and what a message calls it."""
     format: Format
     meaning: str = ""
     count: int | None = 1

@@ -23,7 +23,7 @@ _NOTHING = SPACES + ";"
 _LINES_BETWEEN_REPORTS = 1000
 
 Watcher = Callable[[int, int], None]
-"""It is told how many bytes have been read, and of how many."""
+"""A watcher is told how many bytes have been read, and of how many."""
 
 _WATCHER: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
@@ -60,7 +60,7 @@ class Line(NamedTuple):
 
 
 class Lines:
-    """Those that hold something, up to `<EOF>`. `findings` is complete once they are all read."""
+    """A file's lines that are not blank, up to `<EOF>`. Read them all before `findings`."""
 
     def __init__(self, body: bytes, layout: Layout, rules: FormRules, max_lines: int) -> None:
         self._body, self._layout, self._rules, self._max_lines = body, layout, rules, max_lines

@@ -24,7 +24,7 @@ class Record:
     values: dict[str, Any] | None
     """None if it could not be read."""
     findings: Sequence[Finding]
-    """Its own. A tolerated way of saving is reported once for the whole file instead."""
+    """The record's own findings. A tolerated way of saving is reported once for the file."""
     legible: dict[str, Any] | None = None
     """Without `values`, what could be read of it. A faulty field is None or absent."""
     tail: Sequence["Record"] = ()

@@ -39,7 +39,7 @@ class BalancingEntity(Shape):
     provider: Name
     """The BSP that it belongs to."""
     kind: Literal["generation", "remotely_read", "profiled", "exchange_point"] = "generation"
-    """Its type in GIPSE."""
+    """The EDA's type in GIPSE."""
     brittany: bool = False
     """Eligible for the Brittany experiment, whose orders go by mail."""
     valid: DateRange = DateRange()
@@ -55,11 +55,11 @@ class BalancingEntity(Shape):
     bid_form: Literal["implicit", "explicit"] | None = None
     """Of its specific bids. By default either for generation, and explicit for the other kinds."""
     thermal: bool = True
-    """It may make start-up bids, if it bids implicitly."""
+    """The EDA may make start-up bids, if it bids implicitly."""
     priority: bool = False
     """Renewable or high-efficiency cogeneration: at an equal price it precedes other generation."""
     capacity_contract: bool = False
-    """Its capacity is reserved, so its own final dispatch schedule never replaces RTE's."""
+    """The EDA's capacity is reserved, so its final dispatch schedule never replaces RTE's."""
     returns_specific_dispatch_schedule: bool | None = None
     """The declaration for specific bids, if it differs from `returns_dispatch_schedule`."""
     dsos: tuple[Name, ...] = ()
@@ -75,11 +75,11 @@ class BalancingEntity(Shape):
     rr_changes: Changes[RrChange] = ()
     """Other values of `rr`, each from a day on."""
     dispatch_schedule_changes: Changes[DispatchScheduleChange] = ()
-    """Likewise for `returns_dispatch_schedule`."""
+    """Other values of `returns_dispatch_schedule`, each from a day on."""
     dso_changes: Changes[DsoChange] = ()
-    """Likewise for `dsos`."""
+    """Other values of `dsos`, each from a day on."""
     method_changes: Changes[MethodChange] = ()
-    """Likewise for `method_certified`. Certification and its removal add to them."""
+    """Other values of `method_certified`. Certification and its removal add to them."""
     qualification_changes: Changes[QualificationChange] = ()
     """When it has lost or regained its qualification for RR. Monitoring adds to them."""
 
@@ -189,7 +189,7 @@ class ReserveEntity(Shape):
     code: EntityCode
     """For findings to name it."""
     scheduling_entities: tuple[EntityCode, ...]
-    """Its EDPs, all of one agent."""
+    """The EDR's EDPs, all of one agent."""
     maxima: ReserveMaxima = ReserveMaxima()
     """In MW. One that is absent sets no limit."""
 
@@ -198,10 +198,10 @@ class Site(Shape):
     code: Annotated[str, Field(pattern="^[A-Za-z0-9_]{1,44}$")]
     """With `PDL`, `PRM` or `CARD` in front on a DSO's network, or else RTE's account code."""
     entity: EntityCode
-    """Its EDA."""
+    """The site's EDA."""
     dso: Name | None = None
     """Null on RTE's network, or if no DSO is simulated. A DSO's file replaces it for its month."""
     capacity_kw: Annotated[int, Field(gt=0, le=999_999)] = 500
-    """Its maximum balancing capacity, upward and downward."""
+    """The site's maximum balancing capacity, upward and downward."""
     supplier: Name | None = None
     """The participant that is paid for its load reductions."""

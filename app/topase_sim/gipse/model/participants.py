@@ -36,7 +36,7 @@ class Participant(Shape):
     agreement: DateRange | None = DateRange()
     """When its participation agreement is in force. Always by default, and never if null."""
     certificates: tuple[CertificatePem, ...] = ()
-    """Its own certificates, as PEM."""
+    """The participant's own certificates, as PEM."""
     technical_approval: DateRange | None = DateRange()
     """When it is approved for load reductions. Always by default, and never if null."""
     covadis: Annotated[str, Field(pattern="^[0-9]{4}$")] | None = None

@@ -13,7 +13,7 @@ STEP = timedelta(minutes=5)
 
 
 class Product(ABC):
-    """What differs between products once a bid is ordered. Other code never tests a name."""
+    """What differs between products once a bid is ordered."""
 
     name: str
     label: str

@@ -3,7 +3,7 @@
 from sqlalchemy import select
 
 from topase_sim.rmc.jobs import ApplicationsStored
-from topase_sim.rmc.model import Situation, Verdict
+from topase_sim.rmc.model import MeteringSituation, MeteringVerdict
 from topase_sim.rmc.tables import applications
 from topase_sim.rmc.views import Application
 from topase_sim.sandboxes.model import Sandbox
@@ -22,7 +22,9 @@ _FIELDS = {
 }
 
 
-def store(sandbox: Sandbox, exchange: int, situation: Situation, verdict: Verdict) -> str:
+def store(
+    sandbox: Sandbox, exchange: int, situation: MeteringSituation, verdict: MeteringVerdict
+) -> str:
     who = situation.sender.key
     made = {
         line: Application(

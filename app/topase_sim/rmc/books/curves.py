@@ -11,7 +11,7 @@ from topase_sim.rmc.controls.gaps import FILLED
 from topase_sim.rmc.jobs import LoadCurvesStored
 from topase_sim.rmc.kinds import WEEKLY_CURVES
 from topase_sim.rmc.layouts import POINTS
-from topase_sim.rmc.model import REPLACES, Situation, Verdict
+from topase_sim.rmc.model import REPLACES, MeteringSituation, MeteringVerdict
 from topase_sim.rmc.tables import load_curves
 from topase_sim.rmc.views import LoadCurve
 from topase_sim.sandboxes.model import Sandbox
@@ -21,7 +21,7 @@ from topase_sim.storage.columns import as_json
 _COLUMNS = ("day", "entity", "site", "dso_eic", "exchange", "filled", "points")
 
 
-def _of_its_period(sandbox: Sandbox, situation: Situation) -> list[ColumnElement[bool]]:
+def _of_its_period(sandbox: Sandbox, situation: MeteringSituation) -> list[ColumnElement[bool]]:
     name, own = situation.name, load_curves.c
     return [
         sandbox.owns(load_curves),
@@ -31,13 +31,15 @@ def _of_its_period(sandbox: Sandbox, situation: Situation) -> list[ColumnElement
     ]
 
 
-def has_an_earlier(sandbox: Sandbox, situation: Situation) -> bool:
+def has_an_earlier(sandbox: Sandbox, situation: MeteringSituation) -> bool:
     query = select(load_curves.c.day).where(*_of_its_period(sandbox, situation)).limit(1)
     return sandbox.connection.scalar(query) is not None
 
 
-def store(sandbox: Sandbox, exchange: int, situation: Situation, verdict: Verdict) -> str:
-    """It replaces the holder's week or day. A rejected curve leaves the earlier one standing."""
+def store(
+    sandbox: Sandbox, exchange: int, situation: MeteringSituation, verdict: MeteringVerdict
+) -> str:
+    """Replace the holder's week or day. A rejected curve leaves the earlier one standing."""
     name, holder, own = situation.name, situation.holder, load_curves.c
     replaced = _of_its_period(sandbox, situation)
     rows = [

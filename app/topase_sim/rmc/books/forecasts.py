@@ -14,15 +14,15 @@ from topase_sim.orders.products import product_of
 from topase_sim.rmc.calendar import STEP, first_point_after, forecast_gate
 from topase_sim.rmc.controls.forecasts import gate_of, subject_of
 from topase_sim.rmc.layouts import POINTS
-from topase_sim.rmc.model import REPLACES, Situation, Subject, Verdict
+from topase_sim.rmc.model import REPLACES, MeteredSubject, MeteringSituation, MeteringVerdict
 from topase_sim.rmc.tables import forecasts
 from topase_sim.rmc.views import Forecast
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.storage.bulk import insert_many
 
 
-def store(sandbox: Sandbox, _: int, situation: Situation, verdict: Verdict) -> str:
-    """It replaces the sender's last file for the same day and gate."""
+def store(sandbox: Sandbox, _: int, situation: MeteringSituation, verdict: MeteringVerdict) -> str:
+    """Replace the sender's last file for the same day and gate."""
     day, own = situation.name.period, forecasts.c
     gate = gate_of(situation.name, situation.now) or forecast_gate(day)
     key = {
@@ -39,7 +39,7 @@ def store(sandbox: Sandbox, _: int, situation: Situation, verdict: Verdict) -> s
     return f"Forecasts kept: {len(verdict.kept)}, from {effect}.{REPLACES * bool(had_some)}"
 
 
-def with_an_initial(sandbox: Sandbox, participant: str, day: date) -> set[Subject]:
+def with_an_initial(sandbox: Sandbox, participant: str, day: date) -> set[MeteredSubject]:
     own = forecasts.c
     query = select(*own["entity", "site"]).where(
         sandbox.owns(forecasts),
@@ -47,7 +47,7 @@ def with_an_initial(sandbox: Sandbox, participant: str, day: date) -> set[Subjec
         own.participant == participant,
         own.gate == forecast_gate(day),
     )
-    return set(map(Subject._make, sandbox.connection.execute(query)))
+    return set(map(MeteredSubject._make, sandbox.connection.execute(query)))
 
 
 def days_with_one(sandbox: Sandbox, first: date, last: date, **equal: str | None) -> Sequence[date]:

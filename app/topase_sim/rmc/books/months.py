@@ -26,7 +26,7 @@ from topase_sim.gipse.sites import files_in_force
 from topase_sim.market_time import PARIS
 from topase_sim.rmc.controls.monthly import site_code
 from topase_sim.rmc.kinds import PERIMETER_OF, PERIMETERS, Kind
-from topase_sim.rmc.model import REPLACES, Site, Sites, Situation, Verdict
+from topase_sim.rmc.model import REPLACES, MeteringSituation, MeteringVerdict, PerimeterSite, Sites
 from topase_sim.rmc.tables import monthly_files, sites
 from topase_sim.rmc.views import ImpactFactor, SiteView, SupplyActivation
 from topase_sim.sandboxes.model import Sandbox
@@ -50,7 +50,7 @@ Filed = dict[tuple[str, Kind], date]
 """For each DSO and kind of perimeter, the month of the file in force."""
 
 
-def store(sandbox: Sandbox, _: int, situation: Situation, verdict: Verdict) -> str:
+def store(sandbox: Sandbox, _: int, situation: MeteringSituation, verdict: MeteringVerdict) -> str:
     kind, month, dso = situation.name.kind, situation.name.period, situation.holder.key
     key = {"month": month, "kind": kind.value, "dso": dso}
     earlier = sandbox.connection.scalar(
@@ -92,7 +92,9 @@ def in_force(sandbox: Sandbox, month: date) -> Filed:
     return {(dso, Kind(kind)): since for (dso, kind), since in filed.items()}
 
 
-def of_the_scenario(registry: Registry, filed: Collection[tuple[str, Kind]] = ()) -> Iterator[Site]:
+def of_the_scenario(
+    registry: Registry, filed: Collection[tuple[str, Kind]] = ()
+) -> Iterator[PerimeterSite]:
     for site in registry.sites:
         eda, dso, kw = (
             registry.balancing_entity(site.entity),
@@ -100,7 +102,7 @@ def of_the_scenario(registry: Registry, filed: Collection[tuple[str, Kind]] = ()
             Decimal(site.capacity_kw),
         )
         if eda and (dso, PERIMETER_OF[eda.kind]) not in filed:
-            yield Site(site.code, site.entity, dso, kw, kw, "")
+            yield PerimeterSite(site.code, site.entity, dso, kw, kw, "")
 
 
 def sites_on(
@@ -110,8 +112,8 @@ def sites_on(
     entities: Collection[str],
     dso: str | None = None,
 ) -> Sites:
-    """Those of these EDAs, in the months of these days. `dso` leaves out the others' files."""
-    found: dict[tuple[str, ...], Site] = {}
+    """Return these EDAs' sites in the months of these days. `dso` leaves out others' files."""
+    found: dict[tuple[str, ...], PerimeterSite] = {}
     known: Filed = {}
     for month in sorted({day.replace(day=1) for day in days}):
         known |= (filed := in_force(sandbox, month))
@@ -131,13 +133,13 @@ def _of_the_files(sandbox: Sandbox, filed: Filed) -> list[ColumnElement[bool]]:
     ]
 
 
-def _stored(sandbox: Sandbox, filed: Filed, entities: Collection[str]) -> Iterator[Site]:
+def _stored(sandbox: Sandbox, filed: Filed, entities: Collection[str]) -> Iterator[PerimeterSite]:
     query = select(*sites.c["code", "entity", "dso", "up_w", "down_w", "origin"])
     query = query.where(*_of_the_files(sandbox, filed))
     for some in batches(sorted(entities)) if filed else ():
         rows = sandbox.connection.execute(query.where(sites.c.entity.in_(some)))
         for code, entity, dso, up, down, origin in rows:
-            yield Site(code, entity, dso, Decimal(up) / 1000, Decimal(down) / 1000, origin)
+            yield PerimeterSite(code, entity, dso, Decimal(up) / 1000, Decimal(down) / 1000, origin)
 
 
 def seen_by(who: Participant | None, sandbox: Sandbox, month: date) -> Subquery:

@@ -7,7 +7,7 @@ from sqlalchemy import delete, select
 
 from topase_sim.rmc.controls.outages import bits, declared, periods
 from topase_sim.rmc.kinds import Kind
-from topase_sim.rmc.model import OutageYear, Situation, Subject, Verdict
+from topase_sim.rmc.model import MeteredSubject, MeteringSituation, MeteringVerdict, OutageYear
 from topase_sim.rmc.names import FileName
 from topase_sim.rmc.tables import outages
 from topase_sim.rmc.views import Outage
@@ -24,16 +24,16 @@ def _key(sandbox: Sandbox, participant: str, name: FileName) -> dict[str, object
     }
 
 
-def years(sandbox: Sandbox, participant: str, name: FileName) -> dict[Subject, OutageYear]:
-    """Those of that file's kind and year."""
+def years(sandbox: Sandbox, participant: str, name: FileName) -> dict[MeteredSubject, OutageYear]:
+    """Return the outages already declared for the kind and the year of a file."""
     query = select(outages).filter_by(**_key(sandbox, participant, name))
     return {
-        Subject(row.entity, row.site): OutageYear(int(row.days, 16), row.changes)
+        MeteredSubject(row.entity, row.site): OutageYear(int(row.days, 16), row.changes)
         for row in sandbox.connection.execute(query)
     }
 
 
-def store(sandbox: Sandbox, _: int, situation: Situation, verdict: Verdict) -> str:
+def store(sandbox: Sandbox, _: int, situation: MeteringSituation, verdict: MeteringVerdict) -> str:
     changed, key = (
         declared(verdict.kept, situation),
         _key(sandbox, situation.sender.key, situation.name),

@@ -23,7 +23,7 @@ _BY_MAIL = (Flow.CERTIFICATION, Flow.PERIMETERS, Flow.DSO_CURVES)
 _SUBJECT = re.compile(f"({'|'.join(_FLOWS)})__([0-9]{{4}})_([0-9]{{8}})")
 
 
-class Subject(NamedTuple):
+class MailSubject(NamedTuple):
     flow_code: str
     covadis: str
     first_day: date
@@ -35,7 +35,7 @@ class Subject(NamedTuple):
 class Enclosure(NamedTuple):
     file: NamedFile
     name: str
-    """That of the file in it, for an archive."""
+    """The file's name, or for an archive the name of the file in it."""
     size: int
     kind: Kind | None
 
@@ -68,12 +68,12 @@ def kind_of(flow: Flow | None) -> str | None:
     return flow and (rules.CERTIFICATION_MAIL if flow is Flow.CERTIFICATION else rules.DSO_MAIL)
 
 
-def subject_of(letter: Letter) -> Subject | None:
+def subject_of(letter: Letter) -> MailSubject | None:
     if found := _SUBJECT.fullmatch(letter.subject):
         with suppress(MisfitError):
             day = cells.DATE.read(found[3])
             first = day.replace(day=1) if found[1] == "RD-MAREF" else week_of(day)[0]
-            return Subject(found[1], found[2], day) if day == first else None
+            return MailSubject(found[1], found[2], day) if day == first else None
     return None
 
 

@@ -1,4 +1,4 @@
-"""These mails as the catalogue lists them. A sample carries the sample of a file."""
+"""The mails to RMC as the catalogue lists them. A sample carries the sample of a file."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -17,12 +17,12 @@ from topase_sim.mail.model import CERTIFICATION_DESK, FRONT_OFFICE, Letter
 from topase_sim.market_time import previous_month
 from topase_sim.rmc import names
 from topase_sim.rmc.by_mail import controls, rules
-from topase_sim.rmc.by_mail.controls import Subject
+from topase_sim.rmc.by_mail.controls import MailSubject
 from topase_sim.rmc.kind import sample_of
 from topase_sim.rmc.kinds import WEEKLY_CURVES, Flow, Kind
 from topase_sim.sandboxes.model import Sandbox
 
-_SUBJECTS: Mapping[Rule | None, Callable[[Subject], object]] = {
+_SUBJECTS: Mapping[Rule | None, Callable[[MailSubject], object]] = {
     rules.SUBJECT: lambda subject: str(subject).replace("__", "_"),
     rules.OTHER_SUBJECT: lambda subject: subject._replace(flow_code="RB-DSO"),
     rules.SENDER: lambda subject: subject._replace(covadis="0000"),
@@ -41,7 +41,7 @@ def _sample(name: str, sandbox: Sandbox, order: SampleOrder) -> Letter:
     file = sample_of(kind, sandbox, replace(order, breaking=None))
     files, subject, recipient = [file], "Certification", CERTIFICATION_DESK
     if name == rules.DSO_MAIL and (parsed := names.parse(kind, file.name)[0]):
-        valid = Subject(kind.flow.code, sender.covadis_code, parsed.period)
+        valid = MailSubject(kind.flow.code, sender.covadis_code, parsed.period)
         subject, recipient = str(_SUBJECTS.get(rule, str)(valid)), FRONT_OFFICE
     elif rule is rules.SENDER:
         other = Kind.DSO_TEST_CURVES if kind is Kind.APPLICATIONS else Kind.APPLICATIONS

@@ -11,7 +11,7 @@ from topase_sim.rmc.by_mail import controls, rules
 from topase_sim.rmc.by_mail.controls import Enclosure
 from topase_sim.rmc.kinds import Flow
 from topase_sim.rmc.receipts import NOTHING_KEPT
-from topase_sim.rmc.service import Delivery
+from topase_sim.rmc.service import MeteringUpload
 from topase_sim.routing.uploads import MAX_FILES
 
 
@@ -26,14 +26,14 @@ def _take(posting: Posting) -> MailReceipt:
         registry, policy = registry_of(sandbox), sandbox.settings.policy
     findings = policy.apply(controls.check(letter, flow, caller.participant, registry))
     batch = [each.file.name for each in enclosures]
-    delivery = Delivery(posting.sandboxes, caller, flow, limits, batch=batch)
+    delivery = MeteringUpload(posting.sandboxes, caller, flow, limits, batch=batch)
     files = [] if errors(findings) else [_delivered(posting, delivery, each) for each in enclosures]
     summary = f"Files read: {len(files)}." if files else "None of its files is read."
     with posting.sandboxes.writing(caller.sandbox_key) as sandbox:
         return posting.record(sandbox, str(controls.kind_of(flow)), findings, summary, files)
 
 
-def _delivered(posting: Posting, delivery: Delivery, enclosure: Enclosure) -> Receipt:
+def _delivered(posting: Posting, delivery: MeteringUpload, enclosure: Enclosure) -> Receipt:
     """One past a limit does not undo those that went before."""
     try:
         receipt, fault = delivery.take(enclosure.file)

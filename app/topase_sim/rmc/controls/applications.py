@@ -9,12 +9,14 @@ from topase_sim.gipse.model import EXTERNAL_CODE
 from topase_sim.rmc import rules
 from topase_sim.rmc.controls.curves import dsos_by_eic, known_dso
 from topase_sim.rmc.controls.lines import Entities, as_in_the_name, breach, duplicates
-from topase_sim.rmc.model import Entry, Reading, Situation
+from topase_sim.rmc.model import Entry, MeteringSituation, ParsedMeteringFile
 
 _KEY = itemgetter("METHODE", "CODE_SITE_TLRV", "CODE_EDA_PROFILEE", "CODE_EIC_GRD")
 
 
-def check_applications(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def check_applications(
+    reading: ParsedMeteringFile, situation: MeteringSituation
+) -> Iterator[Finding]:
     entities, dsos = (
         Entities(situation, [situation.name.period], ["profiled"]),
         dsos_by_eic(situation),

@@ -18,14 +18,14 @@ from topase_sim.rmc.controls.lines import (
     point_count,
 )
 from topase_sim.rmc.kinds import PERIMETER_OF, TEST_CURVES, Kind
-from topase_sim.rmc.model import Entry, Reading, Site, Sites, Situation
+from topase_sim.rmc.model import Entry, MeteringSituation, ParsedMeteringFile, PerimeterSite, Sites
 from topase_sim.rmc.views import Application
 
 _DUE_WITHIN = 10
 """Working days, for the curves of an application."""
 
 
-def check_weekly(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def check_weekly(reading: ParsedMeteringFile, situation: MeteringSituation) -> Iterator[Finding]:
     week = week_of(situation.name.period)
     yield from _on_time(reading, situation, week)
     yield from duplicates(
@@ -50,7 +50,7 @@ def check_weekly(reading: Reading, situation: Situation) -> Iterator[Finding]:
         yield from _metered(reading, list(firsts.values()), situation, entities)
 
 
-def check_daily(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def check_daily(reading: ParsedMeteringFile, situation: MeteringSituation) -> Iterator[Finding]:
     day, dsos = situation.name.period, dsos_by_eic(situation)
     yield from _on_time(reading, situation, [day])
     yield from duplicates(reading.entries, lambda entry: _site_of(entry, situation.sites), "site")
@@ -74,11 +74,11 @@ def _site_of(entry: Entry, sites: Sites) -> tuple[str, str]:
     return code, "" if is_on_none else entry.values["CODE_EIC_GRD"]
 
 
-def dsos_by_eic(situation: Situation) -> dict[str, str]:
+def dsos_by_eic(situation: MeteringSituation) -> dict[str, str]:
     return {dso.eic: dso.key for dso in situation.registry.dsos}
 
 
-def origin_of(site: Site, eda: BalancingEntity) -> str:
+def origin_of(site: PerimeterSite, eda: BalancingEntity) -> str:
     return site.origin or ("AA" if eda.kind == "profiled" else "GRD")
 
 
@@ -88,7 +88,10 @@ def known_dso(entry: Entry, dsos: dict[str, str]) -> Iterator[Finding]:
 
 
 def _metered(
-    reading: Reading, entries: Sequence[Entry], situation: Situation, entities: Entities
+    reading: ParsedMeteringFile,
+    entries: Sequence[Entry],
+    situation: MeteringSituation,
+    entities: Entities,
 ) -> Iterator[Finding]:
     sites, dsos, unlisted = situation.sites, dsos_by_eic(situation), Unlisted()
     is_a_dsos = reading.kind is Kind.DSO_CURVES
@@ -121,14 +124,16 @@ def _metered(
         yield from absent(owed)
 
 
-def _has_no_other_site(eda: BalancingEntity, dso: str, situation: Situation) -> bool:
+def _has_no_other_site(eda: BalancingEntity, dso: str, situation: MeteringSituation) -> bool:
     """An EDA has none on a network that its BSP has not declared (§6.9.1)."""
     day = situation.name.period
     declared = {name.upper() for each in week_of(day) for name in eda.dsos_on(each)}
     return bool(dso and dso not in declared) or situation.sites.knows_all(eda, day)
 
 
-def _on_time(reading: Reading, situation: Situation, days: Sequence[date]) -> Iterator[Finding]:
+def _on_time(
+    reading: ParsedMeteringFile, situation: MeteringSituation, days: Sequence[date]
+) -> Iterator[Finding]:
     present = f"It is {in_paris(situation.now)}."
     if situation.now < start_of(days[-1] + DAY):
         yield rules.TOO_EARLY.broken(f"Its curves run until the end of {days[-1]}. {present}")
@@ -142,9 +147,9 @@ def _on_time(reading: Reading, situation: Situation, days: Sequence[date]) -> It
 
 
 def _applications(
-    reading: Reading, situation: Situation, days: Sequence[date]
+    reading: ParsedMeteringFile, situation: MeteringSituation, days: Sequence[date]
 ) -> Generator[Finding, None, set[datetime]]:
-    """It returns the deadline of each curve that serves one (§5.6.6 and §6.2.8)."""
+    """Check test curves, and return the deadlines of their applications (§5.6.6 and §6.2.8)."""
     by_subject: dict[str, list[Application]] = defaultdict(list)
     for each in situation.applications:
         if situation.sender.key == each.participant or (

@@ -21,7 +21,7 @@ from topase_sim.rmc.controls.lines import (
     point_count,
 )
 from topase_sim.rmc.kinds import Kind
-from topase_sim.rmc.model import Entry, Reading, Sites, Situation, Subject
+from topase_sim.rmc.model import Entry, MeteredSubject, MeteringSituation, ParsedMeteringFile, Sites
 from topase_sim.rmc.names import FileName
 
 
@@ -34,11 +34,11 @@ def gate_of(name: FileName, now: datetime) -> datetime | None:
     return next((gate for gate in gates if gate > now), gates[-1] if gates else None)
 
 
-def subject_of(entry: Entry) -> Subject:
-    return Subject(entry.values["CODE_EDA"], entry.values["CODE_SITE"] or "")
+def subject_of(entry: Entry) -> MeteredSubject:
+    return MeteredSubject(entry.values["CODE_EDA"], entry.values["CODE_SITE"] or "")
 
 
-def check_forecasts(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def check_forecasts(reading: ParsedMeteringFile, situation: MeteringSituation) -> Iterator[Finding]:
     day, gate = situation.name.period, gate_of(situation.name, situation.now)
     if gate and situation.now >= gate:
         yield rules.TOO_LATE.broken(
@@ -69,17 +69,17 @@ def check_forecasts(reading: Reading, situation: Situation) -> Iterator[Finding]
         )
 
 
-def subjects_in(eda: BalancingEntity, sites: Sites) -> list[Subject]:
+def subjects_in(eda: BalancingEntity, sites: Sites) -> list[MeteredSubject]:
     if eda.kind == "profiled":
-        return [Subject(eda.code, "")]
-    return [Subject(eda.code, site.code) for site in sites.of(eda.code)]
+        return [MeteredSubject(eda.code, "")]
+    return [MeteredSubject(eda.code, site.code) for site in sites.of(eda.code)]
 
 
 def _subject(
     entry: Entry,
-    situation: Situation,
+    situation: MeteringSituation,
     entities: Entities,
-    applied: set[Subject],
+    applied: set[MeteredSubject],
     unlisted: Unlisted,
 ) -> Iterator[Finding]:
     """A site that has applied for certification need not be in its EDA yet."""
@@ -89,7 +89,7 @@ def _subject(
     if eda and (eda.kind == "profiled") == bool(code):
         expected = "none, for a profiled EDA" if code else "one, for a remotely read EDA"
         yield breach(rules.SUBJECT, entry, f"CODE_SITE is {code or 'empty'}. Expected {expected}.")
-    elif eda and Subject("" if code else entity, code) not in applied:
+    elif eda and MeteredSubject("" if code else entity, code) not in applied:
         yield from controlled_by(entry, eda, "forecast")
         if code and not any(site.entity == entity for site in sites.called(code)):
             is_known = sites.knows_all(eda, situation.name.period)

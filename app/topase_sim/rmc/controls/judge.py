@@ -11,10 +11,17 @@ from topase_sim.rmc.calendar import week_of
 from topase_sim.rmc.controls import applications, curves, forecasts, gaps, monthly, outages
 from topase_sim.rmc.controls.plausibility import check_identifiers, check_powers
 from topase_sim.rmc.kinds import DAILY_CURVES, FORECASTS, OUTAGES, PERIMETERS, WEEKLY_CURVES, Kind
-from topase_sim.rmc.model import MAX_FINDINGS, Entry, Findings, Reading, Situation, Verdict
+from topase_sim.rmc.model import (
+    MAX_FINDINGS,
+    Entry,
+    Findings,
+    MeteringSituation,
+    MeteringVerdict,
+    ParsedMeteringFile,
+)
 from topase_sim.rmc.names import FileName
 
-_CONTROLS: Mapping[Kind, Callable[[Reading, Situation], Iterator[Finding]]] = {
+_CONTROLS: Mapping[Kind, Callable[[ParsedMeteringFile, MeteringSituation], Iterator[Finding]]] = {
     **dict.fromkeys(PERIMETERS, monthly.check_sites),
     Kind.IMPACT_FACTORS: monthly.check_impact_factors,
     Kind.SUPPLY_ACTIVATIONS: monthly.check_supply_activations,
@@ -39,11 +46,11 @@ def holder_of(name: FileName, sender: Participant, registry: Registry) -> Partic
     return next((who for who in possible if code_of(who, name.kind) == name.sender), sender)
 
 
-def refusal(findings: Findings, policy: Policy) -> Verdict:
-    return Verdict(*_capped(*findings.under(policy)))
+def refusal(findings: Findings, policy: Policy) -> MeteringVerdict:
+    return MeteringVerdict(*_capped(*findings.under(policy)))
 
 
-def judge(reading: Reading, situation: Situation) -> Verdict:
+def judge(reading: ParsedMeteringFile, situation: MeteringSituation) -> MeteringVerdict:
     """Every line is judged, so that one round shows every error."""
     policy, own = situation.policy, Findings()
     of_the_name = policy.apply(_name(situation))
@@ -57,11 +64,11 @@ def judge(reading: Reading, situation: Situation) -> Verdict:
     is_refused = any(each.rule not in _OF_ONE_CURVE for each in errors(found))
     listed, omitted = _capped(found, count + more)
     if is_refused or (rejected and not kept):
-        return Verdict(listed, omitted)
-    return Verdict(listed, omitted, taken=True, kept=kept, rejected=rejected)
+        return MeteringVerdict(listed, omitted)
+    return MeteringVerdict(listed, omitted, taken=True, kept=kept, rejected=rejected)
 
 
-def _implausible(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def _implausible(reading: ParsedMeteringFile, situation: MeteringSituation) -> Iterator[Finding]:
     own = rules.BOOKS[situation.name.kind].rules
     if rules.LENGTH in own:
         yield from check_identifiers(reading.entries, rules.LENGTH)
@@ -77,7 +84,7 @@ def _capped(found: list[Finding], total: int) -> tuple[list[Finding], int]:
 
 
 def _mended(
-    reading: Reading, policy: Policy, findings: Findings
+    reading: ParsedMeteringFile, policy: Policy, findings: Findings
 ) -> tuple[Sequence[Entry], list[Entry]]:
     if reading.kind not in DAILY_CURVES:
         return reading.entries, []
@@ -90,7 +97,7 @@ def _mended(
     return kept, rejected
 
 
-def _name(situation: Situation) -> Iterator[Finding]:
+def _name(situation: MeteringSituation) -> Iterator[Finding]:
     name = situation.name
     if name.sender != (own := code_of(situation.holder, name.kind)):
         yield rules.SENDER.broken(
@@ -113,7 +120,7 @@ def _name(situation: Situation) -> Iterator[Finding]:
             yield rules.START.broken(f"It starts on {first}. Expected {name.period} to {last}.")
 
 
-def _header(reading: Reading, name: FileName) -> Iterator[Finding]:
+def _header(reading: ParsedMeteringFile, name: FileName) -> Iterator[Finding]:
     header = reading.header
     named = {
         "CODE_EIC_GRD": name.sender,
@@ -139,7 +146,7 @@ def _header(reading: Reading, name: FileName) -> Iterator[Finding]:
             yield rules.CREATED.broken(message, line=reading.header_lines[0])
 
 
-def _agreement(situation: Situation) -> Iterator[Finding]:
+def _agreement(situation: MeteringSituation) -> Iterator[Finding]:
     sender, today = situation.sender, paris_day(situation.now)
     if not sender.has_agreement(today):
         yield rules.AGREEMENT.broken(f"{sender.name} has no agreement in force on {today}.")

@@ -9,7 +9,7 @@ from topase_sim.market_time import paris_day
 from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import points_in
 from topase_sim.rmc.layouts import COUNT, OUTAGE_EDA, OUTAGE_SITE
-from topase_sim.rmc.model import Entry, Situation, Subject
+from topase_sim.rmc.model import Entry, MeteredSubject, MeteringSituation
 
 CONSUMPTION = ("remotely_read", "profiled")
 
@@ -64,7 +64,9 @@ def absent(codes: Collection[str]) -> Iterator[Finding]:
 class Entities:
     """The EDAs that a file may name: of these kinds, valid on one of these days, a BSP's own."""
 
-    def __init__(self, situation: Situation, days: Sequence[date], kinds: Collection[str]) -> None:
+    def __init__(
+        self, situation: MeteringSituation, days: Sequence[date], kinds: Collection[str]
+    ) -> None:
         self._situation, self._days, self._kinds = situation, days, kinds
         self._is_a_dsos = situation.name.kind.sender == "dso"
         self.allowed = {
@@ -116,10 +118,10 @@ class Unlisted:
             yield breach(rules.UNLISTED, entry, message)
 
 
-def applied_for(situation: Situation, method: str) -> set[Subject]:
+def applied_for(situation: MeteringSituation, method: str) -> set[MeteredSubject]:
     """By the sender, and not decided yet. A site's has no EDA, since it need not be in one."""
     return {
-        Subject(each.entity or "", each.site or "")
+        MeteredSubject(each.entity or "", each.site or "")
         for each in situation.applications
         if (each.participant, each.method) == (situation.sender.key, method)
         and paris_day(situation.now) <= each.decided_on

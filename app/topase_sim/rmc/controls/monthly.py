@@ -9,7 +9,7 @@ from topase_sim.rmc import rules
 from topase_sim.rmc.calendar import curve_deadline, perimeter_deadline
 from topase_sim.rmc.controls.lines import Entities, as_in_the_name, breach, duplicates
 from topase_sim.rmc.kinds import PERIMETER_OF
-from topase_sim.rmc.model import Entry, Reading, Situation
+from topase_sim.rmc.model import Entry, MeteringSituation, ParsedMeteringFile
 
 _SMALL_SITE_KVA = 36
 
@@ -22,7 +22,7 @@ def site_code(entry: Entry) -> str:
     return str(entry.values["TYPE_SITE"] + entry.values["ID_SITE"])
 
 
-def check_sites(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def check_sites(reading: ParsedMeteringFile, situation: MeteringSituation) -> Iterator[Finding]:
     kinds = [eda_kind for eda_kind, kind in PERIMETER_OF.items() if kind is reading.kind]
     yield from _of_a_month(reading, situation, kinds)
     yield from duplicates(reading.entries, site_code, "site")
@@ -45,7 +45,9 @@ def check_sites(reading: Reading, situation: Situation) -> Iterator[Finding]:
             )
 
 
-def check_impact_factors(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def check_impact_factors(
+    reading: ParsedMeteringFile, situation: MeteringSituation
+) -> Iterator[Finding]:
     yield from _of_a_month(reading, situation, list(PERIMETER_OF))
     yield from duplicates(
         reading.entries,
@@ -54,7 +56,9 @@ def check_impact_factors(reading: Reading, situation: Situation) -> Iterator[Fin
     )
 
 
-def _of_a_month(reading: Reading, situation: Situation, kinds: list[str]) -> Iterator[Finding]:
+def _of_a_month(
+    reading: ParsedMeteringFile, situation: MeteringSituation, kinds: list[str]
+) -> Iterator[Finding]:
     month = situation.name.period
     if situation.now >= (due := perimeter_deadline(month)):
         yield rules.LATE.broken(f"The file of {month:%Y-%m} was due before {in_paris(due)}.")
@@ -64,7 +68,9 @@ def _of_a_month(reading: Reading, situation: Situation, kinds: list[str]) -> Ite
         yield from entities.check(entry, entry.values["CODE_EDA"])
 
 
-def check_supply_activations(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def check_supply_activations(
+    reading: ParsedMeteringFile, situation: MeteringSituation
+) -> Iterator[Finding]:
     month = situation.name.period
     yield from duplicates(reading.entries, supply_key, "offer and start")
     for entry in reading.entries:

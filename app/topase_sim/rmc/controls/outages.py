@@ -18,7 +18,13 @@ from topase_sim.rmc.controls.lines import (
 )
 from topase_sim.rmc.kinds import Kind
 from topase_sim.rmc.layouts import OUTAGE_EDA, OUTAGE_END, OUTAGE_SITE, OUTAGE_START
-from topase_sim.rmc.model import Entry, OutageYear, Reading, Situation, Subject
+from topase_sim.rmc.model import (
+    Entry,
+    MeteredSubject,
+    MeteringSituation,
+    OutageYear,
+    ParsedMeteringFile,
+)
 from topase_sim.rmc.names import FileName
 
 NOTICE = 2 * DAY
@@ -49,15 +55,17 @@ def periods(days: int, year: int) -> Iterator[tuple[date, date]]:
         starts, ends = starts & starts - 1, ends & ends - 1
 
 
-def subject_of(entry: Entry) -> Subject:
-    return Subject(entry.values[OUTAGE_EDA] or "", entry.values[OUTAGE_SITE] or "")
+def subject_of(entry: Entry) -> MeteredSubject:
+    return MeteredSubject(entry.values[OUTAGE_EDA] or "", entry.values[OUTAGE_SITE] or "")
 
 
-def declared(entries: Iterable[Entry], situation: Situation) -> dict[Subject, OutageYear]:
+def declared(
+    entries: Iterable[Entry], situation: MeteringSituation
+) -> dict[MeteredSubject, OutageYear]:
     """The year of each site and EDA that the file names, once the file has had its effect."""
     first, last = span_of(situation.name)
     free, is_late = _applying(situation), not _is_initial(situation)
-    years: dict[Subject, OutageYear] = {}
+    years: dict[MeteredSubject, OutageYear] = {}
     for entry in entries:
         subject, start, end = (
             subject_of(entry),
@@ -73,8 +81,8 @@ def declared(entries: Iterable[Entry], situation: Situation) -> dict[Subject, Ou
     return years
 
 
-def check_outages(reading: Reading, situation: Situation) -> Iterator[Finding]:
-    lines: dict[Subject, list[Entry]] = defaultdict(list)
+def check_outages(reading: ParsedMeteringFile, situation: MeteringSituation) -> Iterator[Finding]:
+    lines: dict[MeteredSubject, list[Entry]] = defaultdict(list)
     for entry in reading.entries:
         yield from _line(entry, situation.name)
         if flaw := _flaw_in_the_subject(entry):
@@ -129,7 +137,7 @@ def days_in_question(name: FileName, today: date) -> list[date]:
     return [span_of(name)[0], today]
 
 
-def _in_the_registry(firsts: Iterable[Entry], situation: Situation) -> Iterator[Finding]:
+def _in_the_registry(firsts: Iterable[Entry], situation: MeteringSituation) -> Iterator[Finding]:
     days, sites = days_in_question(situation.name, paris_day(situation.now)), situation.sites
     profiled, remote = (Entities(situation, days, [kind]) for kind in ("profiled", "remotely_read"))
     is_known = all(
@@ -154,7 +162,7 @@ def _in_the_registry(firsts: Iterable[Entry], situation: Situation) -> Iterator[
             yield from unlisted.check(entry, code, where, is_known=is_known)
 
 
-def _on_time(firsts: Iterable[Entry], situation: Situation) -> Iterator[Finding]:
+def _on_time(firsts: Iterable[Entry], situation: MeteringSituation) -> Iterator[Finding]:
     today, (first, last) = paris_day(situation.now), span_of(situation.name)
     free = _applying(situation)
     bound = [entry for entry in firsts if subject_of(entry) not in free]
@@ -174,7 +182,7 @@ def _on_time(firsts: Iterable[Entry], situation: Situation) -> Iterator[Finding]
         )
 
 
-def _limits(entry: Entry, year: OutageYear, situation: Situation) -> Iterator[Finding]:
+def _limits(entry: Entry, year: OutageYear, situation: MeteringSituation) -> Iterator[Finding]:
     subject, number = subject_of(entry), situation.name.period.year
     if situation.name.kind is Kind.RECURRING_OUTAGES:
         if year.changes > max(situation.outages.get(subject, OutageYear()).changes, 1):
@@ -203,16 +211,16 @@ def _initial_deadline(name: FileName) -> date:
     )
 
 
-def _is_initial(situation: Situation) -> bool:
+def _is_initial(situation: MeteringSituation) -> bool:
     name = situation.name
     return span_of(name)[0] == name.period and paris_day(situation.now) <= _initial_deadline(name)
 
 
-def _applying(situation: Situation) -> set[Subject]:
-    """Those whose outages go with an application, and may lie in the past, back to its test."""
+def _applying(situation: MeteringSituation) -> set[MeteredSubject]:
+    """Return the subjects with an application, whose outages may go back to its test."""
     today, last = paris_day(situation.now), span_of(situation.name)[1]
     return {
-        Subject(each.entity or "", each.site or "")
+        MeteredSubject(each.entity or "", each.site or "")
         for each in situation.applications
         if (each.participant, each.method) == (situation.sender.key, "history")
         and today <= working_days_after(paris_day(each.received), _WITH_AN_APPLICATION)

@@ -11,7 +11,7 @@ from topase_sim.rmc import rules
 from topase_sim.rmc.controls.lines import breach
 from topase_sim.rmc.kinds import Kind
 from topase_sim.rmc.layouts import OUTAGE_SITE, POINTS
-from topase_sim.rmc.model import Entry, Reading, Site, Situation
+from topase_sim.rmc.model import Entry, MeteringSituation, ParsedMeteringFile, PerimeterSite
 
 _SITE_FIELDS = ("CODE_SITE", "CODE_SITE_TLRV", OUTAGE_SITE)
 _EIC_FIELDS = ("CODE_EIC_RE", "CODE_EIC_FOURNISSEUR", "CODE_EIC_GRD")
@@ -43,14 +43,14 @@ def _flawed(
                 yield breach(rule, entry, flaw)
 
 
-def capacity_of(sites: Iterable[Site]) -> Capacity:
+def capacity_of(sites: Iterable[PerimeterSite]) -> Capacity:
     total = Capacity()
     for site in sites:
         total = total.plus(site.up_kw, site.down_kw)
     return total
 
 
-def check_powers(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def check_powers(reading: ParsedMeteringFile, situation: MeteringSituation) -> Iterator[Finding]:
     """Report once each site, or profiled EDA, whose curve is far beyond its capacity."""
     unit, per_kw = ("W", 1000) if reading.kind is Kind.BSP_CURVES else ("kW", 1)
     curves: dict[tuple[str, str | None], list[Entry]] = {}

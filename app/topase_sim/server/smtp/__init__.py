@@ -8,7 +8,7 @@ from starlette.types import ASGIApp
 
 from topase_sim.sandboxes.service import Sandboxes
 from topase_sim.server.smtp.connection import Connection
-from topase_sim.server.smtp.delivery import Delivery
+from topase_sim.server.smtp.delivery import MailDelivery
 from topase_sim.server.smtp.session import Session
 
 
@@ -16,7 +16,7 @@ async def listen(
     port: socket, app: ASGIApp, sandboxes: Sandboxes, context: ssl.SSLContext, max_bytes: int
 ) -> None:
     """Serves until it is cancelled, then lets each session finish the command that it has begun."""
-    delivery = Delivery(app, sandboxes)
+    delivery = MailDelivery(app, sandboxes)
     sessions: dict[asyncio.Task[None], Connection] = {}
 
     def start_session(connection: Connection) -> None:

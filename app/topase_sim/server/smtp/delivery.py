@@ -18,13 +18,13 @@ from topase_sim.mail.accounts import caller_behind
 from topase_sim.mail.model import MAIL_PATH, MEDIA_TYPE, is_rtes
 from topase_sim.mail.routes import ENVELOPE
 from topase_sim.sandboxes.service import Sandboxes
-from topase_sim.server.reception import ABORT
+from topase_sim.server.fault_middleware import ABORT
 from topase_sim.server.smtp.authentication import Login
 
 _CODES = {401: "535 5.7.8", 413: "552 5.3.4", 429: "451 4.7.0"}
 
 
-class Delivery:
+class MailDelivery:
     """What an SMTP session needs from the sandboxes: logins, recipients and the mail route."""
 
     def __init__(self, app: ASGIApp, sandboxes: Sandboxes) -> None:

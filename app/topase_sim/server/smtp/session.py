@@ -9,7 +9,7 @@ from topase_sim.errors import UnauthenticatedError
 from topase_sim.routing.failures import header_text
 from topase_sim.server.smtp.authentication import MAX_AUTH_LINE, MECHANISMS, Login, read_login
 from topase_sim.server.smtp.connection import Connection, ShutdownError
-from topase_sim.server.smtp.delivery import Delivery
+from topase_sim.server.smtp.delivery import MailDelivery
 from topase_sim.server.smtp.syntax import RefusalError, parse_mail, parse_rcpt
 from topase_sim.storage.database import OUTAGES, cause_of
 
@@ -34,7 +34,11 @@ class Session:
     """Answers one client's commands, from the greeting until the connection ends."""
 
     def __init__(
-        self, connection: Connection, delivery: Delivery, context: ssl.SSLContext, max_bytes: int
+        self,
+        connection: Connection,
+        delivery: MailDelivery,
+        context: ssl.SSLContext,
+        max_bytes: int,
     ) -> None:
         self._connection, self._delivery = connection, delivery
         self._context, self._max_bytes = context, max_bytes

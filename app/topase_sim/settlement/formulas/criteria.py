@@ -16,7 +16,7 @@ def absolute_error(gaps_kw: Sequence[Decimal], capacity_kw: Decimal) -> Decimal:
 
 @article("4.5.2.2.2.3.1", "mean of the largest 5% of |gaps_kw| / capacity_kw")
 def extreme_error(gaps_kw: Sequence[Decimal], capacity_kw: Decimal) -> Decimal:
-    """Their number is rounded up."""
+    """The number of the largest gaps is rounded up."""
     return absolute_error(nlargest(-(-len(gaps_kw) // 20), map(abs, gaps_kw)), capacity_kw)
 
 

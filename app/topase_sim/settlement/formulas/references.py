@@ -76,7 +76,7 @@ def has_a_history(day: date, variant: Variant, is_out: Callable[[date], bool]) -
 
 
 def days_before(day: date, variant: Variant, is_out: Callable[[date], bool]) -> list[date]:
-    """Those that its history may come from, the latest first."""
+    """Return the days that a day's history may come from, the latest first."""
     days = (day - timedelta(n) for n in range(variant.step, _SEARCHED + 1, variant.step))
     return [each for each in days if not is_out(each)]
 

@@ -30,7 +30,7 @@ class Gaps(NamedTuple):
     kw: list[Decimal]
     """The method's value less the load, for each point that counts."""
     days: int
-    """Those that count: with a forecast, or available and out of reconstitution."""
+    """How many days count: those with a forecast, or available and out of reconstitution."""
     days_without_a_curve: int
 
 

@@ -20,7 +20,7 @@ from topase_sim.settlement.gathering.histories import History, activated_points
 from topase_sim.settlement.gathering.meters import Curve, Meters
 from topase_sim.settlement.gathering.rectangles import Rectangles
 from topase_sim.settlement.gathering.reference_curves import ReferenceCurve, ReferenceParts, joined
-from topase_sim.settlement.gathering.sites import Site, unlisted
+from topase_sim.settlement.gathering.sites import SettledSite, unlisted
 from topase_sim.settlement.gathering.supplied import DeliveredPower, Supplied
 from topase_sim.settlement.gathering.units import Unit
 from topase_sim.settlement.ticks import day_of
@@ -58,14 +58,14 @@ class Controller:
     registry: Registry
     month: date
     eda: BalancingEntity
-    sites_in: Callable[[date], Sequence[Site]]
+    sites_in: Callable[[date], Sequence[SettledSite]]
     """Takes a month's first day."""
     orders: Sequence[Order]
-    """Its activations, as far back as a reference looks."""
+    """The EDA's activations, as far back as a reference looks."""
     supplied: Supplied
     out: Mapping[str, Collection[date]]
     variants: Callable[[str, date], str | None]
-    """That of a site's or an EDA's own certification."""
+    """Gives the history variant of a site's or an EDA's own certification on a day."""
 
     def measured(self, facts: Facts) -> Measures:
         method = self._method(facts)
@@ -120,7 +120,7 @@ class Controller:
         days = (day_of(self._rectangles.half_hour_before(step)) for step in points)
         return {facts.day, *(day for day in days if day >= self.month)}
 
-    def _sites_on(self, days: Collection[date]) -> list[Site]:
+    def _sites_on(self, days: Collection[date]) -> list[SettledSite]:
         """With those that were taken on trust, on the networks of which GIPSE knows nothing."""
         listed = self.sites_in(self.month)
         known, codes = {site.dso for site in listed}, {site.code for site in listed}
@@ -132,16 +132,16 @@ class Controller:
         sites = [*listed, *(unlisted(*each, self.eda, self.registry) for each in others)]
         return sites or [unlisted("", "", self.eda, self.registry)]
 
-    def _by_site(self, sites: Sequence[Site]) -> list[Unit]:
+    def _by_site(self, sites: Sequence[SettledSite]) -> list[Unit]:
         capacity = sum(site.up_kw for site in sites)
 
-        def unit(site: Site) -> Unit:
+        def unit(site: SettledSite) -> Unit:
             share = site.up_kw / capacity
             return Unit(site.code, share, lambda day: [self._curve(day, site)], self.supplied)
 
         return list(map(unit, sites))
 
-    def _as_a_whole(self, sites: Sequence[Site]) -> Unit:
+    def _as_a_whole(self, sites: Sequence[SettledSite]) -> Unit:
         """An earlier month's load is that of the sites that the EDA had then."""
 
         def curves_on(other: date) -> list[Curve | None]:
@@ -153,7 +153,7 @@ class Controller:
 
         return Unit(self.eda.code, Decimal(1), curves_on, self.supplied)
 
-    def _curve(self, day: date, site: Site) -> Curve | None:
+    def _curve(self, day: date, site: SettledSite) -> Curve | None:
         """A site brings its history from the EDA that it was in before."""
         key = (day, site.code, site.dso, site.origin)
         curve = self._meters.of_a_site(*key)
@@ -266,7 +266,7 @@ def _to_the_watt(kw: Decimal | None) -> Decimal | None:
 
 
 def _groups(
-    sites: Sequence[Site], reductions: Sequence[Mapping[int, Decimal | None]] | None
+    sites: Sequence[SettledSite], reductions: Sequence[Mapping[int, Decimal | None]] | None
 ) -> list[Group]:
     """Sites under a contract have one scale, whatever their own (Rules §4.7.2.1.2)."""
     members = defaultdict(list)

@@ -124,7 +124,7 @@ def _metering(eda: BalancingEntity | None) -> Metering:
 def _with_forecasts(
     sandbox: Sandbox, registry: Registry, every: Sequence[Facts]
 ) -> Iterator[Facts]:
-    """Those of one day."""
+    """Add the EDPs' forecast schedules to the facts of one day."""
     day, edas = every[0].day, [registry.balancing_entity(facts.entity) for facts in every]
     codes = {code for eda in edas if eda for code in eda.scheduling_entities}
     power = selected_power(sandbox, registry, codes, Interval(start_of(day), start_of(day + DAY)))

@@ -71,7 +71,7 @@ class Meters:
 
 
 def load_of(curves_on: Callable[[date], Sequence[Curve | None]]) -> Load:
-    """Their sum, which lacks any point that one of them lacks."""
+    """Return the sum of some curves. The sum lacks any point that one of them lacks."""
     days: dict[date, Sequence[Curve | None]] = {}
     known: dict[int, Decimal | None] = {}
 

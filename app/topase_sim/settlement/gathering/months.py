@@ -19,7 +19,7 @@ from topase_sim.settlement.gathering.activations import is_an_activation
 from topase_sim.settlement.gathering.controls import Controller, Measures
 from topase_sim.settlement.gathering.days import gathered
 from topase_sim.settlement.gathering.histories import LOOK_BACK, days_out
-from topase_sim.settlement.gathering.sites import Site, sites_in
+from topase_sim.settlement.gathering.sites import SettledSite, sites_in
 from topase_sim.settlement.gathering.supplied import Supplied
 from topase_sim.settlement.inputs import Market
 from topase_sim.settlement.ticks import PER_HALF_HOUR, instant_of
@@ -42,7 +42,7 @@ def controlled(sandbox: Sandbox, first: date, last: date) -> Iterator[Facts]:
     entities = {facts.entity for facts in every}
     sites = cache(lambda month: sites_in(sandbox, month, entities))
 
-    def sites_of(entity: str, month: date) -> list[Site]:
+    def sites_of(entity: str, month: date) -> list[SettledSite]:
         return sites(month).get(entity, [])
 
     out = cache(lambda participant: days_out(sandbox, participant, first, last))

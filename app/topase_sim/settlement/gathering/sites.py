@@ -17,13 +17,13 @@ from topase_sim.settlement.formulas.shares import Model, model_of
 from topase_sim.settlement.inputs import Scale
 
 
-class Site(NamedTuple):
+class SettledSite(NamedTuple):
     code: str
     dso: str
     """A participant's key, or empty."""
     up_kw: Decimal
     least_kw: Decimal
-    """Its minimum upward capacity, or 0 if that is unknown."""
+    """The site's minimum upward capacity, or 0 if that is unknown."""
     kva: Decimal
     origin: str
     model: Model
@@ -32,7 +32,9 @@ class Site(NamedTuple):
     party: str
 
 
-def sites_in(sandbox: Sandbox, month: date, entities: Collection[str]) -> dict[str, list[Site]]:
+def sites_in(
+    sandbox: Sandbox, month: date, entities: Collection[str]
+) -> dict[str, list[SettledSite]]:
     """By EDA."""
     registry, seen = registry_of(sandbox), months.seen_by(None, sandbox, month)
     suppliers = {
@@ -48,7 +50,7 @@ def sites_in(sandbox: Sandbox, month: date, entities: Collection[str]) -> dict[s
     return found
 
 
-def unlisted(code: str, dso: str, eda: BalancingEntity, registry: Registry) -> Site:
+def unlisted(code: str, dso: str, eda: BalancingEntity, registry: Registry) -> SettledSite:
     """One that GIPSE lacks. Without a code it stands for the whole EDA."""
     return _site(code, dso, Decimal(1), {"PS": 1}, eda, registry)
 
@@ -60,7 +62,7 @@ def _site(
     details: dict[str, Any],
     eda: BalancingEntity,
     registry: Registry,
-) -> Site:
+) -> SettledSite:
     """A scenario's site has no details, so its code and its capacity tell what they can."""
     kva, supplier = Decimal(details.get("PS") or up_kw), details.get("CODE_EIC_FOURNISSEUR")
     contract = details.get("TYPE_CONTRAT") or code
@@ -68,7 +70,7 @@ def _site(
         each for name in eda.contractual for each in (name, _eic_of(name, registry)) if each
     }
     is_remote = eda.kind == "remotely_read"
-    return Site(
+    return SettledSite(
         code=code,
         dso=dso,
         up_kw=up_kw,

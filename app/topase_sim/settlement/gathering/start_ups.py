@@ -21,7 +21,7 @@ from topase_sim.orders.products import product_of
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.settlement.ticks import PER_HOUR, STEP
 from topase_sim.topase.schedules.selection import selected_power
-from topase_sim.topase.specific_bids.book import BidLine, Book, bidding_day
+from topase_sim.topase.specific_bids.book import BidLine, SpecificBook, bidding_day
 from topase_sim.topase.specific_bids.holdings import ACKNOWLEDGED_ONLY, conditions_in, summed
 from topase_sim.topase.specific_bids.model import Action, Kind
 
@@ -118,7 +118,7 @@ class _FiledFees:
 
     def _of_the_exceptional_bid(self, order: Order, eda: BalancingEntity) -> Decimal | None:
         calendar = bidding_day(self._sandbox, paris_day(order.start))
-        book = Book(self._sandbox, calendar.day)
+        book = SpecificBook(self._sandbox, calendar.day)
         files = book.in_force(
             ACKNOWLEDGED_ONLY, participant=order.participant, kind=Kind.EXCEPTIONAL
         )
@@ -135,7 +135,7 @@ class _FiledFees:
         self, day: date, participant: str
     ) -> dict[str, list[tuple[datetime, BidLine]]]:
         """Return each EDA's acknowledged lines of start-up bids, with the instant of their gate."""
-        calendar, book = bidding_day(self._sandbox, day), Book(self._sandbox, day)
+        calendar, book = bidding_day(self._sandbox, day), SpecificBook(self._sandbox, day)
         files = book.in_force(ACKNOWLEDGED_ONLY, participant=participant, kind=Kind.BIDS)
         lines = defaultdict(list)
         for line in book.bid_lines(files):

@@ -110,7 +110,7 @@ def _price_at(step: int, first: int, terms: OrderTerms) -> Decimal | None:
 
 
 def within(use: Use, day: date) -> Iterator[Use]:
-    """Its part in that day, if it has one."""
+    """Yield the part of a use that lies in a day, if there is one."""
     steps = steps_in(day)
     if kw := {step: each for step, each in use.kw.items() if step in steps}:
         priced = {

@@ -6,7 +6,7 @@ from topase_sim.brittany.names import PERIMETER_PREFIX, PROGRAMME_PREFIX
 from topase_sim.rmc.kinds import Flow, bare, meant
 
 Document = bytes | str | Path
-"""Its content, or the path of its file."""
+"""A document's content, or the path of its file."""
 
 
 def content_of(document: Document) -> bytes:

@@ -36,7 +36,7 @@ class SandboxMail(ControlSide):
     def programmes(
         self, day: date | str | None = None, *, participant: str | None = None
     ) -> list[Programme]:
-        """Those of PROG_PREVISIONNEL that count for a day: by default, tomorrow."""
+        """The programmes of PROG_PREVISIONNEL that count for a day: by default, tomorrow."""
         return self._all(Programme, "/programmes", day=day, participant=participant)
 
     def issue_smtp_credentials(self, name: str) -> SmtpCredentials:
@@ -96,7 +96,7 @@ class ParticipantMail(TlsSide):
         return self._all(Notice, f"{ME}/acknowledgements", order=order)
 
     def programmes(self, day: date | str | None = None) -> list[Programme]:
-        """Those of PROG_PREVISIONNEL that count for a day: by default, tomorrow."""
+        """The programmes of PROG_PREVISIONNEL that count for a day: by default, tomorrow."""
         return self._all(Programme, f"{ME}/programmes", day=day)
 
     def _mailed(self, **request: Any) -> MailReceipt:

@@ -28,7 +28,7 @@ _DOWNLOADS = "/RmcTelechargement"
 
 class SandboxMetering(ControlSide):
     def sites(self, month: Month | None = None, *, entity: str | None = None) -> list[SiteView]:
-        """Those that GIPSE has for a month: by default, the present one."""
+        """The sites that GIPSE has for a month: by default, the present one."""
         return self._all(SiteView, "/sites", month=month_text(month), entity=entity)
 
     def impact_factors(self, month: Month | None = None) -> list[ImpactFactor]:
@@ -64,7 +64,7 @@ class SandboxMetering(ControlSide):
     def outages(
         self, year: int | None = None, *, entity: str | None = None, site: str | None = None
     ) -> list[Outage]:
-        """Those declared for a year: by default, the present one."""
+        """The outages declared for a year: by default, the present one."""
         return self._all(Outage, "/outages", year=year, entity=entity, site=site)
 
     def applications(self) -> list[Application]:
@@ -72,7 +72,7 @@ class SandboxMetering(ControlSide):
         return self._all(Application, "/applications")
 
     def split_files(self) -> list[SplitFile]:
-        """Those that wait for a part."""
+        """The split files that wait for a part."""
         return self._all(SplitFile, "/split-files")
 
 

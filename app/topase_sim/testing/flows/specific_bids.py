@@ -81,7 +81,7 @@ class ParticipantSpecificBids(TlsSide):
 
 
 def _of_the_last_file(log: list[LogMessage]) -> list[LogMessage]:
-    """Its findings at receipt, and the summary that ends them."""
+    """Return the last file's findings at receipt, and the summary that ends them."""
     backwards = dropwhile(lambda each: each.code or each.line, reversed(log))
     summary = list(islice(backwards, 1))
     findings = takewhile(

@@ -21,7 +21,7 @@ class TlsSide:
 
     @cached_property
     def ssl_context(self) -> ssl.SSLContext:
-        """It trusts the server and presents the certificate."""
+        """A context that trusts the server and presents the certificate."""
         pair = self.certificate
         return client_context(self.ca_pem, pair.certificate_pem, pair.private_key_pem or "")
 

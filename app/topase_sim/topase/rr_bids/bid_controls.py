@@ -19,7 +19,7 @@ from topase_sim.topase.rr_bids.model import (
     UP,
     Bid,
     BidDocument,
-    Situation,
+    BidSituation,
     Stamp,
 )
 
@@ -37,7 +37,9 @@ _LINK_SUFFIX = re.compile("[A-Za-z0-9]{5}")
 _quantity = attrgetter("quantity")
 
 
-def check_bids(document: BidDocument, situation: Situation, policy: Policy) -> list[list[Finding]]:
+def check_bids(
+    document: BidDocument, situation: BidSituation, policy: Policy
+) -> list[list[Finding]]:
     """The findings of each bid, in the order of the table in §4.1.6.8."""
     families = _Families(document.bids)
     # Bids mostly share their EDAs and their fixed fields, and what passed once passes again.
@@ -103,7 +105,9 @@ def _control_1_interval(bid: Bid, document: BidDocument) -> Iterator[Finding]:
         yield _at(bid, rules.INTERVAL, message, "Period", "timeInterval")
 
 
-def _control_2_resource(document: BidDocument, situation: Situation, bid: Bid) -> Iterator[Finding]:
+def _control_2_resource(
+    document: BidDocument, situation: BidSituation, bid: Bid
+) -> Iterator[Finding]:
     code, sender = bid.resource_code, situation.sender
     if not code:
         message = f"{_RESOURCE} is missing. Expected the code of an EDA of {sender.name}."
@@ -169,7 +173,7 @@ def _control_3_points(bid: Bid) -> Iterator[Finding]:
         yield _at_point(bid, rules.ALL_ZERO, 0, _QUANTITY, message)
 
 
-def _within_capacity(bid: Bid, situation: Situation) -> Iterator[Finding]:
+def _within_capacity(bid: Bid, situation: BidSituation) -> Iterator[Finding]:
     """Say nothing of another provider's EDA, whose capacity is not the sender's to know."""
     code, is_upward = bid.resource_code, bid.direction == UP
     capacity, eda = situation.capacities.get(code), situation.registry.balancing_entity(code)
@@ -229,7 +233,7 @@ def _control_5_links(bid: Bid, families: _Families) -> Iterator[Finding]:
 
 
 def _control_5_link_format(
-    bid: Bid, document: BidDocument, situation: Situation
+    bid: Bid, document: BidDocument, situation: BidSituation
 ) -> Iterator[Finding]:
     for field, link in ((_LINKED, bid.linked), (_EXCLUSIVE, bid.exclusive)):
         if link is None:
@@ -286,7 +290,7 @@ _FIXED_FIELDS = attrgetter(
 )
 
 
-def _fixed_fields(situation: Situation, bid: Bid) -> Iterator[Finding]:
+def _fixed_fields(situation: BidSituation, bid: Bid) -> Iterator[Finding]:
     """What §4.1.1 fixes or makes mandatory, and no numbered control names."""
     sender = situation.sender
     provider = None if bid.provider is None else bid.provider.value

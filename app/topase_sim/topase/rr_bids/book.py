@@ -53,7 +53,7 @@ def _moving(*, named: bool) -> tuple[Insert, Update]:
 
 
 @dataclass(frozen=True, slots=True)
-class Book:
+class RrBook:
     sandbox: Sandbox
     hour: datetime
 

@@ -12,7 +12,7 @@ from topase_sim.formats.esmp import FRANCE, RTE, Coded, Interval
 from topase_sim.gipse.model import BalancingEntity
 from topase_sim.market_time import HOUR, floor_hour, paris_day
 from topase_sim.topase.rr_bids import rules
-from topase_sim.topase.rr_bids.model import Bid, BidDocument, Situation, Stamp
+from topase_sim.topase.rr_bids.model import Bid, BidDocument, BidSituation, Stamp
 from topase_sim.topase.rr_bids.write import write_document
 from topase_sim.topase.submissions.samples import (
     ELSEWHERE,
@@ -22,10 +22,10 @@ from topase_sim.topase.submissions.samples import (
     earlier_revision,
 )
 
-_Change = Callable[[BidDocument, Situation], object]
+_Change = Callable[[BidDocument, BidSituation], object]
 
 
-def breaking(rule: Rule, document: BidDocument, situation: Situation) -> bytes:
+def breaking(rule: Rule, document: BidDocument, situation: BidSituation) -> bytes:
     """`document` is a sample: its first bid is divisible and its third and fourth are linked."""
     if rule in _ON_THE_BYTES:
         return _ON_THE_BYTES[rule](write_document(document))
@@ -48,7 +48,7 @@ def _period(bid: Bid, **fields: Any) -> None:
 
 
 def _points(index: int = 0, **fields: Any) -> _Change:
-    def change(document: BidDocument, _: Situation) -> None:
+    def change(document: BidDocument, _: BidSituation) -> None:
         bid = document.bids[index]
         _period(bid, points=[point._replace(**fields) for point in bid.period.points])
 
@@ -60,7 +60,7 @@ def _rename(bid: Bid) -> None:
     bid.mrid = Stamp.of(bid.period.interval).bid_prefix(bid.resource_code) + bid.mrid[-6:]
 
 
-def _move(document: BidDocument, situation: Situation, interval: Interval) -> None:
+def _move(document: BidDocument, situation: BidSituation, interval: Interval) -> None:
     document.mrid = Stamp.of(interval).document_mrid(situation.sender.name)
     document.interval = interval
     document.bids = document.bids[:2]
@@ -70,7 +70,7 @@ def _move(document: BidDocument, situation: Situation, interval: Interval) -> No
 
 
 def _shifted(start: timedelta, end: timedelta) -> _Change:
-    def change(document: BidDocument, situation: Situation) -> None:
+    def change(document: BidDocument, situation: BidSituation) -> None:
         interval = Interval(document.interval.start + start, document.interval.end + end)
         document.revision = 1 if start else document.revision
         _move(document, situation, interval)
@@ -78,7 +78,7 @@ def _shifted(start: timedelta, end: timedelta) -> _Change:
     return change
 
 
-def _too_early(document: BidDocument, situation: Situation) -> None:
+def _too_early(document: BidDocument, situation: BidSituation) -> None:
     """Not too late, because an hour in the past may have revisions of its own."""
     start = floor_hour(situation.now) + timedelta(days=9)
     document.revision = 1
@@ -89,7 +89,7 @@ def _revision(step: int) -> _Change:
     return lambda document, _: assign(document, revision=earlier_revision(document.revision, step))
 
 
-def _another_hour(document: BidDocument, _: Situation) -> None:
+def _another_hour(document: BidDocument, _: BidSituation) -> None:
     bid, (start, end) = document.bids[0], document.interval
     _period(bid, interval=Interval(start + HOUR, end + HOUR))
     _rename(bid)
@@ -100,15 +100,17 @@ def _bid_on(document: BidDocument, code: str) -> None:
     _rename(document.bids[0])
 
 
-def _unknown_entity(document: BidDocument, situation: Situation) -> None:
+def _unknown_entity(document: BidDocument, situation: BidSituation) -> None:
     codes = (f"NONE{n}" for n in range(10_000))
     _bid_on(document, next(c for c in codes if not situation.registry.balancing_entity(c)))
 
 
-def _entity(needed: str, fits: Callable[[BalancingEntity, bool, Situation, date], bool]) -> _Change:
+def _entity(
+    needed: str, fits: Callable[[BalancingEntity, bool, BidSituation, date], bool]
+) -> _Change:
     """`fits` is told whether the entity is the sender's, valid and declared for RR."""
 
-    def change(document: BidDocument, situation: Situation) -> None:
+    def change(document: BidDocument, situation: BidSituation) -> None:
         day = paris_day(document.interval.start)
         for entity in situation.registry.balancing_entities:
             valid = entity.belongs_to(situation.sender.key, day) and entity.may_bid_rr(day)
@@ -119,28 +121,28 @@ def _entity(needed: str, fits: Callable[[BalancingEntity, bool, Situation, date]
     return change
 
 
-def _is_coarse(entity: BalancingEntity, valid: bool, situation: Situation, day: date) -> bool:
+def _is_coarse(entity: BalancingEntity, valid: bool, situation: BidSituation, day: date) -> bool:
     coarse = situation.registry.coarse_part_of(entity.code, day) is not None
     return valid and entity.order_recipient != "none" and coarse
 
 
-def _has_sites(entity: BalancingEntity, valid: bool, situation: Situation, _: date) -> bool:
+def _has_sites(entity: BalancingEntity, valid: bool, situation: BidSituation, _: date) -> bool:
     has_sites = entity.code in situation.registry.site_capacities
     return valid and entity.order_recipient != "none" and has_sites
 
 
-def _beyond_capacity(document: BidDocument, situation: Situation) -> None:
+def _beyond_capacity(document: BidDocument, situation: BidSituation) -> None:
     document.bids = document.bids[:1]
     _entity("an EDA of the sender's with `sites`", _has_sites)(document, situation)
     _points(quantity=Decimal(9999))(document, situation)
 
 
-def _linked_and_exclusive(document: BidDocument, _: Situation) -> None:
+def _linked_and_exclusive(document: BidDocument, _: BidSituation) -> None:
     for bid in document.bids[2:4]:
         bid.exclusive = document.bids[4].exclusive
 
 
-def _all_refused(document: BidDocument, situation: Situation) -> None:
+def _all_refused(document: BidDocument, situation: BidSituation) -> None:
     document.bids = document.bids[:1]
     _points(price=Decimal(15_001))(document, situation)
 

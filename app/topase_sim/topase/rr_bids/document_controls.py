@@ -10,7 +10,7 @@ from topase_sim.topase.rr_bids.model import (
     REPLACEMENT_RESERVE,
     RESERVE_BID_DOCUMENT,
     BidDocument,
-    Situation,
+    BidSituation,
     Stamp,
 )
 from topase_sim.topase.submissions.header import (
@@ -29,7 +29,7 @@ _SUBJECT_ROLE = "subject_MarketParticipant.marketRole.type"
 _INTERVAL = "reserveBid_Period.timeInterval"
 
 
-def check_document(document: BidDocument, situation: Situation) -> Iterator[Finding]:
+def check_document(document: BidDocument, situation: BidSituation) -> Iterator[Finding]:
     """In the order of the table in §4.1.6.7."""
     yield from _header(document)
     yield from _subject(document, situation)
@@ -61,7 +61,7 @@ def _header(document: BidDocument) -> Iterator[Finding]:
     yield from expect_eic_scheme(rules.DOMAIN_SCHEME, at, "domain.mRID", document.domain)
 
 
-def _subject(document: BidDocument, situation: Situation) -> Iterator[Finding]:
+def _subject(document: BidDocument, situation: BidSituation) -> Iterator[Finding]:
     """§4.1.1 wants the sender with A27, and §4.1.6.3 wants RTE with A04."""
     subject, role, at = document.subject.value, document.subject_role, document.place
     if subject == RTE_EIC:
@@ -77,7 +77,7 @@ def _subject(document: BidDocument, situation: Situation) -> Iterator[Finding]:
     yield from expect_eic_scheme(rules.SUBJECT_SCHEME, at, _SUBJECT, document.subject)
 
 
-def _revision(document: BidDocument, situation: Situation) -> Iterator[Finding]:
+def _revision(document: BidDocument, situation: BidSituation) -> Iterator[Finding]:
     last = situation.last_revision or 0
     if document.revision == last + 1:
         return
@@ -94,7 +94,7 @@ def _revision(document: BidDocument, situation: Situation) -> Iterator[Finding]:
     )
 
 
-def _deadline(document: BidDocument, situation: Situation) -> Iterator[Finding]:
+def _deadline(document: BidDocument, situation: BidSituation) -> Iterator[Finding]:
     start, now = document.interval.start, situation.now
     opens = opening(paris_day(start))
     line = document.place.line(_INTERVAL, "start")
@@ -127,7 +127,7 @@ def _one_hour(document: BidDocument) -> Iterator[Finding]:
         )
 
 
-def _mrid(document: BidDocument, situation: Situation) -> Iterator[Finding]:
+def _mrid(document: BidDocument, situation: BidSituation) -> Iterator[Finding]:
     prefix = Stamp.of(document.interval).document_mrid("")
     mrid = document.mrid
     if not (mrid.startswith(prefix) and situation.sender.is_named(mrid[len(prefix) :])):

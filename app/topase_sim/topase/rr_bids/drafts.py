@@ -18,7 +18,7 @@ from topase_sim.topase.rr_bids import rules
 from topase_sim.topase.rr_bids.bid_controls import check_bids
 from topase_sim.topase.rr_bids.document_controls import check_document
 from topase_sim.topase.rr_bids.judge import all_refused
-from topase_sim.topase.rr_bids.model import NAMESPACE, ROOT, BidDocument, Situation
+from topase_sim.topase.rr_bids.model import NAMESPACE, ROOT, BidDocument, BidSituation
 from topase_sim.topase.rr_bids.read import SCHEMA, read
 from topase_sim.topase.submissions.drafts import opening_of, with_every_error
 
@@ -42,7 +42,7 @@ def draft(body: bytes, limits: Limits, schemas: SchemaFolder, settings: Settings
     gate = bounded(document.interval.start) - timedelta(minutes=settings.rr_gate_minutes)
 
     def judge(setting: Setting) -> list[Finding]:
-        situation = Situation(
+        situation = BidSituation(
             now=setting.now,
             sender=setting.sender,
             registry=setting.registry,

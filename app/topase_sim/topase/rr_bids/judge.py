@@ -9,11 +9,11 @@ from topase_sim.formats.esmp import Reason
 from topase_sim.topase.rr_bids import rules
 from topase_sim.topase.rr_bids.bid_controls import check_bids
 from topase_sim.topase.rr_bids.document_controls import check_document
-from topase_sim.topase.rr_bids.model import Bid, BidDocument, Situation
+from topase_sim.topase.rr_bids.model import Bid, BidDocument, BidSituation
 from topase_sim.topase.submissions.model import (
     ACCEPTED,
+    DocumentVerdict,
     RejectedSeries,
-    Verdict,
     reasons_for,
     refusal,
 )
@@ -21,7 +21,7 @@ from topase_sim.topase.submissions.model import (
 
 @dataclass(frozen=True, slots=True)
 class Judgement:
-    verdict: Verdict
+    verdict: DocumentVerdict
     bids: Sequence[tuple[Bid, Sequence[Reason]]] | None = None
     """Each bid and why it is refused, if it is. None if the document is refused as a whole."""
 
@@ -29,7 +29,7 @@ class Judgement:
 def judge(
     document: BidDocument,
     notes: Sequence[Finding],
-    situation: Situation,
+    situation: BidSituation,
     policy: Policy,
     partial_code: str,
 ) -> Judgement:
@@ -46,11 +46,15 @@ def judge(
     ]
     rejected = [RejectedSeries(bid.mrid, why, bid.period.interval) for bid, why in bids if why]
     if not rejected:
-        return Judgement(Verdict("accepted", [ACCEPTED], findings), bids)
+        return Judgement(DocumentVerdict("accepted", [ACCEPTED], findings), bids)
     if len(rejected) < len(bids):
-        return Judgement(Verdict("partial", [Reason(partial_code)], findings, rejected), bids)
+        return Judgement(
+            DocumentVerdict("partial", [Reason(partial_code)], findings, rejected), bids
+        )
     last = all_refused((), per_bid)
-    return Judgement(Verdict("refused", reasons_for(last), [*findings, *last], rejected), bids)
+    return Judgement(
+        DocumentVerdict("refused", reasons_for(last), [*findings, *last], rejected), bids
+    )
 
 
 def all_refused(whole: Sequence[Finding], per_bid: Sequence[Sequence[Finding]]) -> list[Finding]:

@@ -12,7 +12,7 @@ from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.rr_bids import drafts, rules
 from topase_sim.topase.rr_bids.breaches import breaking
 from topase_sim.topase.rr_bids.lifecycle import TRANSITIONS, Status
-from topase_sim.topase.rr_bids.model import KIND, Situation
+from topase_sim.topase.rr_bids.model import KIND, BidSituation
 from topase_sim.topase.rr_bids.samples import sample_document
 from topase_sim.topase.rr_bids.service import situation_for
 from topase_sim.topase.rr_bids.write import write_document
@@ -43,7 +43,7 @@ def _sample(sandbox: Sandbox, order: SampleOrder) -> bytes:
     return breaking(order.breaking, document, situation)
 
 
-def _next_open_hour(sandbox: Sandbox, order: SampleOrder) -> tuple[datetime, Situation]:
+def _next_open_hour(sandbox: Sandbox, order: SampleOrder) -> tuple[datetime, BidSituation]:
     filed_by = sandbox.now + time_to_file(sandbox.clock.speed)
     hour = floor_hour(filed_by + timedelta(minutes=sandbox.settings.rr_gate_minutes))
     while True:

@@ -31,17 +31,17 @@ UP, DOWN = "A01", "A02"
 YES, NO = "A01", "A02"
 
 
-class Point(NamedTuple):
+class BidPoint(NamedTuple):
     position: int
     quantity: Decimal
     minimum: Decimal | None
     price: Decimal | None
 
 
-class Period(NamedTuple):
+class BidPeriod(NamedTuple):
     interval: Interval
     resolution: str
-    points: Sequence[Point]
+    points: Sequence[BidPoint]
 
 
 @dataclass(slots=True, kw_only=True)
@@ -62,13 +62,13 @@ class Bid:
     resource: Coded | None
     direction: str
     step: Decimal | None = None
-    periods: Sequence[Period]
+    periods: Sequence[BidPeriod]
     unlisted: Sequence[str] = ()
     """The fields that it has, that the schema allows and that the guide does not list."""
     place: Place = field(default=NOWHERE, compare=False)
 
     @property
-    def period(self) -> Period:
+    def period(self) -> BidPeriod:
         return self.periods[0]
 
     @property
@@ -100,7 +100,7 @@ class BidDocument:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Situation:
+class BidSituation:
     """All that the controls know besides the document."""
 
     now: datetime

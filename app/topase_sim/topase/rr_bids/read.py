@@ -18,8 +18,16 @@ from topase_sim.formats.xml_reading import Element, Place, parse
 from topase_sim.formats.xml_schema import SCHEMAS, Schema, SchemaFolder
 from topase_sim.limits import Limits
 from topase_sim.topase.rr_bids import rules
-from topase_sim.topase.rr_bids.model import NAMESPACE, ROOT, YES, Bid, BidDocument, Period, Point
-from topase_sim.topase.submissions.read import Reading, read_body
+from topase_sim.topase.rr_bids.model import (
+    NAMESPACE,
+    ROOT,
+    YES,
+    Bid,
+    BidDocument,
+    BidPeriod,
+    BidPoint,
+)
+from topase_sim.topase.submissions.read import ParsedDocument, read_body
 
 SCHEMA = Schema(SCHEMAS / "reserve-bid-7.1.xsd", NAMESPACE, ROOT, depth=5)
 _STRUCTURE = replace(SCHEMA, any_code=True)
@@ -35,7 +43,7 @@ _LISTED = {
     *("exclusiveBidsIdentification", "registeredResource.mRID", "flowDirection.direction"),
     *("stepIncrementQuantity", "Period", "AvailableMBA_Domain"),
 }
-_point = partial(tuple.__new__, Point)  # skips NamedTuple's constructor, which is in Python
+_point = partial(tuple.__new__, BidPoint)  # skips NamedTuple's constructor, which is in Python
 
 
 class _Numbers(dict[str | None, Decimal]):
@@ -57,7 +65,7 @@ class _Names(dict[object, str]):
 _NAMES = _Names()
 
 
-def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[BidDocument]:
+def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> ParsedDocument[BidDocument]:
     theirs = schemas.by_namespace.get(NAMESPACE)
     return read_body(body, rules.SYNTAX, partial(_document, limits=limits, theirs=theirs))
 
@@ -125,7 +133,7 @@ def _bid(element: Element, numbers: _Numbers) -> Bid:
     )
 
 
-def _period(element: Element, numbers: _Numbers, unlisted: list[str]) -> Period:
+def _period(element: Element, numbers: _Numbers, unlisted: list[str]) -> BidPeriod:
     """Points are most of a document, so this is written for speed. A slice beats iterating."""
     interval, resolution, *elements = element[:]
     points = []
@@ -141,7 +149,7 @@ def _period(element: Element, numbers: _Numbers, unlisted: list[str]) -> Period:
             elif _ENERGY_PRICE not in unlisted:
                 unlisted.append(_ENERGY_PRICE)
         points.append(_point((int(numbers[position.text]), numbers[quantity.text], minimum, price)))
-    return Period(read_interval(*interval[:]), read_code(resolution), points)
+    return BidPeriod(read_interval(*interval[:]), read_code(resolution), points)
 
 
 def _children(element: Element) -> dict[str, Element]:

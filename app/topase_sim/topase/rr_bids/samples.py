@@ -13,9 +13,9 @@ from topase_sim.topase.rr_bids.model import (
     UP,
     Bid,
     BidDocument,
-    Period,
-    Point,
-    Situation,
+    BidPeriod,
+    BidPoint,
+    BidSituation,
     Stamp,
 )
 from topase_sim.topase.submissions.samples import LOCAL_SCHEME
@@ -23,7 +23,7 @@ from topase_sim.topase.submissions.samples import LOCAL_SCHEME
 _LEAST_MW = 10
 
 
-def sample_document(situation: Situation, hour: datetime, seed: int) -> BidDocument:
+def sample_document(situation: BidSituation, hour: datetime, seed: int) -> BidDocument:
     """Six bids: divisible, indivisible, two linked and two exclusive. The seed sets the values."""
     sender, interval = situation.sender, Interval(hour, hour + HOUR)
     stamp = Stamp.of(interval)
@@ -44,7 +44,7 @@ def sample_document(situation: Situation, hour: datetime, seed: int) -> BidDocum
         quantity = _within_capacity(situation, resource, direction, random.randrange(10, 65, 5))
         cents = random.randrange(6000, 18_000) if direction == UP else random.randrange(500, 4500)
         least = None if minimum is None else Decimal(minimum)
-        points = [Point(n, quantity, least, Decimal(cents).scaleb(-2)) for n in (1, 2, 3, 4)]
+        points = [BidPoint(n, quantity, least, Decimal(cents).scaleb(-2)) for n in (1, 2, 3, 4)]
         return Bid(
             mrid=f"{stamp.bid_prefix(resource)}{number:06}",
             provider=Coded(sender.eic),
@@ -54,7 +54,7 @@ def sample_document(situation: Situation, hour: datetime, seed: int) -> BidDocum
             resource=Coded(resource, LOCAL_SCHEME),
             direction=direction,
             step=None if minimum is None else Decimal(1),
-            periods=[Period(interval, "PT15M", points)],
+            periods=[BidPeriod(interval, "PT15M", points)],
         )
 
     return BidDocument(
@@ -75,7 +75,7 @@ def sample_document(situation: Situation, hour: datetime, seed: int) -> BidDocum
     )
 
 
-def _within_capacity(situation: Situation, code: str, direction: str, mw: int) -> Decimal:
+def _within_capacity(situation: BidSituation, code: str, direction: str, mw: int) -> Decimal:
     """Lower a power to the capacity of the EDA's sites, if that is 10 MW or more.
 
     On smaller sites the power stays, as in the samples of specific bids, and gets a note.
@@ -85,7 +85,7 @@ def _within_capacity(situation: Situation, code: str, direction: str, mw: int) -
     return Decimal(min(mw, most) if most >= _LEAST_MW else mw)
 
 
-def _resources(situation: Situation, hour: datetime) -> list[str]:
+def _resources(situation: BidSituation, hour: datetime) -> list[str]:
     sender, day = situation.sender, paris_day(hour)
     codes = [
         entity.code

@@ -18,11 +18,11 @@ from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
 from topase_sim.topase.rr_bids import rules
-from topase_sim.topase.rr_bids.book import Book
+from topase_sim.topase.rr_bids.book import RrBook
 from topase_sim.topase.rr_bids.jobs import CloseRrGate, RrGateClosed
 from topase_sim.topase.rr_bids.judge import Judgement, judge
 from topase_sim.topase.rr_bids.lifecycle import REVISABLE, State
-from topase_sim.topase.rr_bids.model import KIND, BidDocument, Situation
+from topase_sim.topase.rr_bids.model import KIND, BidDocument, BidSituation
 from topase_sim.topase.rr_bids.read import read
 from topase_sim.topase.rr_bids.tables import rr_bids, rr_hours, rr_revisions
 from topase_sim.topase.submissions.filing import Arrival, Assessment, Intake
@@ -70,17 +70,17 @@ INTAKE = Intake(
 
 
 def close_gate(sandbox: Sandbox, job: CloseRrGate) -> None:
-    closed = Book(sandbox, job.hour).move([State.APPROVED], State.CLOSED, "gate closure")
+    closed = RrBook(sandbox, job.hour).move([State.APPROVED], State.CLOSED, "gate closure")
     emit(sandbox, EventType.RR_HOUR_CLOSED, start=job.hour, bids=closed)
     sandbox.publish(RrGateClosed(job.hour, closed))
 
 
-def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situation:
+def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> BidSituation:
     theirs = {"key": sandbox.key, "hour": hour, "sender": sender.key}
     gate = _fixed_gate(sandbox, hour)
     # Closed bids matter only where a late document can get through.
     reopened = rules.DEADLINE.id in sandbox.settings.disabled_rules
-    return Situation(
+    return BidSituation(
         now=sandbox.now,
         sender=sender,
         registry=registry_of(sandbox),
@@ -91,7 +91,7 @@ def situation_for(sandbox: Sandbox, sender: Participant, hour: datetime) -> Situ
 
 
 def _store(
-    sandbox: Sandbox, document: BidDocument, situation: Situation, judgement: Judgement
+    sandbox: Sandbox, document: BidDocument, situation: BidSituation, judgement: Judgement
 ) -> None:
     if judgement.bids is None:
         return
@@ -100,7 +100,7 @@ def _store(
     sandbox.put(
         rr_revisions, participant=sender.key, delivery_hour=hour, revision=document.revision
     )
-    Book(sandbox, hour).replace(sender.key, judgement.bids, f"revision {document.revision}")
+    RrBook(sandbox, hour).replace(sender.key, judgement.bids, f"revision {document.revision}")
 
 
 def _fixed_gate(sandbox: Sandbox, hour: datetime) -> datetime | None:

@@ -9,7 +9,7 @@ from topase_sim.formats.esmp import Coded, Interval
 from topase_sim.market_time import epoch_ms, from_epoch_ms
 from topase_sim.sandboxes.tables import sandbox_table
 from topase_sim.storage.columns import Code, Moment
-from topase_sim.topase.rr_bids.model import Bid, Period, Point
+from topase_sim.topase.rr_bids.model import Bid, BidPeriod, BidPoint
 
 rr_hours = sandbox_table(
     "rr_hours",
@@ -91,7 +91,7 @@ def terms_of(bid: Bid) -> dict[str, Any]:
 def bid_from(mrid: str, stored: dict[str, Any]) -> Bid:
     terms = _USUAL | stored
     points = [
-        Point(position, Decimal(quantity), _decimal(minimum), _decimal(price))
+        BidPoint(position, Decimal(quantity), _decimal(minimum), _decimal(price))
         for position, quantity, minimum, price in terms["points"]
     ]
     interval = Interval(*map(from_epoch_ms, terms["interval"]))
@@ -112,7 +112,7 @@ def bid_from(mrid: str, stored: dict[str, Any]) -> Bid:
         resource=terms["resource"] and Coded(*terms["resource"]),
         direction=terms["direction"],
         step=_decimal(terms["step"]),
-        periods=[Period(interval, terms["resolution"], points)],
+        periods=[BidPeriod(interval, terms["resolution"], points)],
     )
 
 

@@ -17,7 +17,7 @@ from topase_sim.formats.esmp import (
 from topase_sim.formats.xml_writing import XmlWriter
 from topase_sim.market_time import epoch_ms, to_second
 from topase_sim.topase.rr_bids.lifecycle import REASONS, State, Status
-from topase_sim.topase.rr_bids.model import NAMESPACE, NO, ROOT, YES, Bid, BidDocument, Period
+from topase_sim.topase.rr_bids.model import NAMESPACE, NO, ROOT, YES, Bid, BidDocument, BidPeriod
 
 
 class ReportedBid(NamedTuple):
@@ -103,7 +103,7 @@ def _bid(
             write_reason(xml, reason)
 
 
-def _period(xml: XmlWriter, period: Period) -> None:
+def _period(xml: XmlWriter, period: BidPeriod) -> None:
     with xml.element("Period"):
         xml.interval("timeInterval", *period.interval)
         xml.field("resolution", period.resolution)

@@ -30,7 +30,7 @@ class Declaration(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Book:
+class ScheduleBook:
     sandbox: Sandbox
     day: date
 

@@ -17,8 +17,8 @@ from topase_sim.topase.schedules.model import (
     Curve,
     Schedule,
     ScheduleDocument,
+    ScheduleSituation,
     Series,
-    Situation,
     mrid_for,
 )
 from topase_sim.topase.schedules.write import write_document
@@ -30,11 +30,11 @@ from topase_sim.topase.submissions.samples import (
     earlier_revision,
 )
 
-_Change = Callable[[ScheduleDocument, Situation], object]
+_Change = Callable[[ScheduleDocument, ScheduleSituation], object]
 
 
 def breaking(
-    rule: Rule, document: ScheduleDocument, situation: Situation, dialect: Dialect
+    rule: Rule, document: ScheduleDocument, situation: ScheduleSituation, dialect: Dialect
 ) -> bytes:
     """`document` is a sample. Where one schedule is at fault, it is the only one left in it."""
     if rule is rules.CONTAINER_NAME and not dialect.children:
@@ -52,7 +52,7 @@ def _header(**fields: Any) -> _Change:
 
 
 def _revision(steps: int) -> _Change:
-    def change(document: ScheduleDocument, _: Situation) -> None:
+    def change(document: ScheduleDocument, _: ScheduleSituation) -> None:
         document.revision = earlier_revision(document.revision, steps)
         for schedule in document.schedules:
             schedule.version = document.revision
@@ -61,7 +61,7 @@ def _revision(steps: int) -> _Change:
 
 
 def _shifted(start: timedelta, end: timedelta) -> _Change:
-    def change(document: ScheduleDocument, _: Situation) -> None:
+    def change(document: ScheduleDocument, _: ScheduleSituation) -> None:
         document.interval = Interval(document.interval.start + start, document.interval.end + end)
         for series in (each for schedule in document.schedules for each in schedule.series):
             _points(series, [1], [0], interval=document.interval)
@@ -100,7 +100,7 @@ def _flat(schedule: Schedule, curve: Curve, kilowatts: int) -> None:
     _points(next(each for each in schedule.series if each.curve is curve), [1], [kilowatts])
 
 
-def _another_period(document: ScheduleDocument, _: Situation) -> None:
+def _another_period(document: ScheduleDocument, _: ScheduleSituation) -> None:
     start, end = document.interval
     _points(_first(document).series[0], [1], [0], interval=Interval(start, end + HOUR))
 
@@ -112,7 +112,7 @@ def _for_edp(document: ScheduleDocument, code: str) -> None:
         series.mrid = mrid_for(curve.name, code, document.day)
 
 
-def _outside_the_perimeter(document: ScheduleDocument, situation: Situation) -> None:
+def _outside_the_perimeter(document: ScheduleDocument, situation: ScheduleSituation) -> None:
     own = {schedule.resource.value for schedule in document.schedules}
     for edp in situation.registry.scheduling_entities:
         if edp.code not in own:
@@ -120,7 +120,7 @@ def _outside_the_perimeter(document: ScheduleDocument, situation: Situation) -> 
     raise ConflictError("To break this rule the registry needs an EDP outside the perimeter.")
 
 
-def _unknown_edp(document: ScheduleDocument, situation: Situation) -> None:
+def _unknown_edp(document: ScheduleDocument, situation: ScheduleSituation) -> None:
     codes = (f"NONE{n}" for n in range(10_000))
     _for_edp(document, next(c for c in codes if not situation.registry.scheduling_entity(c)))
 
@@ -128,7 +128,7 @@ def _unknown_edp(document: ScheduleDocument, situation: Situation) -> None:
 def _reserve(kilowatts: int, *, able: bool, capped: bool = False) -> _Change:
     """On an EDP that can or cannot hold the reserve, and that is or is not in a reserve entity."""
 
-    def change(document: ScheduleDocument, situation: Situation) -> None:
+    def change(document: ScheduleDocument, situation: ScheduleSituation) -> None:
         registry = situation.registry
         limited = {
             code
@@ -152,16 +152,16 @@ def _reserve(kilowatts: int, *, able: bool, capped: bool = False) -> _Change:
     return change
 
 
-def _negative_power(document: ScheduleDocument, situation: Situation) -> None:
+def _negative_power(document: ScheduleDocument, situation: ScheduleSituation) -> None:
     codes = (edp.code for edp in situation.registry.scheduling_entities if not edp.may_draw_power)
     _flat(_alone(document, codes, "a generation or consumption EDP"), Curve.P0, -1000)
 
 
-def _another_resolution(document: ScheduleDocument, _: Situation) -> None:
+def _another_resolution(document: ScheduleDocument, _: ScheduleSituation) -> None:
     _points(_first(document).series[0], [1], [0], resolution="PT60M")
 
 
-def _influence(document: ScheduleDocument, situation: Situation) -> None:
+def _influence(document: ScheduleDocument, situation: ScheduleSituation) -> None:
     first: dict[str, Schedule] = {}
     for schedule in document.schedules:
         edp = situation.registry.scheduling_entity(schedule.resource.value)

@@ -5,15 +5,15 @@ from datetime import timedelta
 from itertools import pairwise
 
 from topase_sim.formats.esmp import Interval, duration_in_minutes
-from topase_sim.topase.schedules.model import Curve, DayValues, Period, Series
+from topase_sim.topase.schedules.model import Curve, DayValues, SchedulePeriod, Series
 
 STEP = timedelta(minutes=5)
 
 _MINUTE = timedelta(minutes=1)
 
 
-def minutes_of(period: Period) -> int | None:
-    """Its resolution, if that is a positive number of whole minutes."""
+def minutes_of(period: SchedulePeriod) -> int | None:
+    """Return a period's resolution, if that is a positive number of whole minutes."""
     minutes = duration_in_minutes(period.resolution)
     return int(minutes) if minutes and minutes.denominator == 1 else None
 
@@ -35,7 +35,7 @@ def redeclared(before: DayValues, series: Iterable[Series], day: Interval) -> Da
     return after
 
 
-def _overlaid(before: list[int], period: Period, day: Interval) -> list[int]:
+def _overlaid(before: list[int], period: SchedulePeriod, day: Interval) -> list[int]:
     """A missing position repeats the one before it, up to the end of the period."""
     values, minutes = before.copy(), minutes_of(period)
     if minutes is None:
@@ -49,7 +49,9 @@ def _overlaid(before: list[int], period: Period, day: Interval) -> list[int]:
     return values
 
 
-def breakpoints(values: list[int], interval: Interval, minutes: int = 5) -> Period:
+def breakpoints(values: list[int], interval: Interval, minutes: int = 5) -> SchedulePeriod:
     """Position 1, and each position whose value differs from the one before."""
     changes = [n for n, value in enumerate(values) if not n or value != values[n - 1]]
-    return Period(interval, f"PT{minutes}M", [n + 1 for n in changes], [values[n] for n in changes])
+    return SchedulePeriod(
+        interval, f"PT{minutes}M", [n + 1 for n in changes], [values[n] for n in changes]
+    )

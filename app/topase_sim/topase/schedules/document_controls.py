@@ -12,9 +12,9 @@ from topase_sim.topase.schedules.model import (
     GENERATION,
     SCHEDULE_DAY,
     SCHEDULING_AGENT,
-    Period,
     ScheduleDocument,
-    Situation,
+    SchedulePeriod,
+    ScheduleSituation,
     mrid_for,
     stamp,
 )
@@ -30,7 +30,7 @@ from topase_sim.topase.submissions.header import (
 )
 
 
-def check_document(document: ScheduleDocument, situation: Situation) -> Iterator[Finding]:
+def check_document(document: ScheduleDocument, situation: ScheduleSituation) -> Iterator[Finding]:
     """A finding that has an `item` is reported on that schedule too."""
     at, caller = document.place, situation.sender
     yield from document.notes
@@ -60,7 +60,9 @@ def _control_1_header(document: ScheduleDocument) -> Iterator[Finding]:
     yield from expect_eic_scheme(rules.DOMAIN, at, "domain.mRID", document.domain)
 
 
-def _control_4_deadlines(document: ScheduleDocument, situation: Situation) -> Iterator[Finding]:
+def _control_4_deadlines(
+    document: ScheduleDocument, situation: ScheduleSituation
+) -> Iterator[Finding]:
     calendar, now = situation.calendar, situation.now
     line = document.interval_place.line("start")
     # What lies before the day itself is control 9's to report.
@@ -81,7 +83,7 @@ def _control_4_deadlines(document: ScheduleDocument, situation: Situation) -> It
         )
 
 
-def _wrong_start(document: ScheduleDocument, situation: Situation) -> str:
+def _wrong_start(document: ScheduleDocument, situation: ScheduleSituation) -> str:
     calendar, gate = situation.calendar, situation.gate
     return (
         f"The interval starts at {to_minute(document.interval.start)}. Expected "
@@ -90,7 +92,9 @@ def _wrong_start(document: ScheduleDocument, situation: Situation) -> str:
     )
 
 
-def _control_5_revision(document: ScheduleDocument, situation: Situation) -> Iterator[Finding]:
+def _control_5_revision(
+    document: ScheduleDocument, situation: ScheduleSituation
+) -> Iterator[Finding]:
     last = situation.last_revision or 0
     if document.revision <= last:
         rule = rules.REVISION_REPEATED if document.revision == last else rules.REVISION_LOWER
@@ -101,7 +105,7 @@ def _control_5_revision(document: ScheduleDocument, situation: Situation) -> Ite
         )
 
 
-def _control_6_mrid(document: ScheduleDocument, situation: Situation) -> Iterator[Finding]:
+def _control_6_mrid(document: ScheduleDocument, situation: ScheduleSituation) -> Iterator[Finding]:
     name = document.mrid.removeprefix("PA_").removesuffix(f"_{stamp(document.day)}")
     expected = mrid_for("PA", situation.sender.name, document.day)
     if not situation.sender.is_named(name) or document.mrid != mrid_for("PA", name, document.day):
@@ -149,7 +153,7 @@ def _control_8_positions(document: ScheduleDocument) -> Iterator[Finding]:
                 )
 
 
-def _stray_position(period: Period) -> tuple[int, str] | None:
+def _stray_position(period: SchedulePeriod) -> tuple[int, str] | None:
     positions, minutes = period.positions, minutes_of(period)
     if len(set(positions)) < len(positions):
         repeated = next(position for position, count in Counter(positions).items() if count > 1)
@@ -163,7 +167,9 @@ def _stray_position(period: Period) -> tuple[int, str] | None:
     return None
 
 
-def _control_9_one_day(document: ScheduleDocument, situation: Situation) -> Iterator[Finding]:
+def _control_9_one_day(
+    document: ScheduleDocument, situation: ScheduleSituation
+) -> Iterator[Finding]:
     (start, end), calendar = document.interval, situation.calendar
     day, expected = calendar.interval, calendar.period_for(situation.gate)
     if end != day.end or not day.start <= start < end:

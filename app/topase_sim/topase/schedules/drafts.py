@@ -25,7 +25,7 @@ from topase_sim.topase.schedules.model import (
     Curve,
     Schedule,
     ScheduleDocument,
-    Situation,
+    ScheduleSituation,
 )
 from topase_sim.topase.schedules.read import read, schema_for
 from topase_sim.topase.schedules.schedule_controls import check_schedules
@@ -55,7 +55,7 @@ def draft(body: bytes, limits: Limits, schemas: SchemaFolder, _: Settings) -> Dr
 
     def judge(setting: Setting) -> list[Finding]:
         edas = entities_scheduled(document, setting.registry)
-        situation = Situation(
+        situation = ScheduleSituation(
             now=setting.now,
             sender=setting.sender,
             registry=setting.registry,
@@ -69,7 +69,7 @@ def draft(body: bytes, limits: Limits, schemas: SchemaFolder, _: Settings) -> Dr
 
 
 def _needs(document: ScheduleDocument, calendar: SchedulingDay) -> Needs:
-    """Its start tells the gate that it is for."""
+    """The document's start tells the gate that it is for."""
     gates = range(len(calendar.gates))
     start = max(document.interval.start, calendar.interval.start)
     last = max(gate for gate in gates if calendar.period_for(gate).start <= start)

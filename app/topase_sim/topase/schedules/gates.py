@@ -11,9 +11,9 @@ from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
-from topase_sim.topase.schedules.book import Book
+from topase_sim.topase.schedules.book import ScheduleBook
 from topase_sim.topase.schedules.calendar import FIRST_INTRADAY, SchedulingDay
-from topase_sim.topase.schedules.jobs import GateMoved, PassScheduleGate, ScheduleGateReached
+from topase_sim.topase.schedules.jobs import PassScheduleGate, ScheduleGateReached
 from topase_sim.topase.schedules.lifecycle import Event
 from topase_sim.topase.schedules.tables import scheduling_days
 
@@ -33,7 +33,7 @@ def await_gate(sandbox: Sandbox, calendar: SchedulingDay, gate: int) -> None:
 
 def pass_gate(sandbox: Sandbox, job: PassScheduleGate) -> None:
     sandbox.publish(ScheduleGateReached(job.day, job.gate))
-    closed = Book(sandbox, job.day).move(Event.GATE_PASSES, job.gate)
+    closed = ScheduleBook(sandbox, job.day).move(Event.GATE_PASSES, job.gate)
     emit(sandbox, EventType.SCHEDULE_GATE_PASSED, day=job.day.isoformat(), schedules=closed)
 
 
@@ -51,7 +51,7 @@ def set_closed(sandbox: Sandbox, day: date, instant: datetime, *, closed: bool) 
         )
     gate = calendar.gates.index(instant)
     if closed:
-        Book(sandbox, day).move(Event.GATE_CLOSED, gate)
+        ScheduleBook(sandbox, day).move(Event.GATE_CLOSED, gate)
     others = set(calendar.closed) - {gate}
     return _save(sandbox, replace(calendar, closed=sorted(others | {gate} if closed else others)))
 
@@ -68,9 +68,7 @@ def set_market_results(sandbox: Sandbox, day: date, published: time | None) -> S
                 f"{to_text(after.gates[gate])}: it is already {to_text(sandbox.now)}."
             )
     for gate in moved:
-        if agenda.is_waiting(sandbox, job := PassScheduleGate(day, gate)):
-            agenda.schedule(sandbox, after.gates[gate], job)
-        sandbox.publish(GateMoved(day, gate, after.gates[gate]))
+        agenda.move_alike(sandbox, after.gates[gate], PassScheduleGate(day, gate))
     return _save(sandbox, after)
 
 

@@ -1,7 +1,7 @@
 """A schedule gate on the agenda, and what other features are told of the gates."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 
 from topase_sim.sandboxes.jobs import DomainEvent, Job
 
@@ -26,10 +26,3 @@ class ScheduleGateReached(DomainEvent):
 
     day: date
     gate: int
-
-
-@dataclass(frozen=True)
-class GateMoved(DomainEvent):
-    day: date
-    gate: int
-    to: datetime

@@ -11,12 +11,12 @@ from topase_sim.formats.esmp import Reason
 from topase_sim.topase.schedules import rules
 from topase_sim.topase.schedules.document_controls import check_document
 from topase_sim.topase.schedules.lifecycle import REASONS, State, first_state
-from topase_sim.topase.schedules.model import Schedule, ScheduleDocument, Situation
+from topase_sim.topase.schedules.model import Schedule, ScheduleDocument, ScheduleSituation
 from topase_sim.topase.schedules.schedule_controls import check_schedules
 from topase_sim.topase.submissions.model import (
     ACCEPTED,
+    DocumentVerdict,
     RejectedSeries,
-    Verdict,
     reasons_for,
     refusal,
 )
@@ -32,13 +32,16 @@ class Judged(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Judgement:
-    verdict: Verdict
+    verdict: DocumentVerdict
     schedules: Sequence[Judged] = ()
     """None are kept of a document that is refused as a whole."""
 
 
 def judge(
-    document: ScheduleDocument, notes: Sequence[Finding], situation: Situation, policy: Policy
+    document: ScheduleDocument,
+    notes: Sequence[Finding],
+    situation: ScheduleSituation,
+    policy: Policy,
 ) -> Judgement:
     """`notes` are those of the reading."""
     findings = [*notes, *policy.apply(check_document(document, situation))]
@@ -55,13 +58,15 @@ def judge(
     everything = [*findings, *chain.from_iterable(per_schedule)]
     if closed:
         listed = [RejectedSeries(s.mrid, [REASONS[state], *why]) for s, state, why in judged]
-        return Judgement(Verdict("refused", reasons_for(findings), everything, listed), judged)
+        return Judgement(
+            DocumentVerdict("refused", reasons_for(findings), everything, listed), judged
+        )
     invalid = [RejectedSeries(schedule.mrid, why) for schedule, _, why in judged if why]
     if not invalid:
-        return Judgement(Verdict("accepted", [ACCEPTED], everything), judged)
+        return Judgement(DocumentVerdict("accepted", [ACCEPTED], everything), judged)
     if len(invalid) < len(judged):
-        return Judgement(Verdict("partial", [_SOME_INVALID], everything, invalid), judged)
-    return Judgement(Verdict("refused", [_ALL_INVALID], everything, invalid), judged)
+        return Judgement(DocumentVerdict("partial", [_SOME_INVALID], everything, invalid), judged)
+    return Judgement(DocumentVerdict("refused", [_ALL_INVALID], everything, invalid), judged)
 
 
 def _at_both_levels(findings: Sequence[Finding]) -> list[RejectedSeries]:

@@ -54,7 +54,7 @@ DayValues = dict[Curve, list[int]]
 
 
 @dataclass(slots=True)
-class Period:
+class SchedulePeriod:
     interval: Interval
     resolution: str
     positions: Sequence[int]
@@ -69,7 +69,7 @@ class Series:
     signature: Signature
     unit: str = MEGAWATT
     curve_type: str = BREAKPOINTS
-    period: Period | None
+    period: SchedulePeriod | None
     place: Place = field(default=NOWHERE, compare=False)
 
     @property
@@ -121,7 +121,7 @@ class ScheduleDocument:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Situation:
+class ScheduleSituation:
     """All that the controls know besides the document."""
 
     now: datetime

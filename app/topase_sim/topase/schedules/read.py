@@ -31,22 +31,22 @@ from topase_sim.topase.schedules.layout import (
 from topase_sim.topase.schedules.model import (
     DECLARED,
     NAMESPACE,
-    Period,
     Schedule,
     ScheduleDocument,
+    SchedulePeriod,
     Series,
     Signature,
 )
 from topase_sim.topase.schedules.structure import Structure, name_of, xpath
 from topase_sim.topase.submissions.header import RECEIVER, RECEIVER_ROLE, SENDER, SENDER_ROLE
-from topase_sim.topase.submissions.read import Reading, read_body
+from topase_sim.topase.submissions.read import ParsedDocument, read_body
 
 SCHEMA = Schema(
     SCHEMAS / "multiple-schedule-1.1.xsd", NAMESPACE, GUESSED.root, root_type="Container"
 )
 
 
-def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[ScheduleDocument]:
+def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> ParsedDocument[ScheduleDocument]:
     theirs = schemas.by_namespace.get(NAMESPACE)
 
     def document(utf8: bytes) -> ScheduleDocument:
@@ -58,7 +58,7 @@ def read(body: bytes, limits: Limits, schemas: SchemaFolder) -> Reading[Schedule
         refuse_dense_markup(utf8)
         ours = schema_for(root_name(utf8) or GUESSED.root, vouched=bool(theirs))
         root = parse(utf8, ours, limits.xml_depth)
-        return _Reader(root, limits.schedules, dialect_of(schemas)).document()
+        return _ScheduleReader(root, limits.schedules, dialect_of(schemas)).document()
 
     return read_body(body, rules.SYNTAX, document)
 
@@ -76,7 +76,7 @@ def schema_for(root: str, *, vouched: bool) -> Schema:
     return replace(SCHEMA, root=root, any_code=vouched, loosened=loosened)
 
 
-class _Reader:
+class _ScheduleReader:
     def __init__(self, root: Element, max_schedules: int, dialect: Dialect) -> None:
         self._root = root
         self._max_schedules = max_schedules
@@ -140,13 +140,13 @@ class _Reader:
             place=Place(element),
         )
 
-    def _period(self, element: Element) -> Period:
+    def _period(self, element: Element) -> SchedulePeriod:
         self._note(element, GUESSED.period, "a period")
         fields = self._structure.period(element)
         positions, quantities = self._positions(element), self._quantities(element)
         if len(positions) != len(quantities):  # only RTE's schema could allow that
             self._structure.refuse(element, "Each Point must have a position and a quantity.")
-        return Period(
+        return SchedulePeriod(
             self._interval(fields["timeInterval"]),
             read_code(fields["resolution"]),
             list(map(self._position, positions)),

@@ -13,7 +13,7 @@ from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import to_second
 from topase_sim.routing.rte_query import Parameter, RteQuery, list_of, one_of
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.schedules.book import WITH_TERMS, Book
+from topase_sim.topase.schedules.book import WITH_TERMS, ScheduleBook
 from topase_sim.topase.schedules.calendar import SchedulingDay
 from topase_sim.topase.schedules.dialect import Dialect
 from topase_sim.topase.schedules.gates import calendar_of
@@ -70,7 +70,7 @@ PARAMETERS = (
 
 
 @dataclass(frozen=True, slots=True)
-class _Search:
+class _ScheduleSearch:
     sandbox: Sandbox
     agent: Participant
     calendar: SchedulingDay
@@ -87,7 +87,9 @@ def pa_report(sandbox: Sandbox, agent: Participant, query: RteQuery, dialect: Di
         raise BadRequestError(f"businessType is missing. Expected {DECLARED} or {SELECTED}.")
     calendar = calendar_of(sandbox, query.day("schedulePeriod"))
     column = query.choice("column", _COLUMNS) or "resource"
-    search = _Search(sandbox, agent, calendar, _wanted(query, calendar), column, Page.asked(query))
+    search = _ScheduleSearch(
+        sandbox, agent, calendar, _wanted(query, calendar), column, Page.asked(query)
+    )
     found, total = find(search)
     document = ScheduleDocument(
         mrid=mrid_for("PA", agent.name, calendar.day),
@@ -118,10 +120,10 @@ def _wanted(query: RteQuery, calendar: SchedulingDay) -> dict[str, Collection[ob
     return wanted
 
 
-def _declared(search: _Search) -> tuple[Sequence[Schedule], int]:
+def _declared(search: _ScheduleSearch) -> tuple[Sequence[Schedule], int]:
     connection, page, columns = search.sandbox.connection, search.page, schedules.c
     matching = (
-        Book(search.sandbox, search.calendar.day).here(),
+        ScheduleBook(search.sandbox, search.calendar.day).here(),
         columns.participant == search.agent.key,
         *(columns[name].in_(values) for name, values in search.wanted.items()),
     )
@@ -159,7 +161,7 @@ class _Selected(NamedTuple):
     state: str = State.CLOSED
 
 
-def _selected(search: _Search) -> tuple[Sequence[Schedule], int]:
+def _selected(search: _ScheduleSearch) -> tuple[Sequence[Schedule], int]:
     calendar, page = search.calendar, search.page
     perimeter = registry_of(search.sandbox).perimeter(search.agent, calendar.day)
     mrids = {edp.code: mrid_for("PA", edp.code, calendar.day) for edp in perimeter}
@@ -176,7 +178,7 @@ def _selected(search: _Search) -> tuple[Sequence[Schedule], int]:
     return [selection.schedule(row.resource, row.gate) for row in on_page], len(rows)
 
 
-_FINDERS: dict[str, Callable[[_Search], tuple[Sequence[Schedule], int]]] = {
+_FINDERS: dict[str, Callable[[_ScheduleSearch], tuple[Sequence[Schedule], int]]] = {
     DECLARED: _declared,
     SELECTED: _selected,
 }

@@ -11,7 +11,13 @@ from topase_sim.market_time import to_minute
 from topase_sim.topase.schedules import rules
 from topase_sim.topase.schedules.curves import STEP, redeclared, zeros
 from topase_sim.topase.schedules.layout import RESOURCE
-from topase_sim.topase.schedules.model import Curve, DayValues, Schedule, Situation, megawatts
+from topase_sim.topase.schedules.model import (
+    Curve,
+    DayValues,
+    Schedule,
+    ScheduleSituation,
+    megawatts,
+)
 
 
 class _Sum(NamedTuple):
@@ -42,7 +48,7 @@ def reserve_entities_of(schedules: Iterable[Schedule], registry: Registry) -> li
 class ReserveSums:
     """A document's schedules, each laid over what stands for its EDP."""
 
-    def __init__(self, schedules: Sequence[Schedule], situation: Situation) -> None:
+    def __init__(self, schedules: Sequence[Schedule], situation: ScheduleSituation) -> None:
         self._schedules = schedules
         self._situation = situation
         self._day = situation.calendar.interval

@@ -12,14 +12,14 @@ from topase_sim.topase.schedules.model import (
     Curve,
     Schedule,
     ScheduleDocument,
+    ScheduleSituation,
     Series,
-    Situation,
     mrid_for,
 )
 from topase_sim.topase.submissions.samples import LOCAL_SCHEME
 
 
-def sample_document(situation: Situation, seed: int) -> ScheduleDocument:
+def sample_document(situation: ScheduleSituation, seed: int) -> ScheduleDocument:
     """One schedule for each EDP of the sender's perimeter. The seed sets the values."""
     sender, day = situation.sender, situation.calendar.day
     perimeter = situation.registry.perimeter(sender, day)
@@ -53,7 +53,7 @@ def sample_document(situation: Situation, seed: int) -> ScheduleDocument:
 
 def sample_schedule(
     edp: SchedulingEntity,
-    situation: Situation,
+    situation: ScheduleSituation,
     interval: Interval,
     version: int,
     random: Random,

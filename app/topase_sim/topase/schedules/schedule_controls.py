@@ -19,7 +19,7 @@ from topase_sim.topase.schedules.model import (
     Curve,
     Schedule,
     ScheduleDocument,
-    Situation,
+    ScheduleSituation,
     megawatts,
     mrid_for,
 )
@@ -29,7 +29,7 @@ _ORDER = {rule.id: rank for rank, rule in enumerate(rules.BOOK.rules)}
 
 
 def check_schedules(
-    document: ScheduleDocument, situation: Situation, policy: Policy
+    document: ScheduleDocument, situation: ScheduleSituation, policy: Policy
 ) -> list[list[Finding]]:
     """The findings of each schedule, in the order of the table in §6.2.4.2."""
     schedules = document.schedules
@@ -41,7 +41,10 @@ def check_schedules(
 
 
 def _together(
-    schedules: Sequence[Schedule], found: list[list[Finding]], situation: Situation, policy: Policy
+    schedules: Sequence[Schedule],
+    found: list[list[Finding]],
+    situation: ScheduleSituation,
+    policy: Policy,
 ) -> None:
     """Controls 5 and 6 across schedules. These are added to `found`.
 
@@ -65,7 +68,7 @@ def _together(
 
 
 def _influenced(
-    schedules: Sequence[Schedule], valid: Collection[int], situation: Situation
+    schedules: Sequence[Schedule], valid: Collection[int], situation: ScheduleSituation
 ) -> Iterator[tuple[int, Finding]]:
     """Control 6."""
     edps = (situation.registry.scheduling_entity(each.resource.value) for each in schedules)
@@ -81,7 +84,10 @@ def _influenced(
 
 
 def _own(
-    schedule: Schedule, document: ScheduleDocument, situation: Situation, counts: Counter[str]
+    schedule: Schedule,
+    document: ScheduleDocument,
+    situation: ScheduleSituation,
+    counts: Counter[str],
 ) -> Iterator[Finding]:
     code, day, sender = schedule.resource.value, situation.calendar.day, situation.sender
     edp = situation.registry.scheduling_entity(code)

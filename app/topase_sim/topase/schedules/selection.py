@@ -8,7 +8,7 @@ from topase_sim.formats.esmp import Coded, Interval
 from topase_sim.gipse.model import Registry
 from topase_sim.market_time import DAY, paris_day, to_second
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.schedules.book import Book, Declaration
+from topase_sim.topase.schedules.book import Declaration, ScheduleBook
 from topase_sim.topase.schedules.calendar import SchedulingDay
 from topase_sim.topase.schedules.curves import STEP, breakpoints, redeclared, zeros
 from topase_sim.topase.schedules.gates import calendar_of
@@ -54,7 +54,7 @@ class Selection:
         self, sandbox: Sandbox, calendar: SchedulingDay, agent: str, codes: Collection[str]
     ) -> None:
         self._calendar = calendar
-        self._declared = Book(sandbox, calendar.day).in_force(agent, codes) if codes else {}
+        self._declared = ScheduleBook(sandbox, calendar.day).in_force(agent, codes) if codes else {}
         self._layers: dict[str, list[DayValues]] = {}
 
     def values(self, code: str, gate: int) -> DayValues:

@@ -13,13 +13,18 @@ from topase_sim.gipse.service import registry_of
 from topase_sim.gipse.sites import capacities_on
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules import rules
-from topase_sim.topase.schedules.book import Book
+from topase_sim.topase.schedules.book import ScheduleBook
 from topase_sim.topase.schedules.capacity import entities_scheduled
 from topase_sim.topase.schedules.curves import redeclared, zeros
 from topase_sim.topase.schedules.gates import await_gate, calendar_of
 from topase_sim.topase.schedules.judge import Judgement, judge
 from topase_sim.topase.schedules.lifecycle import State
-from topase_sim.topase.schedules.model import KIND, SCHEDULING_AGENT, ScheduleDocument, Situation
+from topase_sim.topase.schedules.model import (
+    KIND,
+    SCHEDULING_AGENT,
+    ScheduleDocument,
+    ScheduleSituation,
+)
 from topase_sim.topase.schedules.read import read
 from topase_sim.topase.schedules.reserves import reserve_entities_of
 from topase_sim.topase.schedules.tables import schedule_revisions
@@ -61,8 +66,8 @@ INTAKE = Intake(
 )
 
 
-def situation_for(sandbox: Sandbox, sender: Participant, day: date, mrid: str) -> Situation:
-    return Situation(
+def situation_for(sandbox: Sandbox, sender: Participant, day: date, mrid: str) -> ScheduleSituation:
+    return ScheduleSituation(
         now=sandbox.now,
         sender=sender,
         registry=registry_of(sandbox),
@@ -72,23 +77,23 @@ def situation_for(sandbox: Sandbox, sender: Participant, day: date, mrid: str) -
 
 
 def _with_standing_reserves(
-    sandbox: Sandbox, situation: Situation, document: ScheduleDocument
-) -> Situation:
+    sandbox: Sandbox, situation: ScheduleSituation, document: ScheduleDocument
+) -> ScheduleSituation:
     entities = reserve_entities_of(document.schedules, situation.registry)
     codes = {code for entity in entities for code in entity.scheduling_entities}
     day = situation.calendar.interval
     # A schedule runs to the end of the day, so from this gate on the latest one stands alone.
-    latest = Book(sandbox, situation.calendar.day).latest(situation.sender.key, codes)
+    latest = ScheduleBook(sandbox, situation.calendar.day).latest(situation.sender.key, codes)
     standing = {code: redeclared(zeros(day), each.series, day) for code, each in latest.items()}
     return replace(situation, standing=standing)
 
 
 def _store(
-    sandbox: Sandbox, document: ScheduleDocument, situation: Situation, judgement: Judgement
+    sandbox: Sandbox, document: ScheduleDocument, situation: ScheduleSituation, judgement: Judgement
 ) -> None:
     sender = situation.sender
     _use_up(sandbox, sender, document.mrid, document.revision, situation.last_revision)
-    Book(sandbox, document.day).add(sender.key, situation.gate, judgement.schedules)
+    ScheduleBook(sandbox, document.day).add(sender.key, situation.gate, judgement.schedules)
     if any(each.state is State.VALID for each in judgement.schedules):
         await_gate(sandbox, situation.calendar, situation.gate)
 

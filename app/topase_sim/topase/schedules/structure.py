@@ -70,7 +70,7 @@ class Structure:
         return Header(fields, intervals, schedules)
 
     def schedule(self, element: Element) -> tuple[Fields, list[Element], list[Element]]:
-        """Its fields, its business type if it has one, and its series."""
+        """Return a schedule's fields, its business type if it has one, and its series."""
         fields, others = self._fields(element, SCHEDULE, _is_business_type)
         kinds = self._named(others, self._dialect.business_type, _is_business_type)
         if "businessType" in fields:
@@ -81,7 +81,7 @@ class Structure:
         return fields, kinds, list(element.iterchildren(_PREFIX + "Series"))
 
     def series(self, element: Element) -> tuple[Fields, list[Element]]:
-        """Its fields, and its period if it has one."""
+        """Return a series' fields, and its period if it has one."""
         fields, others = self._fields(element, SERIES, _is_period)
         periods = self._named(others, self._dialect.period, _is_period)
         if len(periods) > 1:
@@ -156,7 +156,7 @@ def xpath(path: str) -> Callable[[Element], list[Any]]:
 
 
 def name_of(element: Element) -> str:
-    """Its local name in our namespace. Outside it, `{namespace}name`, which no layout has."""
+    """Return an element's local name, or `{namespace}name` if it is outside our namespace."""
     tag = cast(str, element.tag)
     return tag.removeprefix(_PREFIX) if tag.startswith("{") else "{}" + tag
 

@@ -6,7 +6,7 @@ from topase_sim.formats.esmp import Coded, Interval
 from topase_sim.market_time import epoch_ms, from_epoch_ms
 from topase_sim.sandboxes.tables import sandbox_table
 from topase_sim.storage.columns import Code
-from topase_sim.topase.schedules.model import Period, Schedule, Series, Signature
+from topase_sim.topase.schedules.model import Schedule, SchedulePeriod, Series, Signature
 
 # Only for a day that the control API has changed.
 scheduling_days = sandbox_table(
@@ -68,7 +68,7 @@ def terms_of(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def _period_terms(period: Period) -> dict[str, Any]:
+def _period_terms(period: SchedulePeriod) -> dict[str, Any]:
     return {
         "interval": [epoch_ms(instant) for instant in period.interval],
         "resolution": period.resolution,
@@ -97,6 +97,6 @@ def schedule_from(terms: dict[str, Any]) -> Schedule:
     )
 
 
-def _period_from(terms: dict[str, Any]) -> Period:
+def _period_from(terms: dict[str, Any]) -> SchedulePeriod:
     interval = Interval(*map(from_epoch_ms, terms["interval"]))
-    return Period(interval, terms["resolution"], terms["positions"], terms["kilowatts"])
+    return SchedulePeriod(interval, terms["resolution"], terms["positions"], terms["kilowatts"])

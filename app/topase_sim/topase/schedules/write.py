@@ -10,9 +10,9 @@ from topase_sim.topase.schedules.dialect import Dialect
 from topase_sim.topase.schedules.layout import DIRECTION, GATE_TIME, RESOURCE, STATUS, UNIT
 from topase_sim.topase.schedules.model import (
     NAMESPACE,
-    Period,
     Schedule,
     ScheduleDocument,
+    SchedulePeriod,
     Series,
     megawatts,
 )
@@ -76,7 +76,7 @@ class _Writer:
         }
         self._container("Series", children)
 
-    def _period(self, period: Period) -> None:
+    def _period(self, period: SchedulePeriod) -> None:
         children: dict[str, _Content] = {
             "timeInterval": partial(self.xml.interval, "timeInterval", *period.interval),
             "resolution": period.resolution,

@@ -7,7 +7,7 @@ from topase_sim.findings import Finding, Policy, errors, shown
 from topase_sim.market_time import hh_mm
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.calendar import SEGMENTS, WHOLE_DAY
-from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Situation
+from topase_sim.topase.specific_bids.model import Action, Bid, Entry, SpecificSituation
 
 _PRICE_LIMIT = 10_000
 
@@ -54,7 +54,7 @@ class Standing:
 
 
 def check_bids(
-    entries: Sequence[Entry[Bid]], situation: Situation, policy: Policy
+    entries: Sequence[Entry[Bid]], situation: SpecificSituation, policy: Policy
 ) -> Iterator[Sequence[Finding]]:
     """For each entry, in order. A line meets the bids as the correct lines before it left them."""
     standing = Standing(situation.bids.values())
@@ -86,8 +86,8 @@ def check_bids(
         yield found and [replace(each, line=entry.line, item=bid.entity) for each in found]
 
 
-def not_ours(code: str, situation: Situation) -> list[Finding]:
-    """It does not say whether the EDA exists: that may be another company's business."""
+def not_ours(code: str, situation: SpecificSituation) -> list[Finding]:
+    """The finding does not say whether the EDA exists: that may be another company's business."""
     eda, sender, day = (
         situation.registry.balancing_entity(code),
         situation.sender,

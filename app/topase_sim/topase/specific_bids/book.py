@@ -13,7 +13,14 @@ from topase_sim.storage.bulk import BATCH, batches, insert_many
 from topase_sim.storage.columns import as_json
 from topase_sim.topase.schedules.gates import calendar_of
 from topase_sim.topase.specific_bids.calendar import BiddingDay
-from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, State, Values
+from topase_sim.topase.specific_bids.model import (
+    Action,
+    Bid,
+    Entry,
+    Kind,
+    State,
+    Values,
+)
 from topase_sim.topase.specific_bids.tables import (
     specific_bids,
     specific_conditions,
@@ -53,7 +60,7 @@ def bidding_day(sandbox: Sandbox, day: date) -> BiddingDay:
 
 
 def last_cancellable(sandbox: Sandbox, participant: str) -> tuple[date, str] | None:
-    """Its day and its name."""
+    """Return the day and the name of the last file that a participant can still cancel."""
     files = specific_files.c
     query = select(files.day, files.name).where(
         sandbox.owns(specific_files),
@@ -66,7 +73,7 @@ def last_cancellable(sandbox: Sandbox, participant: str) -> tuple[date, str] | N
 
 
 @dataclass(frozen=True, slots=True)
-class Book:
+class SpecificBook:
     sandbox: Sandbox
     day: date
 
@@ -137,7 +144,7 @@ class Book:
     def blocks(
         self, files: Sequence[StoredFile], entities: Collection[str] | None = None
     ) -> Iterator[Block]:
-        """Likewise."""
+        """Yield these files' blocks of conditions, in order. Other entities' may come too."""
         columns = [specific_conditions.c.terms, specific_conditions.c.rejection]
         own = [each for each in files if each.kind is not Kind.BIDS]
         for file, line, row in self._lines(specific_conditions, columns, own, entities):

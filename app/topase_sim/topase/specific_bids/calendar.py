@@ -20,7 +20,7 @@ EARLY, DEADLINE = 0, FIRST_INTRADAY - 1
 
 @dataclass(frozen=True)
 class BiddingDay:
-    """Its gates bear the numbers of the schedules' gates, and move with them."""
+    """A day of specific bids. Its gates are the schedules' gates, and move with them."""
 
     schedules: SchedulingDay
 
@@ -62,7 +62,7 @@ class BiddingDay:
         return [each.hour * 60 + each.minute for each in shown]
 
     def steps_in(self, start: int, end: int) -> Iterator[int]:
-        """Those in which the clock shows from `start` to `end`, excluded."""
+        """Yield the steps in which the clock shows from `start` to `end`, excluded."""
         first = max(start - 60, 0) // 5  # the clock is an hour ahead at most
         return (n for n in range(first, len(self.clock)) if start <= self.clock[n] < end)
 

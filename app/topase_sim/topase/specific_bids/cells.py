@@ -15,7 +15,7 @@ class Comment(Format):
     longest: int
     shortest: int = 0
     dated: bool = False
-    """It may hold a date, and so `/` and `:`."""
+    """The comment may hold a date, and so `/` and `:`."""
 
     @property
     def expected(self) -> str:

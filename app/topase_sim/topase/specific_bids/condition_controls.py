@@ -13,14 +13,14 @@ from topase_sim.topase.specific_bids.bid_controls import not_ours
 from topase_sim.topase.specific_bids.calendar import SEGMENTS
 from topase_sim.topase.specific_bids.fees import fee_in, why_no_fee
 from topase_sim.topase.specific_bids.layouts import TESTS
-from topase_sim.topase.specific_bids.model import Entry, Kind, Situation, Values
+from topase_sim.topase.specific_bids.model import Entry, Kind, SpecificSituation, Values
 from topase_sim.topase.specific_bids.power_controls import PowerLimits
 
 _FORMS = {Kind.UPWARD: "implicit", Kind.DOWNWARD: "implicit", Kind.EXPLICIT: "explicit"}
 
 
 def check_conditions(
-    entries: Sequence[Entry[Values]], situation: Situation, policy: Policy
+    entries: Sequence[Entry[Values]], situation: SpecificSituation, policy: Policy
 ) -> Iterator[Sequence[Finding]]:
     """For each entry, in order."""
     kind = situation.name.own_kind
@@ -56,7 +56,7 @@ def check_conditions(
         yield policy.apply([*entry.findings, *placed])
 
 
-def edps_of(situation: Situation) -> set[str]:
+def edps_of(situation: SpecificSituation) -> set[str]:
     """An agent's own, and those that a BSP's EDAs are made of."""
     registry, sender, day = situation.registry, situation.sender, situation.name.day
     edas = (eda for eda in registry.balancing_entities if eda.belongs_to(sender.key, day))
@@ -64,7 +64,7 @@ def edps_of(situation: Situation) -> set[str]:
     return parts | {edp.code for edp in registry.perimeter(sender, day)}
 
 
-def _entity(code: str, situation: Situation, edps: set[str] | None) -> Iterator[Finding]:
+def _entity(code: str, situation: SpecificSituation, edps: set[str] | None) -> Iterator[Finding]:
     if edps is not None:
         if code not in edps:
             yield rules.ENTITY.broken(

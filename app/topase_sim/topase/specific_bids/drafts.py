@@ -15,9 +15,14 @@ from topase_sim.topase.schedules.calendar import SchedulingDay
 from topase_sim.topase.specific_bids import names, rules
 from topase_sim.topase.specific_bids.bid_controls import Standing
 from topase_sim.topase.specific_bids.calendar import DEADLINE, BiddingDay
-from topase_sim.topase.specific_bids.gate_controls import Gate
+from topase_sim.topase.specific_bids.gate_controls import GateControls
 from topase_sim.topase.specific_bids.judge import addressed, foreign, judge, window
-from topase_sim.topase.specific_bids.model import FileName, Kind, Reading, Situation
+from topase_sim.topase.specific_bids.model import (
+    FileName,
+    Kind,
+    ParsedSpecificFile,
+    SpecificSituation,
+)
 from topase_sim.topase.specific_bids.power_controls import entities_behind
 from topase_sim.topase.specific_bids.read import read
 from topase_sim.topase.specific_bids.terms import Conditions
@@ -38,7 +43,7 @@ def draft(kind: Kind, file: NamedFile, limits: Limits, _: SchemaFolder, __: Sett
         name, calendar = addressed(given, setting.now, _calendar)
         named = {entry.entity for entry in reading.entries if entry.entity}
         edas = entities_behind(kind, named, setting.registry)
-        situation = Situation(
+        situation = SpecificSituation(
             now=setting.now,
             sender=setting.sender,
             registry=setting.registry,
@@ -48,7 +53,7 @@ def draft(kind: Kind, file: NamedFile, limits: Limits, _: SchemaFolder, __: Sett
             capacities=in_the_registry(setting.registry, edas),
         )
         verdict = judge(reading, situation, setting.policy)
-        gate = Gate(
+        gate = GateControls(
             calendar=calendar,
             number=situation.gate or DEADLINE,
             sender=setting.sender,
@@ -65,7 +70,7 @@ def draft(kind: Kind, file: NamedFile, limits: Limits, _: SchemaFolder, __: Sett
     return Draft((), Readable(_needs(given, reading), judged))
 
 
-def _needs(name: FileName, reading: Reading) -> Needs:
+def _needs(name: FileName, reading: ParsedSpecificFile) -> Needs:
     calendar = _calendar(name.day)
     gate = calendar.gate_called(name.gate or "1630")
     opens, closes = window(name, calendar, DEADLINE if gate is None else gate)

@@ -17,7 +17,7 @@ from topase_sim.topase.specific_bids import explicit_controls as explicit
 from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import Standing
 from topase_sim.topase.specific_bids.calendar import BiddingDay
-from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, Situation
+from topase_sim.topase.specific_bids.model import Action, Bid, Entry, Kind, SpecificSituation
 from topase_sim.topase.specific_bids.offered_power import OfferedPower
 from topase_sim.topase.specific_bids.terms import (
     Conditions,
@@ -30,9 +30,9 @@ _DIRECTIONS: tuple[Direction, ...] = ("up", "down")
 
 class Decision(NamedTuple):
     findings: Sequence[Finding]
-    """Its notes, then the error that rejects it, if one does."""
+    """The line's notes, then the error that rejects it, if one does."""
     standardised: bool = False
-    """It passes as one of the two small standardised EDAs."""
+    """The EDA passes as one of the two small standardised EDAs."""
 
     @property
     def rejection(self) -> Finding | None:
@@ -42,7 +42,7 @@ class Decision(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class Gate:
+class GateControls:
     """One participant's gate. What it acknowledges changes `conditions` and `standing`."""
 
     calendar: BiddingDay
@@ -81,7 +81,9 @@ class Gate:
             self.standardised.discard(bid.key)
         return decision._replace(standardised=bid.key in self.standardised)
 
-    def foresee(self, situation: Situation, kept: Iterable[Entry[Any]]) -> Iterator[Finding]:
+    def foresee(
+        self, situation: SpecificSituation, kept: Iterable[Entry[Any]]
+    ) -> Iterator[Finding]:
         """What it would find in a file that has just been received."""
         kind, today = situation.name.kind, paris_day(situation.now)
         for entry in kept:

@@ -10,13 +10,11 @@ from topase_sim.exchanges.model import FindingView, Outcome
 from topase_sim.gipse.model import Participant
 from topase_sim.gipse.service import registry_of
 from topase_sim.market_time import paris_day
-from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.events import emit
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.sandboxes.views import EventType
-from topase_sim.topase.schedules.jobs import GateMoved
 from topase_sim.topase.specific_bids import messages
-from topase_sim.topase.specific_bids.book import Book, StoredFile, bidding_day
+from topase_sim.topase.specific_bids.book import SpecificBook, StoredFile, bidding_day
 from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.gate_controls import Decision
 from topase_sim.topase.specific_bids.holdings import gate_of
@@ -37,15 +35,9 @@ class _Decided(NamedTuple):
     decision: Decision
 
 
-def follow_gate(sandbox: Sandbox, moved: GateMoved) -> None:
-    """Specific bids have the gates of schedules, so the files that wait for one move with it."""
-    if agenda.is_waiting(sandbox, job := PassSpecificGate(moved.day, moved.gate)):
-        agenda.schedule(sandbox, moved.to, job)
-
-
 def pass_gate(sandbox: Sandbox, job: PassSpecificGate) -> None:
     calendar, gate = bidding_day(sandbox, job.day), job.gate
-    book = Book(sandbox, calendar.day)
+    book = SpecificBook(sandbox, calendar.day)
     waiting = book.files(gate=gate, state=State.PENDING)
     for key in dict.fromkeys(each.participant for each in waiting):
         files = book.in_force(gate, participant=key)
@@ -62,7 +54,7 @@ def pass_gate(sandbox: Sandbox, job: PassSpecificGate) -> None:
 
 
 def _decide(
-    book: Book,
+    book: SpecificBook,
     calendar: BiddingDay,
     number: int,
     earlier: Sequence[StoredFile],
@@ -92,7 +84,7 @@ def _decide(
     return decided
 
 
-def _record(book: Book, file: StoredFile, decided: Sequence[_Decided]) -> None:
+def _record(book: SpecificBook, file: StoredFile, decided: Sequence[_Decided]) -> None:
     said, findings = [], []
     rejections: dict[int, object] = {}
     for line, entity, what, decision in decided:

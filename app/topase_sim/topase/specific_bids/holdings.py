@@ -8,25 +8,25 @@ from topase_sim.orders import service as orders
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules.selection import selected_power
 from topase_sim.topase.specific_bids.bid_controls import Standing
-from topase_sim.topase.specific_bids.book import Book, StoredFile
+from topase_sim.topase.specific_bids.book import SpecificBook, StoredFile
 from topase_sim.topase.specific_bids.calendar import BiddingDay
 from topase_sim.topase.specific_bids.constraints import Constraints
-from topase_sim.topase.specific_bids.gate_controls import Gate
+from topase_sim.topase.specific_bids.gate_controls import GateControls
 from topase_sim.topase.specific_bids.model import Kind
 from topase_sim.topase.specific_bids.terms import Conditions, Declared
 
 ACKNOWLEDGED_ONLY = -1
-"""As the `up_to` of `Book.in_force`."""
+"""As the `up_to` of `SpecificBook.in_force`."""
 
 
 def standing_in(
-    book: Book, files: Sequence[StoredFile], entities: Collection[str] | None = None
+    book: SpecificBook, files: Sequence[StoredFile], entities: Collection[str] | None = None
 ) -> Standing:
     return Standing(each.bid for each in book.bid_lines(files, entities) if not each.rejection)
 
 
 def conditions_in(
-    book: Book,
+    book: SpecificBook,
     calendar: BiddingDay,
     files: Sequence[StoredFile],
     entities: Collection[str] | None = None,
@@ -37,7 +37,7 @@ def conditions_in(
     )
 
 
-def constraints_in(book: Book, up_to: int) -> dict[str, Constraints]:
+def constraints_in(book: SpecificBook, up_to: int) -> dict[str, Constraints]:
     """For each EDP, its last declaration, whether its agent or its BSP made it."""
     blocks = book.blocks(book.in_force(up_to, kind=Kind.CONSTRAINTS))
     return {each.values["entity"]: Constraints(each.values) for each in blocks}
@@ -65,9 +65,9 @@ def gate_of(
     sender: Participant,
     files: Sequence[StoredFile],
     entities: Collection[str],
-) -> Gate:
-    """That gate after `files`, ready to judge what concerns `entities`."""
-    book, standing = Book(sandbox, calendar.day), Standing()
+) -> GateControls:
+    """Return a gate as it stands after `files`, ready to judge what concerns `entities`."""
+    book, standing = SpecificBook(sandbox, calendar.day), Standing()
     small: set[tuple[str, str]] = set()
     sides = set()
     for each in book.bid_lines(files):
@@ -80,7 +80,7 @@ def gate_of(
                 small.add(each.bid.key)
     forecasts = forecasts_of(sandbox, registry, calendar, entities)
     activations = orders.activations(sandbox, calendar.schedules.interval, "specific")
-    return Gate(
+    return GateControls(
         calendar=calendar,
         number=number,
         sender=sender,

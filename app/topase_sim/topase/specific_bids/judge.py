@@ -11,7 +11,13 @@ from topase_sim.topase.specific_bids import rules
 from topase_sim.topase.specific_bids.bid_controls import check_bids
 from topase_sim.topase.specific_bids.calendar import DEADLINE, BiddingDay
 from topase_sim.topase.specific_bids.condition_controls import check_conditions
-from topase_sim.topase.specific_bids.model import FileName, Kind, Reading, Situation, Verdict
+from topase_sim.topase.specific_bids.model import (
+    FileName,
+    Kind,
+    ParsedSpecificFile,
+    SpecificSituation,
+    SpecificVerdict,
+)
 
 
 def addressed(
@@ -39,7 +45,9 @@ def foreign(name: FileName, sender: Participant) -> Iterator[Finding]:
         )
 
 
-def judge(reading: Reading, situation: Situation, policy: Policy) -> Verdict:
+def judge(
+    reading: ParsedSpecificFile, situation: SpecificSituation, policy: Policy
+) -> SpecificVerdict:
     """The lines of a file that is refused whole are judged too, so one round shows every error."""
     whole = policy.apply(_on_time(situation))
     if situation.name.cancels and not situation.stacked and not errors(whole):
@@ -53,13 +61,13 @@ def judge(reading: Reading, situation: Situation, policy: Policy) -> Verdict:
         findings += own
         if entry.content is not None and not (own and errors(own)):
             kept.append(entry)
-    verdict = Verdict(findings, kept, len(reading.entries) - len(kept), taken=True)
+    verdict = SpecificVerdict(findings, kept, len(reading.entries) - len(kept), taken=True)
     if errors(whole) or (situation.name.cancels and verdict.refused):
         return replace(verdict, kept=(), refused=len(reading.entries), taken=False)
     return verdict
 
 
-def _on_time(situation: Situation) -> Iterator[Finding]:
+def _on_time(situation: SpecificSituation) -> Iterator[Finding]:
     now, sender, day, gate = situation.now, situation.sender, situation.name.day, situation.gate
     for each in dict.fromkeys((paris_day(now), day)):
         if not sender.has_agreement(each):
@@ -84,7 +92,7 @@ def _on_time(situation: Situation) -> Iterator[Finding]:
         )
 
 
-def _whole(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def _whole(reading: ParsedSpecificFile, situation: SpecificSituation) -> Iterator[Finding]:
     name, header = situation.name, reading.header
     expected = {"provider": situation.sender.key, "day": name.day, "gate_day": name.day - DAY}
     for field, value in (header.content or {}).items():
@@ -100,7 +108,7 @@ def _whole(reading: Reading, situation: Situation) -> Iterator[Finding]:
         )
 
 
-def _provider_case(reading: Reading, situation: Situation) -> Iterator[Finding]:
+def _provider_case(reading: ParsedSpecificFile, situation: SpecificSituation) -> Iterator[Finding]:
     sender, header = situation.sender, reading.header
     places = (
         ("The file's name", situation.name.provider, None),

@@ -1,4 +1,4 @@
-"""These files as the catalogue lists them: their rules, and samples for a sandbox's present."""
+"""Specific bids' files as the catalogue lists them: their rules, and their samples."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -15,10 +15,10 @@ from topase_sim.market_time import DAY, paris_day
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.schedules.calendar import SchedulingDay
 from topase_sim.topase.specific_bids import drafts, names, rules
-from topase_sim.topase.specific_bids.book import Book, bidding_day, last_cancellable
+from topase_sim.topase.specific_bids.book import SpecificBook, bidding_day, last_cancellable
 from topase_sim.topase.specific_bids.breaches import BREACHES, FIRST
 from topase_sim.topase.specific_bids.calendar import DEADLINE, BiddingDay
-from topase_sim.topase.specific_bids.gate_controls import Gate
+from topase_sim.topase.specific_bids.gate_controls import GateControls
 from topase_sim.topase.specific_bids.holdings import gate_of
 from topase_sim.topase.specific_bids.judge import judge
 from topase_sim.topase.specific_bids.model import (
@@ -26,7 +26,7 @@ from topase_sim.topase.specific_bids.model import (
     UPLOAD_PATH,
     FileName,
     Kind,
-    Situation,
+    SpecificSituation,
     State,
 )
 from topase_sim.topase.specific_bids.samples import Scene, plain
@@ -126,12 +126,12 @@ def _days(sandbox: Sandbox, order: SampleOrder) -> list[date]:
     return [first, today, today + DAY] if rule in intraday else [first]
 
 
-def _gate(sandbox: Sandbox, situation: Situation) -> Gate:
+def _gate(sandbox: Sandbox, situation: SpecificSituation) -> GateControls:
     """Without the file that a new one of that name would replace."""
     name, sender, number = situation.name, situation.sender, situation.gate or DEADLINE
     files = [
         each
-        for each in Book(sandbox, name.day).in_force(number, participant=sender.key)
+        for each in SpecificBook(sandbox, name.day).in_force(number, participant=sender.key)
         if name.kind is Kind.BIDS or (each.kind, each.gate) != (name.kind, number)
     ]
     registry = situation.registry

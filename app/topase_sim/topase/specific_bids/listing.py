@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.specific_bids.book import BidLine, Block, Book, bidding_day
+from topase_sim.topase.specific_bids.book import BidLine, Block, SpecificBook, bidding_day
 from topase_sim.topase.specific_bids.calendar import EARLY, BiddingDay
 from topase_sim.topase.specific_bids.model import Action, Kind, State
 from topase_sim.topase.specific_bids.views import (
@@ -29,7 +29,7 @@ def gates_of(sandbox: Sandbox, day: date) -> BiddingDayView:
 def bids_of(
     sandbox: Sandbox, day: date, participant: str | None, entity: str | None, page: slice
 ) -> list[SpecificBid]:
-    book, calendar = Book(sandbox, day), bidding_day(sandbox, day)
+    book, calendar = SpecificBook(sandbox, day), bidding_day(sandbox, day)
     histories = defaultdict(list)
     for each in book.bid_lines(book.files(participant=participant), [entity] if entity else None):
         histories[each.file.participant, each.bid.key].append(each)
@@ -44,7 +44,7 @@ def conditions_of(
     kind: Kind | None,
     page: slice,
 ) -> list[UsageConditions]:
-    book, calendar = Book(sandbox, day), bidding_day(sandbox, day)
+    book, calendar = SpecificBook(sandbox, day), bidding_day(sandbox, day)
     files = book.files(participant=participant, kind=kind)
     tops = {each.id for each in book.in_force(max(calendar.labels), participant=participant)}
     return [

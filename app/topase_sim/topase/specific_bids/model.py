@@ -116,7 +116,7 @@ class Entry(Generic[Content]):
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class ParsedSpecificFile:
     header: Entry[Values]
     entries: Sequence[Entry[Any]]
     findings: Sequence[Finding]
@@ -124,7 +124,7 @@ class Reading:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Situation:
+class SpecificSituation:
     now: datetime
     sender: Participant
     registry: Registry
@@ -132,7 +132,7 @@ class Situation:
     calendar: BiddingDay
     bears_the_gates_date: bool = False
     bids: Mapping[tuple[str, str], Bid] = field(default_factory=dict)
-    """Those that stand, if the next gate acknowledges all that waits for it."""
+    """The bids that stand, if the next gate acknowledges all that waits for it."""
     capacities: Mapping[str, Capacity] = field(default_factory=dict)
     """For each EDA of the file that has sites in GIPSE."""
     stacked: int = 0
@@ -146,7 +146,7 @@ class Situation:
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class SpecificVerdict:
     findings: Sequence[Finding]
     kept: Sequence[Entry[Any]] = ()
     refused: int = 0

@@ -9,7 +9,7 @@ from topase_sim.gipse.capacity import kilowatts
 from topase_sim.gipse.model import BalancingEntity, Registry, ReserveEntity
 from topase_sim.market_time import hh_mm
 from topase_sim.topase.specific_bids import rules
-from topase_sim.topase.specific_bids.model import Kind, Situation, Values
+from topase_sim.topase.specific_bids.model import Kind, SpecificSituation, Values
 
 _RESERVES = ("fcr", "afrr")
 _WAYS = ("up", "down")
@@ -32,7 +32,7 @@ def _plausible(name: str, mw: int) -> Iterator[Finding]:
 class PowerLimits:
     """Judges the lines or blocks of one file. Each must be of an entity of the file's sender."""
 
-    def __init__(self, situation: Situation) -> None:
+    def __init__(self, situation: SpecificSituation) -> None:
         self._registry, self._capacities = situation.registry, situation.capacities
         self._kind = situation.name.own_kind
 

@@ -16,7 +16,7 @@ from topase_sim.topase.specific_bids.model import (
     Bid,
     Entry,
     Kind,
-    Reading,
+    ParsedSpecificFile,
     Values,
 )
 
@@ -24,7 +24,7 @@ _BID = itemgetter(*Bid._fields)
 _TELLING_APART = {Kind.UPWARD: ["start_up"], Kind.EXCEPTIONAL: ["direction"]}
 
 
-def read(kind: Kind, body: bytes, limits: Limits) -> Reading:
+def read(kind: Kind, body: bytes, limits: Limits) -> ParsedSpecificFile:
     reader = Reader(body, LAYOUTS[kind], rules.FORM, limits.lines)
     entries: list[Entry[Any]] = []
     explained = 0
@@ -50,7 +50,7 @@ def read(kind: Kind, body: bytes, limits: Limits) -> Reading:
     header = Entry(
         reader.header.lines[-1] if reader.header.lines else 1, None, reader.header.values, ()
     )
-    return Reading(header, entries, reader.findings)
+    return ParsedSpecificFile(header, entries, reader.findings)
 
 
 def _place(kind: Kind, entity: str | None, legible: Values) -> Hashable:

@@ -101,7 +101,7 @@ def read_message_log(
 
 
 @dataclass(frozen=True, slots=True)
-class _Search:
+class _SpecificSearch:
     window: Window
     day: Annotated[DeliveryDay, Query(description="Of delivery.", json_schema_extra=_DELIVERY)]
     entity: str | None = None
@@ -119,7 +119,7 @@ class _Search:
         return self.window.by_position(found)
 
 
-Search = Annotated[_Search, Depends()]
+Search = Annotated[_SpecificSearch, Depends()]
 
 
 @own.get("/specific-bids")

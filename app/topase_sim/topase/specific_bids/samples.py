@@ -19,9 +19,16 @@ from topase_sim.topase.specific_bids import names
 from topase_sim.topase.specific_bids.calendar import SEGMENTS
 from topase_sim.topase.specific_bids.cells import Comment
 from topase_sim.topase.specific_bids.condition_controls import edps_of
-from topase_sim.topase.specific_bids.gate_controls import Gate
+from topase_sim.topase.specific_bids.gate_controls import GateControls
 from topase_sim.topase.specific_bids.layouts import HALF_HOURS, LAYOUTS
-from topase_sim.topase.specific_bids.model import Action, Bid, FileName, Kind, Situation, Values
+from topase_sim.topase.specific_bids.model import (
+    Action,
+    Bid,
+    FileName,
+    Kind,
+    SpecificSituation,
+    Values,
+)
 from topase_sim.topase.specific_bids.power_controls import PowerLimits
 from topase_sim.topase.specific_bids.terms import SMALLEST
 
@@ -31,8 +38,8 @@ _SIGNS: dict[Direction, int] = {"up": 1, "down": -1}
 
 @dataclass(frozen=True)
 class Scene:
-    situation: Situation
-    gate: Gate
+    situation: SpecificSituation
+    gate: GateControls
     """The file's own, if it acknowledges all that waits for it."""
     seed: int
 
@@ -169,7 +176,7 @@ def _not_offered(scene: Scene) -> Iterator[Values]:
 
 
 def _constraints(scene: Scene) -> Iterator[Values]:
-    """They leave room for the samples of schedules."""
+    """The sample's constraints leave room for the samples of schedules."""
     (fields,) = (row.fields for row in LAYOUTS[Kind.CONSTRAINTS].body)
     blank = {each.name: 0 for each in fields if not isinstance(each.format, OrAbsent | Comment)}
     limits = PowerLimits(scene.situation)

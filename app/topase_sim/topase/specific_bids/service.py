@@ -19,7 +19,7 @@ from topase_sim.market_time import in_paris
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.model import Sandbox
 from topase_sim.topase.specific_bids import messages, names, rules
-from topase_sim.topase.specific_bids.book import Book, StoredFile, bidding_day
+from topase_sim.topase.specific_bids.book import SpecificBook, StoredFile, bidding_day
 from topase_sim.topase.specific_bids.holdings import standing_in
 from topase_sim.topase.specific_bids.jobs import PassSpecificGate
 from topase_sim.topase.specific_bids.judge import addressed, foreign, judge
@@ -30,10 +30,10 @@ from topase_sim.topase.specific_bids.model import (
     UPLOAD_PATH,
     FileName,
     Kind,
-    Reading,
-    Situation,
+    ParsedSpecificFile,
+    SpecificSituation,
+    SpecificVerdict,
     State,
-    Verdict,
 )
 from topase_sim.topase.specific_bids.power_controls import entities_behind
 from topase_sim.topase.specific_bids.read import read
@@ -45,10 +45,10 @@ UNRECOGNISED = "unrecognised"
 
 class Recognised(NamedTuple):
     name: FileName
-    reading: Reading
+    reading: ParsedSpecificFile
 
 
-class Reply(NamedTuple):
+class UploadReply(NamedTuple):
     text: str
     exchange: Exchange
     fault: Fault | None
@@ -71,10 +71,10 @@ def admit(file: NamedFile, caller: Caller, limits: Limits) -> Recognised | Findi
 
 def situation_for(
     sandbox: Sandbox, sender: Participant, given: FileName, entities: Collection[str] | None = None
-) -> Situation:
+) -> SpecificSituation:
     """`entities` are those that the file names. Without them, it may name any of the sender's."""
     name, calendar = addressed(given, sandbox.now, partial(bidding_day, sandbox))
-    situation = Situation(
+    situation = SpecificSituation(
         now=sandbox.now,
         sender=sender,
         registry=registry_of(sandbox),
@@ -82,7 +82,7 @@ def situation_for(
         calendar=calendar,
         bears_the_gates_date=name != given,
     )
-    book = Book(sandbox, name.day)
+    book = SpecificBook(sandbox, name.day)
     if name.kind is Kind.BIDS:
         files = book.files(participant=sender.key, kind=Kind.BIDS)
         return replace(situation, bids=standing_in(book, files, entities).bids)
@@ -97,10 +97,10 @@ def situation_for(
 
 def file_upload(
     sandbox: Sandbox, sender: Participant, file: NamedFile, known: Recognised | Finding
-) -> Reply:
+) -> UploadReply:
     number, name = exchanges.next_id(sandbox), kept_name(file)
     if isinstance(known, Finding):
-        kind, start, fault, verdict = None, None, None, Verdict([known])
+        kind, start, fault, verdict = None, None, None, SpecificVerdict([known])
         text, summary = f"Fichier {name} non reconnu et rejeté", "It is not recognised."
     else:
         entities = {each.entity for each in known.reading.entries if each.entity}
@@ -127,27 +127,35 @@ def file_upload(
     )
     exchanges.record(sandbox, exchange, file, text.encode())
     messages.log(sandbox, sender.key, name, kind, _messages(verdict, summary))
-    return Reply(text, exchange, fault)
+    return UploadReply(text, exchange, fault)
 
 
-def _verdict(arrival: Arrival, reading: Reading, situation: Situation) -> Verdict:
+def _verdict(
+    arrival: Arrival, reading: ParsedSpecificFile, situation: SpecificSituation
+) -> SpecificVerdict:
     if arrival.fault and arrival.fault.effect is Effect.STORAGE_FAILURE:
-        return Verdict([rules.STORAGE.broken("A storage_failure fault of the sandbox refused it.")])
+        return SpecificVerdict(
+            [rules.STORAGE.broken("A storage_failure fault of the sandbox refused it.")]
+        )
     if arrival.meets_outage(rules.OUTAGE):
-        return Verdict([rules.OUTAGE.broken("A registry_outage fault of the sandbox refused it.")])
+        return SpecificVerdict(
+            [rules.OUTAGE.broken("A registry_outage fault of the sandbox refused it.")]
+        )
     return judge(reading, situation, arrival.sandbox.settings.policy)
 
 
-def _stack(book: Book, situation: Situation) -> list[StoredFile]:
+def _stack(book: SpecificBook, situation: SpecificSituation) -> list[StoredFile]:
     same = {"participant": situation.sender.key, "kind": situation.name.kind}
     gate = situation.gate
     return [] if gate is None else book.files(**same, gate=gate, state=State.PENDING)
 
 
-def _store(sandbox: Sandbox, number: int, name: str, situation: Situation, verdict: Verdict) -> str:
+def _store(
+    sandbox: Sandbox, number: int, name: str, situation: SpecificSituation, verdict: SpecificVerdict
+) -> str:
     """Gives what became of it, in words."""
     kind, day, gate = situation.name.kind, situation.name.day, situation.gate or 0
-    book, at = Book(sandbox, day), situation.calendar.at(gate)
+    book, at = SpecificBook(sandbox, day), situation.calendar.at(gate)
     stack = [] if kind is Kind.BIDS else _stack(book, situation)
     if situation.name.cancels:
         book.move(stack[-1:], State.CANCELLED)
@@ -167,7 +175,7 @@ def _store(sandbox: Sandbox, number: int, name: str, situation: Situation, verdi
     )
 
 
-def _messages(verdict: Verdict, summary: str) -> Iterator[Message]:
+def _messages(verdict: SpecificVerdict, summary: str) -> Iterator[Message]:
     yield from map(Message.of, verdict.findings[:MAX_FINDINGS])
     if len(verdict.findings) > MAX_FINDINGS:
         summary += f" Only its first {MAX_FINDINGS} findings are listed."

@@ -37,7 +37,7 @@ class Terms:
     activations: int | None = None
     rest_minutes: int = 0
     earlier: Sequence[tuple[int, "Terms"]] = ()
-    """Those that it has replaced, each with the step from which it did."""
+    """The terms that these have replaced, each with the step from which they did."""
 
     def at(self, step: int) -> "Terms":
         """For an activation that starts then (Rules §4.3.3.3.2.2). The series are the latest."""
@@ -98,7 +98,7 @@ class Conditions:
         return self._blocks.get((Kind.EXPLICIT, entity, None))
 
     def redeclared(self, gate: int, values: Values) -> Values:
-        """Its series keep their earlier values until an hour after the gate."""
+        """Redeclared series keep their earlier values until an hour after the gate."""
         calendar, earlier = self._calendar, self.explicit(values["entity"]) or {}
         fixed = calendar.clock[calendar.first_step_after(gate)] // 30
         return {

@@ -12,7 +12,7 @@ from topase_sim.topase.submissions.model import SyntaxRules
 
 
 def opening_of(body: bytes) -> tuple[str, bytes]:
-    """Its root's name and its first bytes as UTF-8, as far as either can be told."""
+    """Return a document's root name and its first bytes as UTF-8, as far as they can be told."""
     try:
         utf8 = decode(body).utf8
     except UnreadableError:

@@ -15,15 +15,21 @@ from topase_sim.formats.xml_schema import SchemaFolder
 from topase_sim.gipse.model import Participant
 from topase_sim.limits import Limits
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.submissions.model import Identity, Submission, Ticket, Verdict, refusal
-from topase_sim.topase.submissions.read import Document, Reading
+from topase_sim.topase.submissions.model import (
+    DocumentVerdict,
+    Identity,
+    Submission,
+    Ticket,
+    refusal,
+)
+from topase_sim.topase.submissions.read import Document, ParsedDocument
 from topase_sim.topase.submissions.service import acknowledge
 
 _log = logging.getLogger(__name__)
 
 
 class Assessment(NamedTuple):
-    verdict: Verdict
+    verdict: DocumentVerdict
     store: Callable[[], None]
 
 
@@ -55,7 +61,7 @@ class Intake(Generic[Document]):
     storage: Rule
     repeated: Rule
     """The one that a document breaks when it is sent again as it was."""
-    read: Callable[[bytes, Limits, SchemaFolder], Reading[Document]]
+    read: Callable[[bytes, Limits, SchemaFolder], ParsedDocument[Document]]
     identify: Callable[[Document], Identity]
     assess: Callable[[Arrival, Document, Sequence[Finding]], Assessment]
     """The findings are the notes of the reading."""
@@ -63,7 +69,7 @@ class Intake(Generic[Document]):
 
 
 def file_document(
-    intake: Intake[Document], arrival: Arrival, body: bytes, reading: Reading[Document]
+    intake: Intake[Document], arrival: Arrival, body: bytes, reading: ParsedDocument[Document]
 ) -> tuple[Ticket, Exchange]:
     sandbox, document = arrival.sandbox, reading.document
     notes = sandbox.settings.policy.apply(reading.findings)
@@ -81,7 +87,7 @@ def file_document(
     return acknowledge(sandbox, arrival.sender, submission)
 
 
-def _stored(sandbox: Sandbox, assessment: Assessment, failure: Rule) -> Verdict:
+def _stored(sandbox: Sandbox, assessment: Assessment, failure: Rule) -> DocumentVerdict:
     """Whole or not at all. If the database refuses it, the verdict is `failure`."""
     savepoint = sandbox.connection.begin_nested()
     try:

@@ -41,7 +41,7 @@ class RejectedSeries:
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class DocumentVerdict:
     outcome: Outcome
     reasons: Sequence[Reason]
     findings: Sequence[Finding]
@@ -60,7 +60,7 @@ class Submission:
     sender_role: str
     body: bytes
     identity: Identity
-    verdict: Verdict
+    verdict: DocumentVerdict
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +86,6 @@ def reasons_for(findings: Iterable[Finding]) -> list[Reason]:
     return list(dict.fromkeys(reasons))
 
 
-def refusal(findings: Sequence[Finding]) -> Verdict:
+def refusal(findings: Sequence[Finding]) -> DocumentVerdict:
     """For a document that fails as a whole."""
-    return Verdict("refused", reasons_for(findings), findings)
+    return DocumentVerdict("refused", reasons_for(findings), findings)

@@ -14,7 +14,7 @@ Document = TypeVar("Document")
 
 
 @dataclass(frozen=True, slots=True)
-class Reading(Generic[Document]):
+class ParsedDocument(Generic[Document]):
     document: Document | None
     findings: Sequence[Finding]
     salvaged: Identity = Identity()  # noqa: RUF009
@@ -23,21 +23,21 @@ class Reading(Generic[Document]):
 
 def read_body(
     body: bytes, rules: SyntaxRules, reader: Callable[[bytes], Document]
-) -> Reading[Document]:
+) -> ParsedDocument[Document]:
     """`reader` takes UTF-8 and raises `UnreadableError`."""
     try:
         decoded = decode(body)
         if not decoded.utf8 or decoded.utf8.isspace():
-            return Reading(
+            return ParsedDocument(
                 None, [rules.empty.broken("The body is empty. Expected an XML document.")]
             )
         document = reader(decoded.utf8)
     except UnreadableError as error:
         salvaged = _salvage(error.root) if isinstance(error, InvalidXmlError) else Identity()
-        return Reading(None, [rules.syntax.broken(str(error), line=error.line)], salvaged)
+        return ParsedDocument(None, [rules.syntax.broken(str(error), line=error.line)], salvaged)
     if decoded.contradiction:
-        return Reading(document, [rules.encoding.broken(decoded.contradiction, line=1)])
-    return Reading(document, [])
+        return ParsedDocument(document, [rules.encoding.broken(decoded.contradiction, line=1)])
+    return ParsedDocument(document, [])
 
 
 def _salvage(root: Element) -> Identity:

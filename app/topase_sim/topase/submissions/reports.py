@@ -54,7 +54,7 @@ class Report(NamedTuple):
     page: Page
     total: int
     states: Collection[str]
-    """Those of the items on this page."""
+    """The states of the items on this page."""
 
 
 def check_company(query: RteQuery, caller: Participant) -> None:

@@ -76,7 +76,7 @@ def acknowledge(
 async def poll(sandboxes: Sandboxes, caller: Caller, number: int, *, counts: bool = True) -> Status:
     """Only a poll that spends one of `pending_polls`, or finds something due, takes the lock."""
     if caller.is_up_to_date:
-        found = await sandboxes.database.glances.row(_READY_AT, **_criteria(caller, number))
+        found = await sandboxes.database.keyed_reads.row(_READY_AT, **_criteria(caller, number))
         if found:
             return Status(number, caller.now, found[0] <= epoch_ms(caller.now))
     return await run_sync(_poll, sandboxes, caller, number, counts)
@@ -99,7 +99,7 @@ def _poll(sandboxes: Sandboxes, caller: Caller, number: int, counts: bool) -> St
 async def acknowledgement(sandboxes: Sandboxes, caller: Caller, number: int) -> Answer:
     if caller.is_up_to_date:
         criteria = {**_criteria(caller, number), "now": epoch_ms(caller.now)}
-        if found := await sandboxes.database.glances.row(_SHORT_ANSWER, **criteria):
+        if found := await sandboxes.database.keyed_reads.row(_SHORT_ANSWER, **criteria):
             kind, outcome, stored = found
             return Answer(kind, outcome, zlib.decompress(stored))
 

@@ -9,7 +9,7 @@ from topase_sim.market_time import PARIS
 from topase_sim.settlement.formulas.volumes import KW_PER_MWH
 from topase_sim.settlement.ticks import PER_HALF_HOUR, instant_of, step_of
 from topase_sim.settlement.views import Interval, Working
-from topase_sim.web.charts import Axis, Chart, Step
+from topase_sim.web.charts import Axis, Chart, ChartStep
 
 _HALF_HOURS_APART, _MOST_TICKS = (1, 2, 4, 8, 12), 5
 
@@ -28,14 +28,14 @@ class Plot:
         self.failing = self._bands(lambda each: bool(each.fails))
         self.missing = self._bands(_lacks_a_curve)
 
-    def _steps(self, kw_of: Callable[[Interval], Decimal | None]) -> list[Step]:
+    def _steps(self, kw_of: Callable[[Interval], Decimal | None]) -> list[ChartStep]:
         given = ((step_of(each.start), kw_of(each)) for each in self._intervals)
-        return [Step(n, n + 1, float(kw / 1000)) for n, kw in given if kw is not None]
+        return [ChartStep(n, n + 1, float(kw / 1000)) for n, kw in given if kw is not None]
 
-    def _bands(self, is_marked: Callable[[Interval], bool]) -> list[Step]:
+    def _bands(self, is_marked: Callable[[Interval], bool]) -> list[ChartStep]:
         """As high as the chart."""
         marked = (step_of(each.start) for each in self._intervals if is_marked(each))
-        return [Step(n, n + 1, self.chart.y.high) for n in marked]
+        return [ChartStep(n, n + 1, self.chart.y.high) for n in marked]
 
 
 def _change_kw(interval: Interval) -> Decimal:
@@ -69,7 +69,7 @@ class Workings:
                 self._by_amount[each.amount, each.start, "*"].append(each)
 
     def open(self, amount: str, start: datetime | None, of: Sequence[str | None] = ()) -> int:
-        """Its place in `opened`, from 1, or 0 without any. By default, whatever it is `of`."""
+        """Return the amount's place in `opened`, from 1, or 0. Without `of`, any working counts."""
         keys = ((amount, start, each) for each in of or (None, "*"))
         if found := [each for key in keys for each in self._by_amount.get(key, ())]:
             self.opened.append(found)

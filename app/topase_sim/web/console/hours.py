@@ -21,9 +21,9 @@ from topase_sim.formats.esmp import duration_in_minutes
 from topase_sim.formats.values import EARLIEST, LATEST, Instant
 from topase_sim.market_time import HOUR, PARIS, floor_hour, to_second
 from topase_sim.sandboxes.model import Sandbox
-from topase_sim.topase.rr_bids.book import Book
+from topase_sim.topase.rr_bids.book import RrBook
 from topase_sim.topase.rr_bids.lifecycle import State
-from topase_sim.topase.rr_bids.model import Bid, Point
+from topase_sim.topase.rr_bids.model import Bid, BidPoint
 from topase_sim.topase.rr_bids.tables import bid_from, rr_bids, rr_hours
 from topase_sim.web.console.merit_order import merit_order
 from topase_sim.web.console.site import Console, router
@@ -74,7 +74,7 @@ def _outright(script: Script) -> str:
     )
 
 
-def _point(bid: Bid, position: int) -> Point | None:
+def _point(bid: Bid, position: int) -> BidPoint | None:
     """A refused bid may have none there, several, or points that are not quarters."""
     if duration_in_minutes(bid.period.resolution) != 15:
         return None
@@ -83,7 +83,7 @@ def _point(bid: Bid, position: int) -> Point | None:
 
 @control.get("/hours")
 def show_hours(screen: Console, before: Instant | None = None) -> Response:
-    """Those that have bids or a script, and the next few, latest first."""
+    """Show the hours that have bids or a script, and the next few, latest first."""
     if given := screen.query.get("go"):
         hour = floor_hour(paris_instant("The hour", given))
         return RedirectResponse(screen.url(f"/hours/{to_second(hour)}"), 303)
@@ -131,7 +131,7 @@ def show_hour(
         restricted = {each.mrid for each in script.restricted}
         offers = {
             (who, bid.mrid): offer_of(who, bid, restricted=bid.mrid in restricted)
-            for who, _, bid in Book(sandbox, start).with_terms(*_IN_THE_BOOK)
+            for who, _, bid in RrBook(sandbox, start).with_terms(*_IN_THE_BOOK)
         }
         accepted = {(a.participant, a.mrid): a.mw for a in (result.accepted if result else ())}
         need = _need(sandbox, start, script, result)

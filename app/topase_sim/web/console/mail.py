@@ -79,7 +79,7 @@ def _receipt(sandbox: Sandbox, mail: Mail) -> MailReceipt | None:
     return MailReceipt.model_validate_json(service.body(sandbox, mail.exchange, "answer"))
 
 
-class _Reader:
+class _MailboxViewer:
     def __init__(self, screen: Console, catalogue: TheCatalogue, finding: Position = 1) -> None:
         self.screen, self._rules, self._first_finding = screen, catalogue.rules, finding
 
@@ -107,7 +107,7 @@ class _Reader:
         )
 
 
-Reader = Annotated[_Reader, Depends()]
+Reader = Annotated[_MailboxViewer, Depends()]
 
 
 @control.get("/mail")

@@ -7,14 +7,14 @@ from typing import NamedTuple
 from topase_sim.dispatch.offers import Offer
 from topase_sim.orders.model import Direction
 from topase_sim.topase.rr_bids.book import BidKey
-from topase_sim.web.charts import Axis, Chart, Step
+from topase_sim.web.charts import Axis, Chart, ChartStep
 
 
 class MeritOrder(NamedTuple):
     direction: Direction
     chart: Chart
-    offered: list[Step]
-    taken: list[Step]
+    offered: list[ChartStep]
+    taken: list[ChartStep]
     offered_mw: Decimal
     taken_mw: Decimal
     need_mw: Decimal
@@ -43,9 +43,9 @@ def merit_order(
     offered, taken, total = [], [], zero
     for offer in own:
         price = float(offer.prices[quarter])
-        offered.append(Step(float(total), float(total + offer.quantities[quarter]), price))
+        offered.append(ChartStep(float(total), float(total + offer.quantities[quarter]), price))
         if share(offer):
-            taken.append(Step(float(total), float(total + share(offer)), price))
+            taken.append(ChartStep(float(total), float(total + share(offer)), price))
         total += offer.quantities[quarter]
     wanted = max(need if direction == "up" else -need, zero)
     chart = Chart(

@@ -5,9 +5,9 @@ from fastapi import Depends, Request
 from topase_sim.route_names import CONSOLE_PAGES
 from topase_sim.routing.router import Router
 from topase_sim.web.forms import form_of
-from topase_sim.web.screen import Screen, Site, Tab
+from topase_sim.web.screen import Screen, Tab, WebSite
 
-SITE = Site(
+SITE = WebSite(
     "Console",
     CONSOLE_PAGES,
     (

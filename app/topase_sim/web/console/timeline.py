@@ -6,7 +6,7 @@ from datetime import datetime
 
 from fastapi import Response
 
-from topase_sim.dispatch.upcoming import Gate, gates_ahead
+from topase_sim.dispatch.upcoming import UpcomingGate, gates_ahead
 from topase_sim.formats.values import LATEST
 from topase_sim.sandboxes import agenda
 from topase_sim.sandboxes.dispatcher import Dispatcher
@@ -31,7 +31,7 @@ GATES = {
 
 @dataclass(slots=True)
 class _Moment:
-    gates: list[tuple[Gate, bool]] = field(default_factory=list)
+    gates: list[tuple[UpcomingGate, bool]] = field(default_factory=list)
     """Each with whether a document waits for it."""
     steps: list[tuple[str, datetime | None]] = field(default_factory=list)
     """Each with its RR hour, if it has one."""

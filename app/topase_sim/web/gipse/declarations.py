@@ -4,7 +4,7 @@ from fastapi import Response
 from fastapi.responses import RedirectResponse
 
 from topase_sim.declarations import service
-from topase_sim.declarations.model import SUBJECTS, Subject, SubjectName
+from topase_sim.declarations.model import SUBJECTS, DeclarationSubject, SubjectName
 from topase_sim.declarations.views import (
     Declaration,
     DispatchScheduleDeclaration,
@@ -96,7 +96,7 @@ def change_declarations(screen: Anyone, name: str) -> Response:
     )
 
 
-def _subject(screen: ParticipantScreen, name: str) -> Subject:
+def _subject(screen: ParticipantScreen, name: str) -> DeclarationSubject:
     if name not in SUBJECTS:
         raise NotFoundError(f"GIPSE has no page {shown(name)}.")
     subject = SUBJECTS[SubjectName(name)]

@@ -4,9 +4,9 @@ from topase_sim.declarations.model import SUBJECTS
 from topase_sim.gipse.model import Role
 from topase_sim.routing.router import Router
 from topase_sim.web.portals import GIPSE, RMC
-from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
+from topase_sim.web.screen import ParticipantScreen, Tab, WebSite, participant_screen
 
-SITE = Site(
+SITE = WebSite(
     GIPSE.name,
     GIPSE.path,
     (

@@ -66,7 +66,7 @@ class Upload(NamedTuple):
     id: int
     at: datetime
     period: date | None
-    """Its first day."""
+    """The first day that the file is for."""
     receipt: Receipt
 
     @property
@@ -87,7 +87,7 @@ def _own(screen: ParticipantScreen, sandbox: Sandbox) -> tuple[Condition, ...]:
 
 
 def uploads(screen: ParticipantScreen, sandbox: Sandbox, ids: Sequence[int]) -> list[Upload]:
-    """Those of these exchanges that are the caller's uploads."""
+    """Return the caller's uploads among these exchanges."""
     query = select(_E.id, _E.at, _E.delivery_start).where(*_own(screen, sandbox), _E.id.in_(ids))
     return [
         Upload(

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from topase_sim.market_time import DAY, at_paris_time, start_of
 from topase_sim.rmc.calendar import STEP, points_in
 from topase_sim.rmc.views import Forecast, LoadCurve
-from topase_sim.web.charts import Axis, Chart, Step
+from topase_sim.web.charts import Axis, Chart, ChartStep
 
 _TICK_HOURS = range(0, 24, 4)
 
 
-class Point(NamedTuple):
+class PlottedPoint(NamedTuple):
     at: datetime
     kw: Decimal | None
     is_filled: bool
@@ -30,24 +30,24 @@ class Plot:
     entity: str
     dso: str | None
     kind: str | None
-    """That of its files. None for a forecast alone."""
+    """The kind of the curve's files. None for a forecast alone."""
     days: Sequence[date]
-    points: Sequence[Point]
+    points: Sequence[PlottedPoint]
 
     @cached_property
-    def measured(self) -> list[Step]:
+    def measured(self) -> list[ChartStep]:
         return _steps(point.kw for point in self.points)
 
     @cached_property
-    def filled(self) -> list[Step]:
+    def filled(self) -> list[ChartStep]:
         return _steps(point.kw if point.is_filled else None for point in self.points)
 
     @cached_property
-    def forecast(self) -> list[Step]:
+    def forecast(self) -> list[ChartStep]:
         return _steps(point.forecast_kw for point in self.points)
 
     @cached_property
-    def missing(self) -> list[Step]:
+    def missing(self) -> list[ChartStep]:
         """As high as the chart."""
         top = self.chart.y.high if self.kind else None
         return _steps(top if point.kw is None else None for point in self.points)
@@ -86,18 +86,20 @@ def plots(
 
 def _points(
     days: Iterable[date], curves: Mapping[date, LoadCurve], forecasts: Mapping[date, Forecast]
-) -> Iterator[Point]:
+) -> Iterator[PlottedPoint]:
     for day in days:
         curve, forecast, midnight = curves.get(day), forecasts.get(day), start_of(day)
         kw = dict(enumerate(curve.kw if curve else ()))
         expected = dict(enumerate(forecast.kw if forecast else ()))
         filled = set(curve.filled if curve else ())
         for n in range(points_in(day)):
-            yield Point(midnight + n * STEP, kw.get(n), n in filled, expected.get(n))
+            yield PlottedPoint(midnight + n * STEP, kw.get(n), n in filled, expected.get(n))
 
 
-def _steps(values: Iterable[Decimal | float | None]) -> list[Step]:
-    return [Step(n, n + 1, float(value)) for n, value in enumerate(values) if value is not None]
+def _steps(values: Iterable[Decimal | float | None]) -> list[ChartStep]:
+    return [
+        ChartStep(n, n + 1, float(value)) for n, value in enumerate(values) if value is not None
+    ]
 
 
 def _ticks(days: Sequence[date]) -> list[tuple[datetime, str]]:

@@ -4,11 +4,11 @@ from topase_sim.gipse.model import Role
 from topase_sim.route_names import DOWNLOADS_PAGE
 from topase_sim.routing.router import Router
 from topase_sim.web.portals import RMC
-from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
+from topase_sim.web.screen import ParticipantScreen, Tab, WebSite, participant_screen
 
 UPLOAD = "/SendMessages.do"
 
-SITE = Site(
+SITE = WebSite(
     RMC.name,
     RMC.path,
     (

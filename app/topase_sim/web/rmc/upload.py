@@ -15,9 +15,9 @@ from topase_sim.findings import shown
 from topase_sim.formats.named import NamedFile
 from topase_sim.gipse.service import registry_of
 from topase_sim.rmc import archives
-from topase_sim.rmc.routes import TheGuests
+from topase_sim.rmc.routes import TheOtherReaders
 from topase_sim.rmc.rules import LEFTOVER
-from topase_sim.rmc.service import Delivery
+from topase_sim.rmc.service import MeteringUpload
 from topase_sim.routing.bodies import TheLimits, TheSchemas
 from topase_sim.routing.uploads import MAX_FILES, boundary_of, files_in
 from topase_sim.web.display import counted
@@ -29,17 +29,17 @@ from topase_sim.web.screen import ParticipantScreen
 participant = router()
 
 
-class _Desk:
+class _UploadPage:
     def __init__(
         self,
         screen: Sender,
         catalogue: TheCatalogue,
         limits: TheLimits,
         schemas: TheSchemas,
-        guests: TheGuests,
+        other_readers: TheOtherReaders,
     ) -> None:
         self.screen, self._catalogue = screen, catalogue
-        self.limits, self._schemas, self._guests = limits, schemas, guests
+        self.limits, self._schemas, self._other_readers = limits, schemas, other_readers
         self._destination = destinations.chosen(screen.caller, screen.query.get("flow", ""))
         self._kinds = self._destination.kinds_for(screen.who)
         self._receipts: list[Receipt] = []
@@ -71,7 +71,9 @@ class _Desk:
         if repeated := archives.repeated_part(files):
             raise InvalidError(f"No file was sent. {repeated}")
         screen, flow, batch = self.screen, self._destination.flow, [file.name for file in files]
-        delivery = Delivery(screen.sandboxes, screen.caller, flow, self.limits, self._guests, batch)
+        delivery = MeteringUpload(
+            screen.sandboxes, screen.caller, flow, self.limits, self._other_readers, batch
+        )
         for place, file in enumerate(archives.in_part_order(files), 1):
             try:
                 self._receipts.append(delivery.take(file).receipt)
@@ -104,7 +106,7 @@ class _Desk:
         return [receipt.exchange for receipt in self._receipts if receipt.exchange]
 
 
-Desk = Annotated[_Desk, Depends()]
+ThePage = Annotated[_UploadPage, Depends()]
 
 
 @participant.get("")
@@ -113,17 +115,17 @@ async def go_to_the_upload(screen: Sender) -> Response:
 
 
 @participant.get(UPLOAD)
-def show_upload(desk: Desk) -> Response:
-    return desk.show(desk.screen)
+def show_upload(page: ThePage) -> Response:
+    return page.show(page.screen)
 
 
 @participant.post(UPLOAD)
-def send_files(desk: Desk, body: Body) -> Response:
-    request, limit = desk.screen.request, desk.limits.body_bytes
-    return desk.screen.submit(
-        desk.show,
-        files=lambda: desk.send(files_in(body, boundary_of(request), limit)),
-        sample=desk.send_a_sample,
+def send_files(page: ThePage, body: Body) -> Response:
+    request, limit = page.screen.request, page.limits.body_bytes
+    return page.screen.submit(
+        page.show,
+        files=lambda: page.send(files_in(body, boundary_of(request), limit)),
+        sample=page.send_a_sample,
     )
 
 

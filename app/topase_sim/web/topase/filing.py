@@ -35,7 +35,7 @@ _INTAKES: dict[str, Intake[Any]] = {each.kind: each for each in (rr_bids.INTAKE,
 
 
 @dataclass(frozen=True, slots=True)
-class _Desk:
+class _FilingPage:
     screen: Sender
     catalogue: TheCatalogue
     limits: TheLimits
@@ -128,21 +128,21 @@ def _refuse_others(kind: DocumentKind) -> None:
         )
 
 
-Desk = Annotated[_Desk, Depends()]
+ThePage = Annotated[_FilingPage, Depends()]
 
 
 @participant.get("")
-def show_filing(desk: Desk) -> Response:
-    return desk.show(desk.screen)
+def show_filing(page: ThePage) -> Response:
+    return page.show(page.screen)
 
 
 @participant.post("")
-def file_documents(desk: Desk, body: Body) -> Response:
-    request, limit = desk.screen.request, desk.limits.body_bytes
-    return desk.screen.submit(
-        desk.show,
-        files=lambda: desk.file(files_in(body, boundary_of(request), limit)),
-        sample=desk.file_a_sample,
+def file_documents(page: ThePage, body: Body) -> Response:
+    request, limit = page.screen.request, page.limits.body_bytes
+    return page.screen.submit(
+        page.show,
+        files=lambda: page.file(files_in(body, boundary_of(request), limit)),
+        sample=page.file_a_sample,
     )
 
 

@@ -22,7 +22,7 @@ from topase_sim.topase.schedules.lifecycle import REASONS, State
 from topase_sim.topase.schedules.model import Curve, Schedule, megawatts
 from topase_sim.topase.schedules.selection import Selection
 from topase_sim.topase.schedules.tables import schedule_from, schedule_terms, schedules
-from topase_sim.web.charts import Axis, Chart, Step
+from topase_sim.web.charts import Axis, Chart, ChartStep
 from topase_sim.web.log_filters import (
     Condition,
     containing,
@@ -65,8 +65,8 @@ class _Drawing(NamedTuple):
     name: str
     title: str
     chart: Chart
-    declared: list[Step]
-    selected: list[Step]
+    declared: list[ChartStep]
+    selected: list[ChartStep]
 
 
 def _log(sandbox: Sandbox) -> Log:
@@ -156,7 +156,7 @@ def _drawing(curve: Curve, day: Interval, declared: Values, selected: Values) ->
     shown = (((at - day.start) // STEP, at.astimezone(PARIS).hour) for at in hours)
     ticks = [(step, f"{hour or 24 * bool(step):02}:00") for step, hour in shown if hour % 6 == 0]
     lines = [
-        [Step(n, n + 1, kw / 1000) for n, kw in enumerate(values) if kw is not None]
+        [ChartStep(n, n + 1, kw / 1000) for n, kw in enumerate(values) if kw is not None]
         for values in (declared, selected)
     ]
     power = Axis.spanning(step.value for line in lines for step in line)

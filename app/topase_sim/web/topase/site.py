@@ -3,9 +3,9 @@ from typing import Annotated
 from topase_sim.gipse.model import Role
 from topase_sim.routing.router import Router
 from topase_sim.web.portals import TOPASE
-from topase_sim.web.screen import ParticipantScreen, Site, Tab, participant_screen
+from topase_sim.web.screen import ParticipantScreen, Tab, WebSite, participant_screen
 
-SITE = Site(
+SITE = WebSite(
     TOPASE.name,
     TOPASE.path,
     (

@@ -11,7 +11,7 @@ from topase_sim.brittany import rules
 from topase_sim.catalogue.model import NothingToNameError
 from topase_sim.findings import Rule
 from topase_sim.formats.named import NamedFile
-from topase_sim.formats.semicolon import spoilt
+from topase_sim.formats.semicolon import invalid_samples
 from topase_sim.formats.semicolon.layout import Layout
 from topase_sim.formats.semicolon.write import write
 from topase_sim.gipse.model import BalancingEntity, Participant, Registry
@@ -21,7 +21,7 @@ Line = dict[str, Any]
 
 
 @dataclass(slots=True)
-class Paper:
+class BrittanySample:
     """A file that can still be changed."""
 
     layout: Layout
@@ -33,23 +33,29 @@ class Paper:
         return NamedFile(write(self.layout, self.header, self.lines), self.name)
 
 
-Edit = Callable[[Paper, Line], object]
+Edit = Callable[[BrittanySample, Line], object]
 
 _OF_BOTH: Mapping[Rule, Edit] = {
-    rules.NAME: lambda paper, _: setattr(paper, "name", paper.name.replace(".csv", ".txt")),
-    rules.DUPLICATE: lambda paper, line: paper.lines.append(line),
+    rules.NAME: lambda sample, _: setattr(sample, "name", sample.name.replace(".csv", ".txt")),
+    rules.DUPLICATE: lambda sample, line: sample.lines.append(line),
 }
 
 
-def files_for(valid: Paper, rule: Rule | None, edits: Mapping[Rule, Edit]) -> Iterator[NamedFile]:
+def files_for(
+    valid: BrittanySample, rule: Rule | None, edits: Mapping[Rule, Edit]
+) -> Iterator[NamedFile]:
     """An edit is tried on each line in turn. Without one, its name or the time breaks the rule."""
-    if rule and (changes := spoilt.changes(rules.FORM).get(rule)):
-        yield from (spoilt.changed(valid.file(), valid.layout, change) for change in changes)
+    if rule and (changes := invalid_samples.changes(rules.FORM).get(rule)):
+        yield from (
+            invalid_samples.changed(valid.file(), valid.layout, change) for change in changes
+        )
     elif rule and (edit := edits.get(rule) or _OF_BOTH.get(rule)):
         for number in range(min(len(valid.lines), 40)):
-            paper = Paper(valid.layout, valid.name, dict(valid.header), deepcopy(valid.lines))
-            edit(paper, paper.lines[number])
-            yield paper.file()
+            sample = BrittanySample(
+                valid.layout, valid.name, dict(valid.header), deepcopy(valid.lines)
+            )
+            edit(sample, sample.lines[number])
+            yield sample.file()
     else:
         yield valid.file()
 

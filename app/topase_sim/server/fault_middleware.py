@@ -25,8 +25,8 @@ ABORT = "abort_connection"
 _MAX_TEXT = 2000
 
 
-class Reception:
-    """One request."""
+class FaultMiddleware:
+    """Applies any fault to one request, and records the request in the journal."""
 
     def __init__(
         self,

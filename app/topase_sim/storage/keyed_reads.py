@@ -30,14 +30,14 @@ _CONNECTIONS = 4
 """To PostgreSQL. They wait for no lock, so a few are enough."""
 
 
-class Glances(Protocol):
+class KeyedReads(Protocol):
     async def row(self, query: Query, **values: object) -> Row | None:
         """Values go in and come out as the database has them: an instant is a number."""
 
     def close(self) -> None: ...
 
 
-class SqliteGlances:
+class SqliteKeyedReads:
     """With a write-ahead log a reader waits for nobody, so the loop can read by itself."""
 
     def __init__(self, path: str) -> None:
@@ -57,7 +57,7 @@ class SqliteGlances:
             self._connection.close()
 
 
-class PostgresGlances:
+class PostgresKeyedReads:
     def __init__(self, engine: Engine, connect_args: Mapping[str, Any]) -> None:
         self._dialect = engine.dialect
         self._parameters = {**engine.dialect.create_connect_args(engine.url)[1], **connect_args}

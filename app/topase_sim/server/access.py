@@ -1,6 +1,6 @@
 """What every request passes before any route: the guards, the caller and the body limit.
 
-Both doors refuse by default, so a new route cannot forget to ask who is calling.
+Both middlewares refuse by default, so a new route cannot forget to ask who is calling.
 """
 
 import logging
@@ -25,9 +25,9 @@ from topase_sim.routing.decoding import with_decoded_body
 from topase_sim.routing.failures import answer_as_page, answer_as_rte, failure, internal_failure
 from topase_sim.sandboxes.clock import wall_now
 from topase_sim.sandboxes.service import Sandboxes
+from topase_sim.server.fault_middleware import FaultMiddleware
 from topase_sim.server.guards import ControlGuard, refuse_foreign_origin
 from topase_sim.server.proxies import Proxies
-from topase_sim.server.reception import Reception
 from topase_sim.storage.database import OUTAGES, cause_of
 from topase_sim.web.pages import error_page
 from topase_sim.web.screen import MIRRORED
@@ -45,7 +45,7 @@ _MAX_SIGN_IN_BYTES = 65_536
 _log = logging.getLogger(__name__)
 
 
-class _Door(ABC):
+class _AccessMiddleware(ABC):
     def __init__(self, app: ASGIApp, sandboxes: Sandboxes, limits: Limits) -> None:
         self._app = app
         self._sandboxes = sandboxes
@@ -99,7 +99,7 @@ class _Door(ABC):
             return sandbox.settings.strict
 
 
-class ParticipantDoor(_Door):
+class AuthenticationMiddleware(_AccessMiddleware):
     def __init__(
         self,
         app: ASGIApp,
@@ -113,7 +113,9 @@ class ParticipantDoor(_Door):
         self._proxies = proxies
 
     async def _enter(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await Reception(self._sandboxes, self._journal, scope, receive, send).run(super()._enter)
+        await FaultMiddleware(self._sandboxes, self._journal, scope, receive, send).run(
+            super()._enter
+        )
 
     async def _admit(self, scope: Scope) -> ASGIApp:
         state, path = scope["state"], scope["path"]
@@ -138,7 +140,7 @@ class ParticipantDoor(_Door):
         return await callers.by_certificate(self._sandboxes, presented)
 
 
-class ControlDoor(_Door):
+class ControlAccessMiddleware(_AccessMiddleware):
     def __init__(
         self,
         app: ASGIApp,
