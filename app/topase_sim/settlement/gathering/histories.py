@@ -1,7 +1,7 @@
 """The consumption history of a site or a profiled EDA (Rules §4.5.2.2.2.4.6)."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import islice
@@ -45,16 +45,19 @@ class History:
         return self._load(step) if value is None else value
 
     def from_earlier_days(self, step: int) -> Decimal | None:
-        return references.history(map(self._load, self.earlier_points(step)), self._variant)
+        """An earlier day without a reading is passed over, like one with an activation."""
+        return references.history(map(self._load, self._unactivated(step)), self._variant)
 
     def earlier_points(self, step: int) -> list[int]:
-        """An earlier day without a reading is passed over, like one with an activation."""
+        """Return the points that `from_earlier_days` takes its value from."""
+        read = (each for each in self._unactivated(step) if self._load(each) is not None)
+        return list(islice(read, self._variant.days))
+
+    def _unactivated(self, step: int) -> Iterator[int]:
         day, shown = day_of(step), shown_at(step)
         days = self._days[day] if self.applies_on(day) else None
         steps = (points_by_the_clock(each).get(shown) for each in days or ())
-        free = (each for each in steps if each is not None and each not in self._activated)
-        read = (each for each in free if self._load(each) is not None)
-        return list(islice(read, self._variant.days))
+        return (each for each in steps if each is not None and each not in self._activated)
 
 
 def activated_points(orders: Iterable[Order]) -> set[int]:
